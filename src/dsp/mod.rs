@@ -1,19 +1,16 @@
 //! Signal processing that knows nothing of systems, patches or devices.
 
-pub mod chorus;
 pub mod decimator;
 pub mod delay_line;
 pub mod drift;
-pub mod echo;
+pub mod effects;
 pub mod envelope;
 mod fast;
 pub mod interpolator;
 pub mod kaiser;
 mod lane;
-pub mod limiter;
 mod pack;
 mod ramp;
-pub mod reverb;
 pub mod spline;
 pub mod svf;
 mod vector;

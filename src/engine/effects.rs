@@ -1,8 +1,8 @@
 //! Chorus, delay and reverb on the mix. Each sleeps, and costs nothing, once it has died away.
 
-use crate::dsp::chorus::Chorus;
-use crate::dsp::echo::{self, Echo};
-use crate::dsp::reverb::{self, Reverb};
+use crate::dsp::effects::chorus::Chorus;
+use crate::dsp::effects::echo::{self, Echo};
+use crate::dsp::effects::reverb::{self, Reverb};
 use crate::dsp::{FRAMES, Isa, Rate, decibels_to_gain};
 use crate::patch::{Global, synced_beats};
 

@@ -36,8 +36,8 @@ use self::tempo::Tempo;
 use self::voices::Voices;
 use crate::analysis::Progress;
 
+use crate::dsp::effects::limiter::Limiter;
 use crate::dsp::interpolator::{self, Recent};
-use crate::dsp::limiter::Limiter;
 use crate::dsp::{FRAMES, Isa, PACK, Pack, Rate, sanitised, without_denormals};
 use crate::patch::{Error, Global, Mode, OSCILLATORS, Param, Patch};
 

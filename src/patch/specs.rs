@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::param::*;
-use crate::dsp::echo;
+use crate::dsp::effects::echo;
 use crate::systems::Curve::{Power, SignedPower};
 use crate::systems::{Spec, Unit};
 

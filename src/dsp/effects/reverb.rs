@@ -2,8 +2,8 @@
 
 use std::f32::consts::TAU;
 
-use super::delay_line::DelayLine;
-use super::{Lane, PACK, Pack};
+use crate::dsp::delay_line::DelayLine;
+use crate::dsp::{Lane, PACK, Pack};
 
 /// At the largest size. No two are near a simple ratio.
 const LINES_SECONDS: [f32; PACK] = [0.0797, 0.0911, 0.1019, 0.1153, 0.1277, 0.1439, 0.1601, 0.1783];
@@ -110,7 +110,7 @@ impl Reverb {
                 tap[lane] = line.tap((delay + offset).wrapping_sub(1));
             }
         }
-        super::delay_line::catmull_rom(taps, self.delays - whole)
+        crate::dsp::delay_line::catmull_rom(taps, self.delays - whole)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use super::delay_line::DelayLine;
+use crate::dsp::delay_line::DelayLine;
 
 const CENTRES_SECONDS: [f32; 2] = [0.009, 0.014];
 const WIDEST_SWING_SECONDS: f32 = 0.004;

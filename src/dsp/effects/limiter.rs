@@ -1,6 +1,6 @@
 //! The last thing before the output: it leaves everything below full scale bit for bit as it was.
 
-use super::{FRAMES, Rate};
+use crate::dsp::{FRAMES, Rate};
 
 const LOOK_AHEAD_SECONDS: f32 = 0.001;
 const HOLD_SECONDS: f32 = 0.03;

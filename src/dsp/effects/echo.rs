@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use super::delay_line::DelayLine;
+use crate::dsp::delay_line::DelayLine;
 
 pub const LONGEST_SECONDS: f32 = 2.0;
 /// A new time is faded to, so that neither a knob nor a drifting tempo bends the repeats.

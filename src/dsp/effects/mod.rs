@@ -1,0 +1,6 @@
+//! What the mix passes through on its way out.
+
+pub mod chorus;
+pub mod echo;
+pub mod limiter;
+pub mod reverb;
