@@ -22,6 +22,8 @@ mod dsp;
 
 mod systems;
 
+mod equations;
+
 mod solver;
 
 mod analysis;

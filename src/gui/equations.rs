@@ -13,9 +13,9 @@ use super::Window;
 use super::theme::{AMBER, CYAN, DIM, GAP, GREEN, RAISED, RED, TEXT, VIOLET};
 use super::widgets::{self, card, dropdown_button, pick_from, tick_label};
 use crate::analysis::catalogue;
+use crate::equations::{self, Problem, export};
 use crate::patch::{OSCILLATORS, System, files, slot_name};
 use crate::solver::Method;
-use crate::systems::typed::{self, Problem, export};
 
 /// Typing that pauses this long is tried, as Enter would.
 const PAUSE: Duration = Duration::from_millis(600);
@@ -56,7 +56,7 @@ fn highlight(text: &str, problem: Option<&Problem>, knobs: &[&str]) -> LayoutJob
                 _ if is_comment => DIM,
                 _ if is_keyword => VIOLET,
                 '0'..='9' | '.' => GREEN,
-                _ if typed::is_builtin(token) => CYAN,
+                _ if equations::is_builtin(token) => CYAN,
                 _ if knobs.iter().any(|knob| knob.eq_ignore_ascii_case(token)) => AMBER,
                 _ => TEXT,
             };
@@ -110,7 +110,7 @@ impl Window {
     }
 
     pub(super) fn open_equations(&mut self, path: &Path) {
-        match files::read_text(path, typed::MOST_BYTES) {
+        match files::read_text(path, equations::MOST_BYTES) {
             Ok(text) => self.replace_draft(text),
             Err(error) => self.instrument.complain(error),
         }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::{Error, files};
 use crate::analysis::catalogue::{self, Builtin};
+use crate::equations::{self, Problem};
 use crate::solver::{Solver, Typed};
 use crate::spelling::suggestion;
 use crate::systems::About;
-use crate::systems::typed::{self, Problem};
 
 #[derive(Clone)]
 pub enum System {
@@ -36,12 +36,12 @@ impl System {
     }
 
     pub fn open(path: &Path) -> Result<Self, Error> {
-        Self::typed(&files::read_text(path, typed::MOST_BYTES)?)
+        Self::typed(&files::read_text(path, equations::MOST_BYTES)?)
             .map_err(|problem| Error(format!("{}: {problem}", path.display())))
     }
 
     pub fn typed(text: &str) -> Result<Self, Problem> {
-        Ok(Self::Typed { text: text.into(), solver: Arc::new(Typed::new(typed::read("Typed equations", text)?)) })
+        Ok(Self::Typed { text: text.into(), solver: Arc::new(Typed::new(equations::read("Typed equations", text)?)) })
     }
 
     pub fn solver(&self) -> Arc<dyn Solver> {

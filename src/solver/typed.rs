@@ -6,7 +6,7 @@ use super::work::Work;
 use super::{Memory, Method, Shape, Solver};
 use crate::dsp::spline::MOST_STEPS;
 use crate::dsp::{FRAMES, Isa, Lane, PACK, TILE_PACKS, Task, Tile, Vector};
-use crate::systems::typed::{Equations, Problem, REGISTERS, Register, Registers, execute};
+use crate::equations::{Equations, Problem, REGISTERS, Register, Registers, execute};
 use crate::systems::{About, MOST_VARIABLES};
 
 pub struct Typed {

@@ -23,7 +23,6 @@ mod rule;
 mod selkov;
 mod soft_sync;
 mod spec;
-pub mod typed;
 mod van_der_pol;
 
 pub use about::*;
