@@ -1,6 +1,6 @@
 //! A system's raw state at even times, to the accuracy of f64.
 
-use super::path::{Path, RanAway};
+use super::tuning::path::{Path, RanAway};
 use crate::solver::{Method, Orbit};
 
 const TOLERANCE: f64 = 1e-11;

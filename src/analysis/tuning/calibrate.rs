@@ -3,10 +3,11 @@
 use std::f32::consts::TAU;
 use std::sync::Arc;
 
+use super::Model;
 use super::survey::{Effort, Fate, survey};
 use super::table::MOST_AXES;
 use super::tabulate::Plan;
-use super::{Cancelled, Model, Progress};
+use crate::analysis::{Cancelled, Progress};
 use crate::solver::Solver;
 use crate::systems::Scaling;
 

@@ -5,7 +5,8 @@ use std::sync::{Arc, LazyLock, OnceLock};
 use include_dir::{Dir, include_dir};
 
 use super::tabulate::Plan;
-use super::{Cancelled, Model, Progress, Table};
+use super::{Model, Table};
+use crate::analysis::{Cancelled, Progress};
 use crate::solver::{self, Solver};
 use crate::systems::{About, Scaling};
 

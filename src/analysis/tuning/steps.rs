@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::path::{ITERATED_STEP, Path, Stretch};
-use super::spectrum;
-use super::wave::dot;
+use crate::analysis::spectrum;
+use crate::analysis::wave::dot;
 use crate::solver::{Method, Orbit};
 
 /// A quarter of a cent: half of what is promised, leaving the rest to the table.

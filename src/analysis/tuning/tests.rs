@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::calibrate::{Request, Unplayable, calibrate};
-use super::fixed_points::{Class, in_plane};
-use super::{Progress, Scale, catalogue};
+use super::{Scale, catalogue};
+use crate::analysis::Progress;
+use crate::analysis::fixed_points::{Class, in_plane};
 use crate::dsp::Isa;
 use crate::patch::{Patch, System};
 use crate::solver::Orbit;

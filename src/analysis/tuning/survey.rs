@@ -4,7 +4,7 @@
 //! through its middle is a point of a Poincaré section, and a cycle is a point that comes back.
 
 use super::path::{Path, RanAway};
-use super::wave::dot;
+use crate::analysis::wave::dot;
 use crate::solver::{Orbit, Solver};
 
 /// The most loops in one period.

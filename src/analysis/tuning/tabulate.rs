@@ -2,11 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::parallel::{Cancelled, Progress};
 use super::path::{Path, Stretch};
 use super::survey::{Effort, Fate, survey};
 use super::table::{Axis, PHASES, Table};
-use super::{Level, Scale, fixed_points, steps};
+use super::{Level, Scale, steps};
+use crate::analysis::fixed_points;
+use crate::analysis::parallel::{Cancelled, Progress};
 use crate::solver::Solver;
 use crate::systems::Scaling;
 

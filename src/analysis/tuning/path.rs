@@ -175,6 +175,6 @@ impl Stretch {
 
     /// When a column rises through `level`, having been clearly below it.
     pub fn rises(&self, column: usize, level: f64, hysteresis: f64) -> Vec<f64> {
-        super::wave::rises(self.times.iter().copied().zip(self.column(column)), level, hysteresis)
+        crate::analysis::wave::rises(self.times.iter().copied().zip(self.column(column)), level, hysteresis)
     }
 }

@@ -1,0 +1,17 @@
+//! What it takes to play a system in tune: its cycle, its step sizes, and tables of both over its knobs.
+
+pub mod calibrate;
+pub mod catalogue;
+mod model;
+pub mod path;
+mod scale;
+mod steps;
+mod survey;
+mod table;
+pub mod tabulate;
+#[cfg(test)]
+mod tests;
+
+pub use model::Model;
+pub use scale::{Level, Scale};
+pub use table::{PHASES, Table};
