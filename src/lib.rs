@@ -32,7 +32,9 @@ mod patch;
 
 mod engine;
 
-mod io;
+mod files;
+
+mod standalone;
 
 mod app;
 

@@ -8,9 +8,9 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::settings::Settings;
 use super::{Instrument, Wake};
-use crate::io::midi::Observer;
 use crate::patch::library::factory_programs;
 use crate::patch::{Global, Param};
+use crate::standalone::midi::Observer;
 
 /// A controller that rests this long has finished its gesture.
 const GESTURE: Duration = Duration::from_millis(400);

@@ -12,8 +12,8 @@ use super::keeper::{Keeper, Request};
 use super::link::Link;
 use crate::dsp::drift::DriftingInput;
 use crate::engine::blueprint::Blueprint;
-use crate::io::audio::{Health, HostListing, Wish};
-use crate::io::midi::{self, Hub, Inbox, Observer};
+use crate::standalone::audio::{Health, HostListing, Wish};
+use crate::standalone::midi::{self, Hub, Inbox, Observer};
 
 const MIDI_POLL: Duration = Duration::from_millis(200);
 

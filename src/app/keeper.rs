@@ -11,9 +11,9 @@ use super::devices::{Event, Latest, Opened};
 use super::link::Link;
 use crate::engine::live::{self, Gauges};
 use crate::engine::{Format, Rack};
-use crate::io::audio::{self, Choice, Stream, Wish};
-use crate::io::midi::Inbox;
-use crate::io::quiet;
+use crate::standalone::audio::{self, Choice, Stream, Wish};
+use crate::standalone::midi::Inbox;
+use crate::standalone::quiet;
 
 const POLL: Duration = Duration::from_millis(100);
 const RETRY: Duration = Duration::from_millis(700);

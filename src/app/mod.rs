@@ -38,9 +38,9 @@ use crate::engine::blueprint::{Blueprint, Calibrations, Unbuildable};
 use crate::engine::live::{self, Command, Gauges, Live, Stamped};
 use crate::engine::scope::Snapshot;
 use crate::engine::{Format, Rack};
-use crate::io::audio::Wish;
 use crate::patch::library::Library;
 use crate::patch::{Param, Patch};
+use crate::standalone::audio::Wish;
 
 /// Asks the main loop for another turn. Any thread may call it but the audio thread.
 pub type Wake = Arc<dyn Fn() + Send + Sync>;
@@ -315,6 +315,9 @@ impl Drop for Instrument {
     fn drop(&mut self) {
         self.store_now();
         self.stop_recording();
-        self.notices.iter().filter(|notice| notice.is_problem).for_each(|notice| crate::io::quiet::say(&notice.text));
+        self.notices
+            .iter()
+            .filter(|notice| notice.is_problem)
+            .for_each(|notice| crate::standalone::quiet::say(&notice.text));
     }
 }

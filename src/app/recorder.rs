@@ -12,7 +12,7 @@ use ringbuf::traits::{Consumer, Observer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
 use crate::engine::Format;
-use crate::io::wav::{Bits, Layout, Writer};
+use crate::files::wav::{Bits, Layout, Writer};
 use crate::patch::{Error, files};
 
 /// How long the disk may stall before sound is lost.

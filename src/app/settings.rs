@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use crate::io::audio::Wish;
 use crate::patch::entries::{self, Entry, quoted};
 use crate::patch::{Error, files, value};
 use crate::spelling::suggestion;
+use crate::standalone::audio::Wish;
 use crate::systems::Spec;
 
 const FORMAT: u32 = 1;

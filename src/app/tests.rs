@@ -10,9 +10,9 @@ use ringbuf::traits::{Producer, Split};
 use super::*;
 use crate::engine::Port;
 use crate::engine::live::Incoming;
-use crate::io::midi::Inbox;
-use crate::io::wav::{Bits, Layout, Writer};
+use crate::files::wav::{Bits, Layout, Writer};
 use crate::patch::{Global, System};
+use crate::standalone::midi::Inbox;
 use crate::testing::*;
 
 pub fn open(folder: &Path, preset: Option<&str>) -> (Instrument, Live) {

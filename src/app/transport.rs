@@ -8,7 +8,7 @@ use super::recorder::Recorder;
 use super::{Instrument, demo};
 use crate::engine::live::Command;
 use crate::engine::sequence::{Player, Sequence};
-use crate::io::midi_file;
+use crate::files::midi_file;
 
 impl Instrument {
     /// A velocity of 0 releases the key.

@@ -7,8 +7,8 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use crate::analysis::catalogue;
-use crate::io::{audio, midi, quiet};
 use crate::patch::library::{self, Library};
+use crate::standalone::{audio, midi, quiet};
 
 #[derive(Args)]
 pub struct Options {

@@ -20,9 +20,9 @@ use clap::{Parser, Subcommand};
 use self::output::WavOptions;
 use self::progress::with_progress;
 use crate::dsp::Rate;
-use crate::io::quiet::say;
 use crate::patch::library::{self, Library};
 use crate::patch::{Patch, value};
+use crate::standalone::quiet::say;
 
 /// A synthesizer whose oscillators are differential equations, solved as you play.
 ///

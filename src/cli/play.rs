@@ -8,9 +8,9 @@ use clap::Args;
 use super::{rates, with_progress};
 use crate::app::{Instrument, Launch, interrupt};
 use crate::engine::blueprint::{Blueprint, Calibrations};
-use crate::io::audio::{self, Wish};
-use crate::io::quiet::say;
 use crate::patch::library::{self, Library};
+use crate::standalone::audio::{self, Wish};
+use crate::standalone::quiet::say;
 
 #[derive(Args)]
 pub struct Options {

@@ -11,7 +11,7 @@ use crate::engine::blueprint::{Blueprint, Calibrations};
 use crate::engine::live::spread;
 use crate::engine::sequence::{Event, Player, Sequence};
 use crate::engine::{Engine, Format, Rack};
-use crate::io::{midi_file, wav};
+use crate::files::{midi_file, wav};
 use crate::patch::scala::Temperament;
 use crate::patch::{Patch, system_slot};
 

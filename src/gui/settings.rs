@@ -5,8 +5,8 @@ use eframe::egui::{Grid, Label, RichText, Ui, vec2};
 use super::Window;
 use super::theme::{AMBER, CYAN, DIM};
 use super::widgets::{dropdown_button, heading_text, pick_from};
-use crate::io::audio::{USUAL_BUFFER_FRAMES, host_names};
 use crate::patch::{Global, Param};
+use crate::standalone::audio::{USUAL_BUFFER_FRAMES, host_names};
 
 const COLUMN: f32 = 320.0;
 

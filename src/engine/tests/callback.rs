@@ -11,9 +11,9 @@ use crate::dsp::drift::DriftingInput;
 use crate::engine::live::{Command, Incoming, Stamped, connect};
 use crate::engine::sequence::{Event, Player, Sequence};
 use crate::engine::{Format, Port};
-use crate::io::audio::to_sample;
 use crate::patch::library::Library;
 use crate::patch::{Global, Patch};
+use crate::standalone::audio::to_sample;
 use crate::testing::*;
 
 fn message(at: Instant, message: [u8; 3]) -> Stamped {

@@ -1,0 +1,4 @@
+//! WAV files and Standard MIDI Files.
+
+pub mod midi_file;
+pub mod wav;
