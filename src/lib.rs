@@ -36,9 +36,9 @@ mod files;
 
 mod standalone;
 
-mod app;
+mod workbench;
 
-mod gui;
+mod editor;
 
 mod cli;
 
@@ -52,5 +52,5 @@ pub use patch::{Error, Patch};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cli::run;
-    pub use crate::gui::bench::WindowBench;
+    pub use crate::editor::bench::WindowBench;
 }

@@ -6,11 +6,11 @@ use anyhow::Result;
 use clap::Args;
 
 use super::{rates, with_progress};
-use crate::app::{Instrument, Launch, interrupt};
 use crate::engine::blueprint::{Blueprint, Calibrations};
 use crate::patch::library::{self, Library};
 use crate::standalone::audio::{self, Wish};
 use crate::standalone::quiet::say;
+use crate::workbench::{Instrument, Launch, interrupt};
 
 #[derive(Args)]
 pub struct Options {
@@ -58,7 +58,7 @@ pub fn run(Options { preset, headless, host, device, input, midi, rate, buffer, 
     };
     interrupt::install();
     if !headless {
-        return crate::gui::run(launch);
+        return crate::editor::run(launch);
     }
     let this_thread = std::thread::current();
     let mut instrument = Instrument::new(launch, std::sync::Arc::new(move || this_thread.unpark()));

@@ -6,7 +6,7 @@ use eframe::egui::{Align2, Area, Button, Context, Id, Order, RichText, Stroke, v
 
 use super::theme::{AMBER, GREEN, PANEL, TEXT};
 use super::{Window, widgets};
-use crate::app::Notice;
+use crate::workbench::Notice;
 
 pub struct Shown {
     notice: Notice,

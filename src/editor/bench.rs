@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use eframe::egui::{Context, Pos2, RawInput, Rect, vec2};
 
 use super::Window;
-use crate::app::{Instrument, Launch};
 use crate::engine::Format;
 use crate::engine::live::Live;
+use crate::workbench::{Instrument, Launch};
 
 /// An instrument with its window, playing into nothing.
 pub struct WindowBench {

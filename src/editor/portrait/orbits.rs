@@ -5,8 +5,8 @@ use eframe::egui::{Color32, Painter, Pos2, Shape, Stroke};
 use super::camera::{Axes, Camera};
 use crate::analysis::Model;
 use crate::dsp::Lane;
-use crate::gui::scene::Trail;
-use crate::gui::theme::{DIM, TEXT};
+use crate::editor::scene::Trail;
+use crate::editor::theme::{DIM, TEXT};
 use crate::solver::{Method, Orbit};
 use crate::systems::View;
 
@@ -120,7 +120,7 @@ impl Pen<'_> {
                 let runs = self.runs(&camera, states, None);
                 self.stroke(
                     &runs,
-                    colour.lerp_to_gamma(crate::gui::theme::ACCENTS[member % 4], 0.7),
+                    colour.lerp_to_gamma(crate::editor::theme::ACCENTS[member % 4], 0.7),
                     0.7 * strength,
                     false,
                 );
@@ -155,7 +155,7 @@ impl Pen<'_> {
             tip + eframe::egui::vec2(9.0, 0.0),
             eframe::egui::Align2::LEFT_TOP,
             format!("R {:.2}", x.hypot(y)),
-            crate::gui::theme::plain(11.0),
+            crate::editor::theme::plain(11.0),
             DIM,
         );
     }

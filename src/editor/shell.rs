@@ -8,7 +8,7 @@ use eframe::egui::{self, Context, Ui, Vec2, ViewportBuilder, vec2};
 
 use super::theme::{self, GROUND};
 use super::{FRAME, SMALLEST, Window};
-use crate::app::{Instrument, Launch, Wake, interrupt};
+use crate::workbench::{Instrument, Launch, Wake, interrupt};
 
 /// A note that MIDI has announced may take a large buffer's time to sound.
 const EXPECTANCY: Duration = Duration::from_millis(400);

@@ -8,10 +8,10 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::*;
-use crate::app::tests::{hear, open};
 use crate::engine::live::Live;
 use crate::patch::{Global, Osc, Source, System};
 use crate::testing::{cents_off, peak};
+use crate::workbench::tests::{hear, open};
 
 const MU: Param = Param::Knob(0, 0);
 const MU_KNOB: &str = "Osc 1 Damping μ";

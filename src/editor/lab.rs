@@ -9,9 +9,9 @@ use super::theme::{self, ACCENTS, DIM, TEXT, WELL};
 use super::widgets::{self, Chip, card, dropdown, dropdown_button, pick_from, tick_label};
 use crate::analysis::lab::papers::{FIGURES, Figure};
 use crate::analysis::lab::{Experiment, Findings, Measure, PERIOD_COLOURS, Plot, Sweep, USUAL_OMEGA, gradient};
-use crate::app::Job;
 use crate::patch::{Param, System};
 use crate::systems::Scaling;
+use crate::workbench::Job;
 
 struct Shown {
     findings: Findings,

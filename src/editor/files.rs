@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use eframe::egui::Context;
 
 use super::{Tab, Window};
-use crate::app::Job;
 use crate::patch::files;
+use crate::workbench::Job;
 
 const QUICKEST_ANSWER: Duration = Duration::from_millis(400);
 

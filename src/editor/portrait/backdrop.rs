@@ -6,7 +6,7 @@ use eframe::egui::{Align2, Color32, Mesh, Painter, Pos2, Rect, Shape, Stroke, St
 
 use super::camera::{Axes, Camera};
 use crate::analysis::fixed_points::{self, Class};
-use crate::gui::theme::{self, DIM, LINE, TEXT, WELL};
+use crate::editor::theme::{self, DIM, LINE, TEXT, WELL};
 use crate::solver::{Method, Orbit};
 
 const ARROW_SPACING: f32 = 30.0;

@@ -33,8 +33,8 @@ pub use shell::run;
 use self::theme::{GAP, GROUND, VIOLET};
 use self::widgets::card;
 use crate::analysis::spectrum;
-use crate::app::{Instrument, Job, interrupt};
 use crate::patch::{MACROS, OSCILLATORS, Param, SLOTS};
+use crate::workbench::{Instrument, Job, interrupt};
 
 const SMALLEST: Vec2 = vec2(1024.0, 640.0);
 const FRAME: Duration = Duration::from_millis(14);
