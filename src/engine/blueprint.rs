@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use super::router::Wiring;
-use super::strip::Strip;
+use super::routing::router::Wiring;
+use super::voice::strip::Strip;
 use crate::analysis::calibrate::{Request, Unplayable, calibrate};
 use crate::analysis::{Model, Progress};
 use crate::patch::scala::Temperament;

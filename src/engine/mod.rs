@@ -1,39 +1,33 @@
 //! Events in, samples out. The engine knows no device, file or window.
 
 pub mod blueprint;
-mod channel;
 mod clock;
-mod controls;
-mod effects;
-mod keyboard;
 pub mod live;
-mod mix;
-mod modulators;
+mod modulation;
+mod notes;
 mod oscillator;
+mod output;
 mod rack;
-mod router;
+mod routing;
 pub mod scope;
 pub mod sequence;
-mod strip;
-mod tempo;
 #[cfg(test)]
 mod tests;
 pub mod tone;
-mod unison;
-mod voices;
+mod voice;
 
-pub use channel::Port;
-pub use modulators::lfo_value;
+pub use modulation::modulators::lfo_value;
+pub use notes::channel::Port;
 pub use rack::Rack;
 
 use self::blueprint::{Blueprint, Calibrations};
-use self::effects::{Block, Effects};
-use self::keyboard::{Keyboard, Style};
-use self::mix::Mix;
-use self::modulators::{Cycle, Shared, lfo_hertz};
+use self::modulation::modulators::{Cycle, Shared, lfo_hertz};
+use self::notes::keyboard::{Keyboard, Style};
+use self::notes::tempo::Tempo;
+use self::notes::voices::Voices;
+use self::output::effects::{Block, Effects};
+use self::output::mix::Mix;
 use self::scope::Scope;
-use self::tempo::Tempo;
-use self::voices::Voices;
 use crate::analysis::Progress;
 
 use crate::dsp::effects::limiter::Limiter;
@@ -59,7 +53,7 @@ impl Format {
         let (low, high) = Rate::SUPPORTED.into_inner();
         let rate = Rate::new(hertz)
             .ok_or_else(|| Error(format!("a rate of {hertz} Hz is outside the range {low} to {high}")))?;
-        Ok(Self { rate, channels: 1 << speakers.clamp(2, strip::MOST_CHANNELS).ilog2(), isa: Isa::chosen() })
+        Ok(Self { rate, channels: 1 << speakers.clamp(2, voice::strip::MOST_CHANNELS).ilog2(), isa: Isa::chosen() })
     }
 }
 

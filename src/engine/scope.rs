@@ -2,10 +2,10 @@
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::effects::Block;
+use super::notes::voices::Voices;
 pub use super::oscillator::WATCHED_VARIABLES;
+use super::output::effects::Block;
 use super::rack::Rack;
-use super::voices::Voices;
 use crate::dsp::{FRAMES, PACK};
 use crate::patch::{Param, SLOTS};
 use crate::systems::MOST_KNOBS;

@@ -4,7 +4,7 @@ use super::tuner::Scales;
 use super::{Copy, Oscillator, Setup};
 use crate::dsp::spline::MOST_STEPS;
 use crate::dsp::{Lane, Pack, semitones_to_ratio};
-use crate::engine::unison;
+use crate::engine::voice::unison;
 use crate::patch::Start;
 use crate::solver::Method;
 use crate::systems::{MOST_KNOBS, Tuning};

@@ -6,9 +6,9 @@ use super::{Rack, read_knobs};
 use crate::analysis::Model;
 use crate::dsp::{Lane, Pack};
 use crate::engine::Format;
-use crate::engine::modulators::{Shared, lfo_hertz};
+use crate::engine::modulation::modulators::{Shared, lfo_hertz};
+use crate::engine::notes::voices::{PACKS, Voices};
 use crate::engine::oscillator::{Centre, Oscillator, Playing, Setup, Undriven};
-use crate::engine::voices::{PACKS, Voices};
 use crate::patch::{Lfo, OSCILLATORS, Osc, Param, Source, Start};
 
 pub fn slow(model: &Arc<Model>, outputs: usize, seed: usize, format: Format) -> Oscillator {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use proptest::prelude::*;
 
 use crate::engine::Port;
-use crate::engine::keyboard::Key;
+use crate::engine::notes::keyboard::Key;
 use crate::testing::*;
 
 #[derive(Clone, Copy, Debug)]

@@ -2,8 +2,8 @@
 
 use super::channel::Channels;
 use super::keyboard::{Attack, Key, Voicing};
-use super::modulators::Modulators;
 use crate::dsp::{Lane, PACK, Pack};
+use crate::engine::modulation::modulators::Modulators;
 use crate::patch::scala::{Pitches, equal_temperament};
 use crate::patch::{MOST_VOICES, Source};
 

@@ -2,13 +2,13 @@
 
 use std::f32::consts::TAU;
 
-use super::controls::PackControls;
-use super::mix::Mix;
-use super::oscillator::Oscillator;
 use super::unison;
-use super::voices::{PACKS, VoicePack};
 use crate::dsp::svf::{Coefficients, Response, Svf};
 use crate::dsp::{FRAMES, Lane, Pack, Ramp, SILENCE, Signal, decibels_to_gain, semitones_to_ratio};
+use crate::engine::modulation::controls::PackControls;
+use crate::engine::notes::voices::{PACKS, VoicePack};
+use crate::engine::oscillator::Oscillator;
+use crate::engine::output::mix::Mix;
 use crate::patch::{FilterMode, Global, OSCILLATORS, Osc, Param, Patch, SILENT_DECIBELS};
 
 /// Puts one note of `init` at velocity 100 at −22 dB RMS.

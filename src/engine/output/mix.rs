@@ -1,9 +1,9 @@
 //! Where the voices are added up, and brought down to the output rate.
 
-use super::Format;
 use super::effects::Block;
 use crate::dsp::decimator::Decimator;
 use crate::dsp::{FRAMES, Isa, Pack, SILENCE, Signal, sanitised};
+use crate::engine::Format;
 
 pub struct Mix {
     /// One for each channel, and a last for voices that are the same on the left and the right.

@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::controls::PackControls;
-use super::oscillator::{Drive, Driver, Headroom, Oscillator};
-use super::voices::PACKS;
 use crate::dsp::spline::DELAY_FRAMES;
 use crate::dsp::{FRAMES, Lane, PACK, Pack, Ramp, resident};
+use crate::engine::modulation::controls::PackControls;
+use crate::engine::notes::voices::PACKS;
+use crate::engine::oscillator::{Drive, Driver, Headroom, Oscillator};
 use crate::patch::{AUDIO_INPUT, NOISE, OSCILLATORS, Osc, Param, Patch, ROUTE_SOURCES, Route};
 
 /// Four periods of the lowest key at 96 kHz.

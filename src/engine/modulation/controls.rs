@@ -1,8 +1,8 @@
 //! The value of every parameter for every voice: the patch's own, smoothed, then modulated.
 
 use super::modulators::Sources;
-use super::voices::PACKS;
 use crate::dsp::{Lane, Pack};
+use crate::engine::notes::voices::PACKS;
 use crate::patch::{ENVELOPES, LFOS, MACROS, Osc, Param, Patch, SLOTS, Source, VOICE_ENVELOPES};
 use crate::systems::Range;
 

@@ -1,0 +1,4 @@
+//! Envelopes, LFOs and the matrix, which give every parameter its value in each voice.
+
+pub mod controls;
+pub mod modulators;

@@ -1,0 +1,4 @@
+//! From the sum of the voices to the speakers.
+
+pub mod effects;
+pub mod mix;

@@ -1,0 +1,3 @@
+//! How oscillators drive one another.
+
+pub mod router;
