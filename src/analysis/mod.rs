@@ -11,4 +11,4 @@ pub mod tuning;
 pub mod wave;
 
 pub use parallel::{Cancelled, Progress};
-pub use tuning::{Level, Model, PHASES, Scale, Table, calibrate, catalogue, tabulate};
+pub use tuning::{Model, PHASES, Scale, calibrate, catalogue, tabulate};

@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
+use crate::analysis::fixed_points;
 use crate::analysis::spectrum::{Spectrum, Window};
-use crate::analysis::survey::{Effort, Fate, survey};
+use crate::analysis::tuning::steps;
+use crate::analysis::tuning::survey::{Effort, Fate, survey};
 use crate::analysis::wave::rises_per_sample;
-use crate::analysis::{fixed_points, steps};
 use crate::solver::{Method, Orbit, Solver};
 use crate::systems::Scaling;
 

@@ -5,8 +5,8 @@ pub mod catalogue;
 mod model;
 pub mod path;
 mod scale;
-mod steps;
-mod survey;
+pub mod steps;
+pub mod survey;
 mod table;
 pub mod tabulate;
 #[cfg(test)]
