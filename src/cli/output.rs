@@ -9,7 +9,7 @@ use super::progress::progress_bar;
 use super::{one_of, rates};
 use crate::files::wav::{Bits, Layout, Writer};
 use crate::patch::files;
-use crate::workbench::interrupt;
+use crate::standalone::interrupt;
 
 const DEPTHS: [(&str, Bits); 3] = [("16", Bits::Sixteen), ("24", Bits::TwentyFour), ("32", Bits::Float)];
 

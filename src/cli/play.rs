@@ -9,8 +9,9 @@ use super::{rates, with_progress};
 use crate::engine::blueprint::{Blueprint, Calibrations};
 use crate::patch::library::{self, Library};
 use crate::standalone::audio::{self, Wish};
+use crate::standalone::interrupt;
 use crate::standalone::quiet::say;
-use crate::workbench::{Instrument, Launch, interrupt};
+use crate::workbench::{Instrument, Launch};
 
 #[derive(Args)]
 pub struct Options {

@@ -5,7 +5,7 @@ use std::io::IsTerminal;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::analysis::Progress;
-use crate::workbench::interrupt;
+use crate::standalone::interrupt;
 
 /// A bar from 0 to 1000.
 pub fn progress_bar(what: &str) -> ProgressBar {

@@ -34,7 +34,8 @@ use self::theme::{GAP, GROUND, VIOLET};
 use self::widgets::card;
 use crate::analysis::spectrum;
 use crate::patch::{MACROS, OSCILLATORS, Param, SLOTS};
-use crate::workbench::{Instrument, Job, interrupt};
+use crate::standalone::interrupt;
+use crate::workbench::{Instrument, Job};
 
 const SMALLEST: Vec2 = vec2(1024.0, 640.0);
 const FRAME: Duration = Duration::from_millis(14);

@@ -8,7 +8,8 @@ use eframe::egui::{self, Context, Ui, Vec2, ViewportBuilder, vec2};
 
 use super::theme::{self, GROUND};
 use super::{FRAME, SMALLEST, Window};
-use crate::workbench::{Instrument, Launch, Wake, interrupt};
+use crate::standalone::interrupt;
+use crate::workbench::{Instrument, Launch, Wake};
 
 /// A note that MIDI has announced may take a large buffer's time to sound.
 const EXPECTANCY: Duration = Duration::from_millis(400);

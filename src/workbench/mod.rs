@@ -4,14 +4,10 @@ mod audition;
 mod building;
 mod controllers;
 mod demo;
-mod devices;
 mod history;
-pub mod interrupt;
 mod job;
-mod keeper;
-mod link;
+pub mod link;
 mod presets;
-mod recorder;
 pub mod settings;
 mod store;
 #[cfg(test)]
@@ -22,16 +18,13 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
-pub use devices::Devices;
 pub use job::Job;
 
 use self::building::Building;
 use self::controllers::Controllers;
-use self::devices::{Event, Latest};
 use self::history::History;
 use self::link::Link;
 use self::presets::Document;
-use self::recorder::Recorder;
 use self::settings::Settings;
 use self::store::Store;
 use crate::engine::blueprint::{Blueprint, Calibrations, Unbuildable};
@@ -41,6 +34,8 @@ use crate::engine::{Format, Rack};
 use crate::patch::library::Library;
 use crate::patch::{Param, Patch};
 use crate::standalone::audio::Wish;
+use crate::standalone::devices::{Devices, Event, Latest};
+use crate::standalone::recorder::Recorder;
 
 /// Asks the main loop for another turn. Any thread may call it but the audio thread.
 pub type Wake = Arc<dyn Fn() + Send + Sync>;

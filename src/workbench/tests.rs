@@ -224,7 +224,7 @@ fn a_full_disk_ends_a_recording_with_an_error() {
             .unwrap();
     let (mut tap, queue) = ringbuf::HeapRb::new(4000).split();
     tap.push_slice(&[0.5; 4000]);
-    assert!(recorder::drain(queue, writer, 2, &AtomicBool::new(false)).is_err());
+    assert!(crate::standalone::recorder::drain(queue, writer, 2, &AtomicBool::new(false)).is_err());
 }
 
 #[test]

@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::recorder::Recorder;
 use super::{Instrument, demo};
 use crate::engine::live::Command;
 use crate::engine::sequence::{Player, Sequence};
 use crate::files::midi_file;
+use crate::standalone::recorder::Recorder;
 
 impl Instrument {
     /// A velocity of 0 releases the key.

@@ -7,13 +7,13 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
 
-use super::Wake;
 use super::keeper::{Keeper, Request};
-use super::link::Link;
 use crate::dsp::drift::DriftingInput;
 use crate::engine::blueprint::Blueprint;
 use crate::standalone::audio::{Health, HostListing, Wish};
 use crate::standalone::midi::{self, Hub, Inbox, Observer};
+use crate::workbench::Wake;
+use crate::workbench::link::Link;
 
 const MIDI_POLL: Duration = Duration::from_millis(200);
 

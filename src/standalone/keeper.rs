@@ -8,12 +8,12 @@ use anyhow::{Result, anyhow};
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 
 use super::devices::{Event, Latest, Opened};
-use super::link::Link;
 use crate::engine::live::{self, Gauges};
 use crate::engine::{Format, Rack};
 use crate::standalone::audio::{self, Choice, Stream, Wish};
 use crate::standalone::midi::Inbox;
 use crate::standalone::quiet;
+use crate::workbench::link::Link;
 
 const POLL: Duration = Duration::from_millis(100);
 const RETRY: Duration = Duration::from_millis(700);
