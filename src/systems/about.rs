@@ -1,14 +1,12 @@
 //! Everything about a system other than its arithmetic.
 
-use std::f32::consts::TAU;
-
-use super::Spec;
+use super::network::Network;
+use super::scaling::{MEASURED_OUTPUTS, Scaling};
+use super::spec::Spec;
 
 /// Helper variables included.
 pub const MOST_VARIABLES: usize = 48;
 pub const MOST_KNOBS: usize = 64;
-/// Outputs with a level of their own. A system with more has one level for all.
-pub const MEASURED_OUTPUTS: usize = 3;
 /// A map iterates this often, whatever the device's rate.
 pub const MAP_HERTZ: f32 = 48_000.0;
 
@@ -63,35 +61,6 @@ impl Tuning {
     }
 }
 
-/// Period, step and level from a closed form.
-#[derive(Clone, Copy, Debug)]
-pub struct Estimate {
-    pub period: f32,
-    pub longest_step: f32,
-    pub amplitudes: [f32; MEASURED_OUTPUTS],
-}
-
-impl Estimate {
-    /// For phases, where a speed of 1 is the note and `fastest` is the quickest change to resolve.
-    pub fn of_phases(fastest: f32) -> Self {
-        Self { period: TAU, longest_step: 0.5 / fastest, amplitudes: [1.0; MEASURED_OUTPUTS] }
-    }
-}
-
-/// Where period, step and level come from.
-#[derive(Clone, Copy, Debug, Default)]
-pub enum Scaling {
-    /// A table of the limit cycle.
-    #[default]
-    Cycle,
-    /// A table of measured bounds and of the mean time for a loop.
-    Attractor,
-    /// A table of measured bounds. The period is that of the drive, whose frequency is this knob.
-    Driven(usize),
-    /// Takes the knobs and the output's recent peak, which is infinite until there is one.
-    Formula(fn(&[f32], f32) -> Estimate),
-}
-
 /// The portrait that suits the state space.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum View {
@@ -116,6 +85,7 @@ pub enum View {
 #[derive(Clone, Debug)]
 pub struct Output {
     pub id: String,
+    /// What `System::output` is asked for.
     pub which: usize,
 }
 
@@ -157,6 +127,8 @@ pub struct About {
     pub outputs: Vec<Output>,
     pub spread: Option<Spread>,
     pub members: Option<Members>,
+    #[allow(dead_code)]
+    pub network: Option<Network>,
     pub scaling: Scaling,
     /// The first is the default.
     pub tunings: &'static [Tuning],
@@ -176,12 +148,6 @@ pub struct About {
     /// Caps the measured step, where something too slow or too rare for the measurement needs a shorter one.
     pub step_cap: f32,
 }
-
-pub const WEINGARTNER: &str = "W. E. Weingartner, “Stable Limit Cycles as Tunable Signal Sources” (2025)";
-pub const ONSETS: &str = "“Einschwingvorgänge, or How to turn on an oscillation”";
-pub const HOLOPAINEN: &str = "R. Holopainen’s essay on nonlinear oscillators (2020)";
-pub const PUCKETTE: &str = "M. Puckette, “A Quaternion-Phase Oscillator” (DAFx 2022)";
-pub const NEUKOM: &str = "M. Neukom and co-author on delayed van der Pol oscillators (ICMC 2016)";
 
 fn strings(texts: &[&str]) -> Vec<String> {
     texts.iter().map(|&text| text.to_owned()).collect()
@@ -203,6 +169,7 @@ impl About {
             outputs: Vec::new(),
             spread: None,
             members: None,
+            network: None,
             scaling: Scaling::Cycle,
             tunings: &[Tuning::Exact, Tuning::Follow, Tuning::Free],
             loop_variable: 0,
@@ -256,6 +223,49 @@ impl About {
 
     pub fn view(self, view: View) -> Self {
         Self { view, ..self }
+    }
+
+    /// A start on a second cycle.
+    pub fn second_start(mut self, start: &[f64]) -> Self {
+        self.starts.push(start.to_vec());
+        self
+    }
+
+    /// Adds the switch that reads delays as milliseconds.
+    pub fn milliseconds_switch(self, switch: Spec) -> Self {
+        Self { milliseconds_knob: Some(self.knobs.len()), ..self }.knob(switch)
+    }
+
+    pub fn spread_in_stereo(self, outputs: usize) -> Self {
+        Self { spread: Some(Spread { in_stereo: outputs }), ..self }
+    }
+
+    pub fn network(self, network: Network) -> Self {
+        Self { network: Some(network), ..self }
+    }
+
+    pub fn loops_counted_on(self, loop_variable: usize) -> Self {
+        Self { loop_variable, ..self }
+    }
+
+    pub fn kicked(self) -> Self {
+        Self { kicked: true, ..self }
+    }
+
+    pub fn reversible(self) -> Self {
+        Self { reversible: true, ..self }
+    }
+
+    pub fn force_gain(self, force_gain: f32) -> Self {
+        Self { force_gain, ..self }
+    }
+
+    pub fn bound(self, bound: f32) -> Self {
+        Self { bound, ..self }
+    }
+
+    pub fn step_cap(self, step_cap: f32) -> Self {
+        Self { step_cap, ..self }
     }
 
     pub fn defaults(&self) -> Vec<f32> {

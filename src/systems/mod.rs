@@ -2,10 +2,14 @@
 
 mod about;
 mod catalogue;
+mod network;
 mod rule;
+mod scaling;
 mod spec;
 
-pub use about::*;
+pub use about::{About, Family, MAP_HERTZ, MOST_KNOBS, MOST_VARIABLES, Members, Tuning, View};
 pub use catalogue::catalogue;
-pub use rule::*;
-pub use spec::*;
+pub use network::{Link, Member, Network};
+pub use rule::{DelayFlow, Entry, Flow, Map, Rotation, System, Visitor, norm_squared, pick, turn};
+pub use scaling::{Estimate, MEASURED_OUTPUTS, Scaling};
+pub use spec::{Curve, Kind, Range, Spec, Unit};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::About;
+use super::about::About;
 use crate::dsp::Lane;
 
 /// Where a *Force* route enters the equations.

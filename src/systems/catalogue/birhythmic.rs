@@ -1,6 +1,8 @@
-//! Kaiser's van der Pol oscillator with two stable cycles, one inside the other.
+//! Kaiser’s van der Pol oscillator with two stable cycles, one inside the other.
 
-use super::*;
+use super::sources::WEINGARTNER;
+use crate::dsp::Lane;
+use crate::systems::{About, Entry, Family, Flow, Spec, System};
 
 pub struct Birhythmic;
 
@@ -8,13 +10,12 @@ impl System<2, 1> for Birhythmic {
     const FORCE: Entry = Entry::Variable(1);
 
     fn about() -> About {
-        let mut about = About::new("birhythmic", "Birhythmic", Family::LimitCycles, WEINGARTNER)
+        About::new("birhythmic", "Birhythmic", Family::LimitCycles, WEINGARTNER)
             .sounds("Two cycles; a kick moves it across")
             .equations(&["x′ = y", "y′ = μ(1 − x² + 0.144x⁴ − 0.005x⁶)y − x"])
             .state(&["x", "y"], &[2.6, 0.0])
-            .knob(Spec::new("mu", "Damping μ", 0.1, 1.0, 1.0).help("Low is nearly a sine, high ripples both cycles."));
-        about.starts.push(vec![4.8, 0.0]);
-        about
+            .second_start(&[4.8, 0.0])
+            .knob(Spec::new("mu", "Damping μ", 0.1, 1.0, 1.0).help("Low is nearly a sine, high ripples both cycles."))
     }
 }
 

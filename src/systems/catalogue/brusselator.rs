@@ -1,6 +1,8 @@
-//! The Brusselator, Prigogine and Lefever's autocatalytic reaction (1968).
+//! The Brusselator, Prigogine and Lefever’s autocatalytic reaction (1968).
 
-use super::*;
+use super::sources::WEINGARTNER;
+use crate::dsp::Lane;
+use crate::systems::{About, Family, Flow, Spec, System};
 
 pub struct Brusselator;
 

@@ -1,22 +1,16 @@
-//! Holopainen's pair in which carrier and modulator each bend their own phase by their output.
+//! Holopainen’s pair in which carrier and modulator each bend their own phase by their output.
 
-use super::*;
+use std::ops::Range;
+
+use super::sources::HOLOPAINEN;
+use crate::dsp::Lane;
+use crate::systems::scaling::leading;
+use crate::systems::{About, Entry, Estimate, Family, Flow, Scaling, Spec, System, View, pick};
 
 pub struct CrossFm;
 
-fn estimate(knobs: &[f32], _peak: f32) -> Estimate {
-    let (ratio, j, i) = (knobs[0], knobs[1], knobs[2]);
-    Estimate::of_phases((1.0 + j) * (1.0 + ratio * (0.7 + 0.6 * i)))
-}
-
-#[inline(always)]
-fn signals<L: Lane>([carrier, modulator]: [L; 2], [_, _, index, input]: [L; 4]) -> [L; 2] {
-    let x = (modulator + input).sin();
-    [x, index.mul_add(x, carrier).sin()]
-}
-
 impl System<2, 4> for CrossFm {
-    const ANGLES: std::ops::Range<usize> = 0..2;
+    const ANGLES: Range<usize> = 0..2;
     const FORCE: Entry = Entry::Parameter(3);
 
     fn about() -> About {
@@ -46,4 +40,17 @@ impl Flow<2, 4> for CrossFm {
         let [x, y] = signals(state, parameters);
         [j * y + 1.0, ratio * (j * x + 1.0)]
     }
+}
+
+/// x and y.
+#[inline(always)]
+fn signals<L: Lane>([carrier, modulator]: [L; 2], [_, _, index, input]: [L; 4]) -> [L; 2] {
+    let x = (modulator + input).sin();
+    [x, index.mul_add(x, carrier).sin()]
+}
+
+/// The sidebands reach further with the index, and feedback speeds both phases by up to 1 + j.
+fn estimate(knobs: &[f32], _peak: f32) -> Estimate {
+    let [ratio, j, index] = leading(knobs);
+    Estimate::of_phases((1.0 + j) * (1.0 + ratio * (0.7 + 0.6 * index)))
 }

@@ -1,39 +1,12 @@
-//! Two van der Pol oscillators, coupled through their delayed velocities.
+//! Neukom’s two van der Pol oscillators, coupled through their delayed velocities.
 
-use std::f32::consts::TAU;
-
-use super::*;
-
-/// Step and level for a network of van der Pol oscillators.
-///
-/// Delayed coupling can feed energy in until x² is about 4(1 + 2·coupling), and stiffness grows with
-/// x². Most settings stay far below that, so the step follows the peak that is really reached.
-pub(super) fn network_estimate(mu: f32, coupling: f32, fastest: f32, peak: f32) -> Estimate {
-    let reach = (1.15 * peak + 0.3).clamp(2.0, 2.3 * (1.2 + 2.0 * coupling).sqrt());
-    let stiffness = mu * (reach * reach + 2.0 * coupling);
-    Estimate { period: TAU, longest_step: 1.0 / (0.8 * stiffness + 4.0 * fastest), amplitudes: [2.0; MEASURED_OUTPUTS] }
-}
-
-pub(super) fn delay(id: &str, name: &str, default: f32) -> Spec {
-    let help = "A delay, with 6.28 to a period, or in milliseconds if that is switched on.";
-    Spec::new(id, name, 0.0, 20.0, default).curve(Curve::Power(1.5)).help(help)
-}
-
-pub(super) fn milliseconds() -> Spec {
-    Spec::switch("milliseconds", "Delays in ms", false)
-        .help("Delays keep their length on every key, up to ten periods.")
-}
-
-pub(super) fn damping(default: f32) -> Spec {
-    let help = "From sine to buzz. It scales the coupling too.";
-    Spec::new("mu", "Damping μ", 0.1, 5.0, default).curve(Curve::Power(2.0)).help(help)
-}
+use super::shared::networks::{damping, delay, milliseconds, network_estimate};
+use super::sources::NEUKOM;
+use crate::dsp::Lane;
+use crate::systems::scaling::leading;
+use crate::systems::{About, Curve, DelayFlow, Entry, Estimate, Family, Scaling, Spec, System, View};
 
 pub struct DelayedPair;
-
-fn estimate(knobs: &[f32], peak: f32) -> Estimate {
-    network_estimate(knobs[0], knobs[3].max(knobs[4]), 1.0 + knobs[1], peak)
-}
 
 impl System<4, 9> for DelayedPair {
     const FORCE: Entry = Entry::Variable(1);
@@ -44,7 +17,7 @@ impl System<4, 9> for DelayedPair {
             Spec::new(id, name, 0.0, 3.0, 0.02).curve(Curve::Power(3.0)).help(help)
         };
         let detune = Spec::new("detune", "Detune Δ", 0.0, 3.0, 0.03).curve(Curve::Power(3.0));
-        let about = About::new("delayed-pair", "Delayed pair", Family::Networks, NEUKOM)
+        About::new("delayed-pair", "Delayed pair", Family::Networks, NEUKOM)
             .sounds("Two reeds that beat or lock")
             .equations(&[
                 "v₁′ = μ(1 − x₁²)v₁ − x₁ + μβ₂₁d₁",
@@ -62,10 +35,10 @@ impl System<4, 9> for DelayedPair {
             .knob(delay("tau_self", "Self τ", 1.0))
             .knob(delay("tau_a", "2 → 1 τa", 1.0))
             .knob(delay("tau_b", "1 → 2 τb", 1.0))
-            .knob(milliseconds())
+            .milliseconds_switch(milliseconds())
             .free(Scaling::Formula(estimate))
-            .view(View::Members);
-        About { spread: Some(Spread { in_stereo: 2 }), milliseconds_knob: Some(8), ..about }
+            .view(View::Members)
+            .spread_in_stereo(2)
     }
 }
 
@@ -88,4 +61,9 @@ impl DelayFlow<4, 9, 4> for DelayedPair {
             mu * ((gamma + 1.0 - x2 * x2) * v2 + beta12 * (from1 - own2)) - omega * omega * x2,
         ]
     }
+}
+
+fn estimate(knobs: &[f32], peak: f32) -> Estimate {
+    let [mu, detune, _, beta12, beta21] = leading(knobs);
+    network_estimate(mu, beta12.max(beta21), 1.0 + detune, peak)
 }

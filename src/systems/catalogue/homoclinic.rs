@@ -1,6 +1,10 @@
-//! A cycle born from a saddle's loop. The source prints δ = +0.5, with which it never oscillates.
+//! A cycle born from a saddle’s loop.
+//!
+//! The source prints δ = +0.5, with which it never oscillates.
 
-use super::*;
+use super::sources::ONSETS;
+use crate::dsp::Lane;
+use crate::systems::{About, Curve, Entry, Family, Flow, Spec, System};
 
 pub struct Homoclinic;
 
@@ -9,14 +13,16 @@ impl System<2, 1> for Homoclinic {
 
     fn about() -> About {
         let help = "Rests below 0.107. Just above it lingers by the saddle; towards 0.37 it is a sine.";
-        let about = About::new("homoclinic", "Homoclinic", Family::Onsets, ONSETS)
+        About::new("homoclinic", "Homoclinic", Family::Onsets, ONSETS)
             .sounds("Soft blips with a pause between")
             .equations(&["x′ = v", "v′ = −0.5xv + x² − x³ − x²v − μ"])
             .state(&["x", "v"], &[-0.4, 0.0])
             .outputs(&[("v", 1), ("x", 0)])
-            .knob(Spec::new("mu", "Offset μ", 0.1, 0.37, 0.125).curve(Curve::Power(2.0)).help(help));
-        // Near its Hopf end, a step's slight damping shrinks the cycle over thousands of turns, and so detunes it.
-        About { kicked: true, force_gain: 0.1, step_cap: 0.18, ..about }
+            .knob(Spec::new("mu", "Offset μ", 0.1, 0.37, 0.125).curve(Curve::Power(2.0)).help(help))
+            .kicked()
+            .force_gain(0.1)
+            // Near its Hopf end, a step's slight damping shrinks the cycle over thousands of turns, and so detunes it.
+            .step_cap(0.18)
     }
 }
 

@@ -1,17 +1,18 @@
-//! Eight of Kuramoto's phase oscillators. The spread of their frequencies is this project's own.
+//! Eight of Kuramoto’s phase oscillators. The spread of their frequencies is this project’s own.
 
-use super::*;
+use std::ops::Range;
+
+use super::sources::HOLOPAINEN;
+use crate::dsp::Lane;
+use crate::systems::scaling::leading;
+use crate::systems::{About, Curve, Estimate, Family, Flow, Scaling, Spec, System, View};
 
 const COUNT: usize = 8;
 
 pub struct Kuramoto;
 
-fn estimate(knobs: &[f32], _peak: f32) -> Estimate {
-    Estimate::of_phases(1.0 + knobs[0] + knobs[1] + 7.0 * knobs[2])
-}
-
 impl System<COUNT, 3> for Kuramoto {
-    const ANGLES: std::ops::Range<usize> = 0..COUNT;
+    const ANGLES: Range<usize> = 0..COUNT;
 
     fn about() -> About {
         let names = ["theta0", "theta1", "theta2", "theta3", "theta4", "theta5", "theta6", "theta7"];
@@ -46,8 +47,10 @@ impl Flow<COUNT, 3> for Kuramoto {
         let (mut sines, mut cosines) = (phases, phases);
         let (mut sine_sum, mut cosine_sum) = (k.constant(0.0), k.constant(0.0));
         for i in 0..COUNT {
-            (sines[i], cosines[i]) = (phases[i].sin(), phases[i].cos());
-            (sine_sum, cosine_sum) = (sine_sum + sines[i], cosine_sum + cosines[i]);
+            sines[i] = phases[i].sin();
+            cosines[i] = phases[i].cos();
+            sine_sum = sine_sum + sines[i];
+            cosine_sum = cosine_sum + cosines[i];
         }
         let mut speeds = phases;
         for i in 0..COUNT {
@@ -56,4 +59,10 @@ impl Flow<COUNT, 3> for Kuramoto {
         }
         speeds
     }
+}
+
+/// The fastest member is the last, pulled as hard as it can be.
+fn estimate(knobs: &[f32], _peak: f32) -> Estimate {
+    let [coupling, spread, partials] = leading(knobs);
+    Estimate::of_phases(1.0 + coupling + spread + (COUNT - 1) as f32 * partials)
 }

@@ -1,6 +1,10 @@
-//! Weingartner's asymmetric Liénard system. His equation (5) prints the damping with the wrong sign.
+//! Weingartner’s asymmetric Liénard system, whose wave has even harmonics.
+//!
+//! His equation (5) prints the damping with the wrong sign.
 
-use super::*;
+use super::sources::WEINGARTNER;
+use crate::dsp::Lane;
+use crate::systems::{About, Curve, Entry, Family, Flow, Spec, System};
 
 pub struct Lienard;
 

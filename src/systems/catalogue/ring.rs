@@ -1,10 +1,19 @@
-//! Eight van der Pol oscillators in a ring or chain, as in Neukom's studies. He describes the
-//! network in words; these equations are this project's own.
+//! Eight van der Pol oscillators in a ring or chain, as in Neukom’s studies. He describes the
+//! network in words; these equations are this project’s own.
 
-use super::delayed_pair::{damping, delay, milliseconds, network_estimate};
-use super::*;
+use super::shared::networks::{damping, delay, milliseconds, network_estimate};
+use super::sources::NEUKOM;
+use crate::dsp::Lane;
+use crate::systems::scaling::leading;
+use crate::systems::{
+    About, Curve, DelayFlow, Entry, Estimate, Family, Link, Member, Members, Network, Scaling, Spec, System, View,
+};
 
 const COUNT: usize = 8;
+/// Among the shared knobs.
+const SHARED_LEFT: usize = 2;
+const SHARED_RIGHT: usize = 3;
+const CLOSED: usize = 6;
 /// After the shared knobs come five groups of eight, which multiply them for one member or link.
 const FREQUENCY: usize = 8;
 const LEFT: usize = FREQUENCY + COUNT;
@@ -14,27 +23,6 @@ const RIGHT_DELAY: usize = LEFT_DELAY + COUNT;
 const KNOBS: usize = RIGHT_DELAY + COUNT;
 
 pub struct Ring;
-
-fn estimate(knobs: &[f32], peak: f32) -> Estimate {
-    let largest = |first: usize| knobs[first..first + COUNT].iter().copied().fold(0.0, f32::max);
-    let coupling = knobs[2] * largest(LEFT) + knobs[3] * largest(RIGHT);
-    network_estimate(knobs[0], coupling, (1.0 + knobs[1]) * largest(FREQUENCY), peak)
-}
-
-fn refinements() -> impl Iterator<Item = Spec> {
-    let frequencies = (1..=COUNT).map(|n| {
-        let spec = Spec::new(format!("frequency{n}"), format!("Pitch {n}"), 0.25, 4.0, 1.0);
-        spec.logarithmic().help(format!("Multiplies the frequency of member {n}."))
-    });
-    let groups = [("left", "Left"), ("right", "Right"), ("tau_left", "τ left"), ("tau_right", "τ right")];
-    let links = groups.into_iter().flat_map(|(id, name)| {
-        (1..=COUNT).map(move |n| {
-            let help = format!("Multiplies “{name}” for the link into member {n} alone.");
-            Spec::new(format!("{id}{n}"), format!("{name} {n}"), 0.0, 2.0, 1.0).help(help)
-        })
-    });
-    frequencies.chain(links)
-}
 
 impl System<16, KNOBS> for Ring {
     const FORCE: Entry = Entry::Variable(1);
@@ -65,18 +53,20 @@ impl System<16, KNOBS> for Ring {
             .knob(delay("tau_left", "τ left", 0.5))
             .knob(delay("tau_right", "τ right", 0.5))
             .knob(Spec::switch("closed", "Closed", true).help("Off, the ring is a chain with free ends."))
-            .knob(milliseconds())
+            .milliseconds_switch(milliseconds())
             .refinements(refinements())
             .free(Scaling::Formula(estimate))
-            .view(View::Members);
+            .view(View::Members)
+            .spread_in_stereo(COUNT)
+            .network(Network { members: (0..COUNT).map(member).collect() });
         let members = Members {
             count: COUNT,
             frequency: FREQUENCY,
             links: [[LEFT, LEFT_DELAY], [RIGHT, RIGHT_DELAY]],
-            shared_gains: [2, 3],
-            closed: 6,
+            shared_gains: [SHARED_LEFT, SHARED_RIGHT],
+            closed: CLOSED,
         };
-        About { spread: Some(Spread { in_stereo: COUNT }), members: Some(members), milliseconds_knob: Some(7), ..about }
+        About { members: Some(members), ..about }
     }
 }
 
@@ -86,9 +76,11 @@ impl DelayFlow<16, KNOBS, 16> for Ring {
 
     #[inline(always)]
     fn delays<L: Lane>(knobs: [L; KNOBS]) -> [L; 16] {
-        let mut delays = [knobs[0]; 16];
+        let [_, _, _, _, left, right, ..] = knobs;
+        let mut delays = [left; 16];
         for n in 0..COUNT {
-            (delays[n], delays[COUNT + n]) = (knobs[4] * knobs[LEFT_DELAY + n], knobs[5] * knobs[RIGHT_DELAY + n]);
+            delays[n] = left * knobs[LEFT_DELAY + n];
+            delays[COUNT + n] = right * knobs[RIGHT_DELAY + n];
         }
         delays
     }
@@ -108,4 +100,44 @@ impl DelayFlow<16, KNOBS, 16> for Ring {
         }
         speeds
     }
+}
+
+fn refinements() -> impl Iterator<Item = Spec> {
+    let frequencies = (1..=COUNT).map(|n| {
+        let spec = Spec::new(format!("frequency{n}"), format!("Pitch {n}"), 0.25, 4.0, 1.0);
+        spec.logarithmic().help(format!("Multiplies the frequency of member {n}."))
+    });
+    let groups = [("left", "Left"), ("right", "Right"), ("tau_left", "τ left"), ("tau_right", "τ right")];
+    let links = groups.into_iter().flat_map(|(id, name)| {
+        (1..=COUNT).map(move |n| {
+            let help = format!("Multiplies “{name}” for the link into member {n} alone.");
+            Spec::new(format!("{id}{n}"), format!("{name} {n}"), 0.0, 2.0, 1.0).help(help)
+        })
+    });
+    frequencies.chain(links)
+}
+
+fn member(n: usize) -> Member {
+    let left = Link {
+        from: (n + COUNT - 1) % COUNT,
+        gain_knob: LEFT + n,
+        shared_gain_knob: SHARED_LEFT,
+        delay_knob: LEFT_DELAY + n,
+        switch: (n == 0).then_some(CLOSED),
+    };
+    let right = Link {
+        from: (n + 1) % COUNT,
+        gain_knob: RIGHT + n,
+        shared_gain_knob: SHARED_RIGHT,
+        delay_knob: RIGHT_DELAY + n,
+        switch: (n == COUNT - 1).then_some(CLOSED),
+    };
+    Member { position: 2 * n, velocity: 2 * n + 1, frequency_knob: FREQUENCY + n, links: vec![left, right] }
+}
+
+fn estimate(knobs: &[f32], peak: f32) -> Estimate {
+    let [mu, spread, left, right] = leading(knobs);
+    let largest = |first: usize| knobs[first..first + COUNT].iter().copied().fold(0.0, f32::max);
+    let coupling = left * largest(LEFT) + right * largest(RIGHT);
+    network_estimate(mu, coupling, (1.0 + spread) * largest(FREQUENCY), peak)
 }

@@ -1,18 +1,20 @@
-//! Sel'kov's model of glycolysis (1968).
+//! Sel’kov’s model of glycolysis (1968).
 
-use super::*;
+use super::sources::WEINGARTNER;
+use crate::dsp::Lane;
+use crate::systems::{About, Family, Flow, Spec, System};
 
 pub struct Selkov;
 
 impl System<2, 2> for Selkov {
     fn about() -> About {
-        let about = About::new("selkov", "Sel’kov", Family::LimitCycles, WEINGARTNER)
+        About::new("selkov", "Sel’kov", Family::LimitCycles, WEINGARTNER)
             .sounds("Warm and brassy")
             .equations(&["x′ = −x + ay + x²y", "y′ = b − ay − x²y"])
             .state(&["x", "y"], &[1.0, 1.0])
             .knob(Spec::new("a", "Leak a", 0.03, 0.08, 0.05).help("Low sharpens the pulse, high softens it."))
-            .knob(Spec::new("b", "Supply b", 0.45, 0.75, 0.55).help("Low narrows the pulse, high widens it."));
-        About { force_gain: 0.15, ..about }
+            .knob(Spec::new("b", "Supply b", 0.45, 0.75, 0.55).help("Low narrows the pulse, high widens it."))
+            .force_gain(0.15)
     }
 }
 

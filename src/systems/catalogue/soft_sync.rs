@@ -1,16 +1,16 @@
-//! Puckette's soft-synced pair on the torus. He draws the flow; the formula is this project's own.
+//! Puckette’s soft-synced pair on the torus. He draws the flow; the formula is this project’s own.
 
-use super::*;
+use std::ops::Range;
+
+use super::sources::PUCKETTE;
+use crate::dsp::Lane;
+use crate::systems::scaling::leading;
+use crate::systems::{About, Estimate, Family, Flow, Scaling, Spec, System, View, pick};
 
 pub struct SoftSync;
 
-fn estimate(knobs: &[f32], _peak: f32) -> Estimate {
-    let (ratio, strength, width) = (knobs[0], knobs[1], knobs[2]);
-    Estimate::of_phases(ratio + 0.7 * strength + 1.0 / width)
-}
-
 impl System<2, 3> for SoftSync {
-    const ANGLES: std::ops::Range<usize> = 0..2;
+    const ANGLES: Range<usize> = 0..2;
 
     fn about() -> About {
         let strength = "Weak lets the two drift, strong locks them into a sync sound.";
@@ -38,4 +38,9 @@ impl Flow<2, 3> for SoftSync {
         let window = ((leader.cos() - 1.0) * (width * width).recip()).exp();
         [(-strength * window).mul_add(follower.sin(), ratio), ratio.constant(1.0)]
     }
+}
+
+fn estimate(knobs: &[f32], _peak: f32) -> Estimate {
+    let [ratio, strength, width] = leading(knobs);
+    Estimate::of_phases(ratio + 0.7 * strength + 1.0 / width)
 }

@@ -1,0 +1,45 @@
+//! Puckette’s oscillators on the 3-sphere. The crossover and the defaults are this project’s own.
+
+use std::f32::consts::TAU;
+
+use crate::dsp::Lane;
+use crate::systems::catalogue::sources::PUCKETTE;
+use crate::systems::{About, Estimate, Family, MEASURED_OUTPUTS, Scaling, Spec, Tuning, View};
+
+/// The slowest that the estimate takes a turn to be, as the stepper never lets Ω fall to zero.
+const LEAST_SPEED: f32 = 0.1;
+
+pub fn on_the_sphere(id: &str, name: &str, estimate: fn(&[f32], f32) -> Estimate) -> About {
+    About::new(id, name, Family::Quaternions, PUCKETTE)
+        .state(&["q1", "qi", "qj", "qk"], &[0.5, 0.5, -0.5, 0.5])
+        .outputs(&[("q1", 0), ("qi", 1), ("qj", 2), ("qk", 3)])
+        .scaled(Scaling::Formula(estimate), &[Tuning::Follow, Tuning::Free])
+        .view(View::Quaternion)
+        .spread_in_stereo(2)
+        .force_gain(0.5)
+}
+
+/// Adds a knob for each id, name and default.
+pub fn with_frequencies(mut about: About, knobs: &[(&str, &str, f32)], help: &str) -> About {
+    for &(id, name, default) in knobs {
+        about = about.knob(Spec::new(id, name, 0.0, 2.0, default).help(help));
+    }
+    about
+}
+
+pub fn slope() -> Spec {
+    Spec::new("slope", "Slope", 1.0, 100.0, 10.0).logarithmic().help("How sharply Ω switches. Steeper is brighter.")
+}
+
+/// s(u) = ½ + ½ tanh(2·slope·u)
+#[inline(always)]
+pub fn crossover<L: Lane>(u: L, slope: L) -> L {
+    ((u * slope * -4.0).limited(-30.0, 30.0).exp() + 1.0).recip()
+}
+
+/// For an Ω that switches between `slow` and `fast`. The step has to resolve the switch.
+pub fn estimate_between(slow: [f32; 3], fast: [f32; 3], slope: f32) -> Estimate {
+    let [slow, fast] = [slow, fast].map(|[i, j, k]| (i * i + j * j + k * k).sqrt().max(LEAST_SPEED));
+    let longest_step = 1.0 / (slow.max(fast) * (slope + 5.0));
+    Estimate { period: 2.0 * TAU / (slow + fast), longest_step, amplitudes: [1.0; MEASURED_OUTPUTS] }
+}

@@ -1,0 +1,38 @@
+//! A system that is several oscillators and the links between them, described so that the engine
+//! can modulate its members, and the window can draw them, without knowing which system it is.
+#![allow(dead_code)]
+
+#[derive(Clone, Debug)]
+pub struct Network {
+    /// In the order of the system's outputs.
+    pub members: Vec<Member>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Member {
+    /// The two variables whose plane shows its phase.
+    pub position: usize,
+    pub velocity: usize,
+    /// The knob that multiplies its frequency.
+    pub frequency_knob: usize,
+    /// What pulls on it.
+    pub links: Vec<Link>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    /// The member that pulls.
+    pub from: usize,
+    /// The link's gain is its own knob times one that it shares with others.
+    pub gain_knob: usize,
+    pub shared_gain_knob: usize,
+    pub delay_knob: usize,
+    /// A switch that cuts the link when it is off.
+    pub switch: Option<usize>,
+}
+
+impl Link {
+    pub fn is_connected(&self, knobs: &[f32]) -> bool {
+        self.switch.is_none_or(|switch| knobs[switch] != 0.0)
+    }
+}
