@@ -1,9 +1,9 @@
 //! Puts a system together from a file's statements: its description, start and programs.
 
-use super::graph::{Graph, Id, Node};
 use super::lower::{Lowering, index_of};
+use super::program::graph::{Graph, Id, Node};
 use super::program::{Layout, Program, REGISTERS};
-use super::statement::{Named, Statements};
+use super::syntax::statement::{Named, Statements};
 use super::{MOST_EQUATIONS, Position, Problem};
 use crate::spelling::suggestion;
 use crate::systems::{About, Family, MEASURED_OUTPUTS, MOST_KNOBS, Spec, View};

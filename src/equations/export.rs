@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::fmt::Write;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::graph::{Binary, Graph, Id, Node, Unary};
+use super::program::graph::{Binary, Graph, Id, Node, Unary};
 use crate::dsp::Lane;
 use crate::systems::{About, DelayFlow, Flow, Map, Rotation, System, Visitor, catalogue};
 

@@ -2,9 +2,9 @@
 
 use std::f64::consts::{LOG10_E, PI};
 
-use super::graph::Binary::{Add, Divide, Max, Min, Multiply, Subtract};
-use super::graph::Unary::{Abs, Atan, Cos, Exp, Floor, Ln, Negate, Sin, Sqrt, Tanh};
-use super::graph::{Graph, Id};
+use super::program::graph::Binary::{Add, Divide, Max, Min, Multiply, Subtract};
+use super::program::graph::Unary::{Abs, Atan, Cos, Exp, Floor, Ln, Negate, Sin, Sqrt, Tanh};
+use super::program::graph::{Graph, Id};
 use super::{Position, Problem};
 
 /// Each function with the number of its arguments.
@@ -55,7 +55,7 @@ pub fn refuse_unsupported(name: &str, at: Position) -> Result<(), Problem> {
 }
 
 impl Graph {
-    fn with(&mut self, operator: super::graph::Binary, a: Id, b: f64) -> Id {
+    fn with(&mut self, operator: super::program::graph::Binary, a: Id, b: f64) -> Id {
         let b = self.constant(b);
         self.binary(operator, a, b)
     }
@@ -207,7 +207,7 @@ impl Graph {
             _ => {
                 // The remainder, for a positive divisor never negative.
                 let size = self.unary(Abs, y);
-                let quotient = self.intern(super::graph::Node::Binary(Divide, x, size));
+                let quotient = self.intern(super::program::graph::Node::Binary(Divide, x, size));
                 let whole = self.unary(Floor, quotient);
                 let taken = self.binary(Multiply, whole, size);
                 self.binary(Subtract, x, taken)

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::expression::Expression;
 use super::functions::BUILTIN;
-use super::graph::{Binary, Graph, Id, Node, Unary};
-use super::statement::{Named, Statements};
+use super::program::graph::{Binary, Graph, Id, Node, Unary};
+use super::syntax::expression::Expression;
+use super::syntax::statement::{Named, Statements};
 use super::{Position, Problem};
 use crate::spelling::suggestion;
 

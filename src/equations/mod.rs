@@ -5,15 +5,12 @@
 
 mod assemble;
 pub mod export;
-mod expression;
 mod functions;
-mod graph;
 mod lower;
 mod program;
-mod statement;
+mod syntax;
 #[cfg(test)]
 mod tests;
-mod tokens;
 
 pub use assemble::Equations;
 pub use functions::is_builtin;
@@ -48,5 +45,5 @@ pub fn read(name: &str, text: &str) -> Result<Equations, Problem> {
     if text.len() > MOST_BYTES {
         return Err(Position::START.problem(format!("the text is longer than {} KB", MOST_BYTES / 1024)));
     }
-    assemble::assemble(name, &statement::read(text)?)
+    assemble::assemble(name, &syntax::statement::read(text)?)
 }

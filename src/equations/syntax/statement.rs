@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 
 use super::expression::{self, Expression};
 use super::tokens::{Line, Token, Tokens, text};
-use super::{Position, Problem};
+use crate::equations::{Position, Problem};
 use crate::spelling::plain_minus;
 
 #[derive(Clone, Debug)]

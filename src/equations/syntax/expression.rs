@@ -2,7 +2,7 @@
 //! `&` as a product and `|` as a sum, and all of them group from the left.
 
 use super::tokens::{Token, Tokens};
-use super::{Position, Problem};
+use crate::equations::{Position, Problem};
 
 const MOST_NESTING: usize = 64;
 const LEVELS: [&[&str]; 3] = [&["+", "-", "|"], &["*", "/", "&"], &["^", "<", ">", "<=", ">=", "==", "!="]];
@@ -71,7 +71,7 @@ fn atom(tokens: &mut Tokens, depth: usize) -> Result<Expression, Problem> {
                 }
                 Ok(Expression::Call(name, parts, at))
             } else if *tokens.peek() == Token::Symbol("(") {
-                super::functions::refuse_unsupported(&name, at)?;
+                crate::equations::functions::refuse_unsupported(&name, at)?;
                 Ok(Expression::Call(name, bracketed(tokens, depth)?, at))
             } else {
                 Ok(Expression::Name(name, at))

@@ -1,6 +1,6 @@
 //! Splits one logical line into names, numbers and symbols.
 
-use super::{Position, Problem};
+use crate::equations::{Position, Problem};
 use crate::spelling::plain_minus;
 
 /// A line with its continuations joined, each character knowing where it came from.

@@ -2,7 +2,9 @@
 //!
 //! The first registers hold the variables, then the knobs, then the delayed values.
 
-use super::graph::{Binary, Graph, Id, Node, Unary};
+pub mod graph;
+
+use self::graph::{Binary, Graph, Id, Node, Unary};
 use crate::dsp::Lane;
 
 pub const REGISTERS: usize = 4096;

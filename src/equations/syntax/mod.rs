@@ -1,0 +1,5 @@
+//! Turns text into statements.
+
+pub mod expression;
+pub mod statement;
+mod tokens;
