@@ -10,7 +10,7 @@ use eframe::egui::{
 use super::Window;
 use super::theme::{self, DIM, GREEN, LINE, RAISED, TEXT, WELL};
 use super::widgets::{Chip, arc, arrow_steps, chips, dropdown_button, fitted, pick_from, show_focus};
-use crate::patch::{Param, SLOTS, Source, value};
+use crate::patch::{MATRIX_ROWS, Param, Source, value};
 use crate::systems::{Kind, Spec};
 
 pub const CELL_HEIGHT: f32 = 64.0;
@@ -230,7 +230,7 @@ impl Window {
             });
         }
         let slots: Vec<usize> =
-            (0..SLOTS).filter(|&slot| self.instrument.patch().target(slot) == Some(param)).collect();
+            (0..MATRIX_ROWS).filter(|&slot| self.instrument.patch().target(slot) == Some(param)).collect();
         for slot in slots {
             if ui.button(format!("Remove {}", self.source_name(self.instrument.patch().matrix[slot].source))).clicked()
             {
@@ -318,10 +318,10 @@ impl Window {
             Stroke::new(1.6, TEXT),
         );
 
-        let slots = self.targets.iter().enumerate().filter(|(_, target)| **target == Some(param));
-        let reach = slots.fold(None, |reach: Option<(f32, f32)>, (slot, _)| {
-            let ((low, high), depth) = (reach.unwrap_or_default(), patch.get(Param::Depth(slot)));
-            let swings = patch.matrix[slot].source.is_bipolar() || patch.matrix[slot].via.is_bipolar();
+        let rows = self.targets.iter().enumerate().filter(|(_, target)| **target == Some(param));
+        let reach = rows.fold(None, |reach: Option<(f32, f32)>, (row, _)| {
+            let ((low, high), depth) = (reach.unwrap_or_default(), patch.get(Param::Depth(row)));
+            let swings = patch.matrix[row].source.is_bipolar() || patch.matrix[row].via.is_bipolar();
             Some(if swings {
                 (low - depth.abs(), high + depth.abs())
             } else {

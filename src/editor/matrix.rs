@@ -1,11 +1,11 @@
-//! The modulation matrix, as a list of its slots in use.
+//! The modulation matrix, as a list of its rows in use.
 
 use eframe::egui::{Align2, Color32, Rect, Response, ScrollArea, Sense, Ui, pos2, vec2};
 
 use super::Window;
 use super::theme::{self, DIM, GREEN, LINE, RAISED, TEXT};
 use super::widgets::{self, fitted, heading};
-use crate::patch::{OSCILLATORS, Param, SLOTS, Slot, Source, VOICE_ENVELOPES, value};
+use crate::patch::{MATRIX_ROWS, MatrixRow, OSCILLATORS, Param, Source, VOICE_ENVELOPES, value};
 
 const USUAL_DEPTH: f32 = 0.25;
 
@@ -36,19 +36,19 @@ impl Window {
     }
 
     pub(super) fn connect(&mut self, source: Source, param: Param) {
-        let Some(free) = self.instrument.patch().matrix.iter().position(|slot| *slot == Slot::default()) else {
-            return self.instrument.complain(format_args!("All {SLOTS} slots of the matrix are in use"));
+        let Some(free) = self.instrument.patch().matrix.iter().position(|row| *row == MatrixRow::default()) else {
+            return self.instrument.complain(format_args!("All {MATRIX_ROWS} slots of the matrix are in use"));
         };
         self.instrument.edit(|patch| {
-            patch.matrix[free] = Slot { source, via: Source::None, target: patch.id(param) };
+            patch.matrix[free] = MatrixRow { source, via: Source::None, target: patch.id(param) };
             patch.put(Param::Depth(free), USUAL_DEPTH);
         });
     }
 
-    pub(super) fn disconnect(&mut self, slot: usize) {
+    pub(super) fn disconnect(&mut self, row: usize) {
         self.instrument.edit(|patch| {
-            patch.matrix[slot] = Slot::default();
-            patch.put(Param::Depth(slot), 0.0);
+            patch.matrix[row] = MatrixRow::default();
+            patch.put(Param::Depth(row), 0.0);
         });
     }
 
@@ -59,7 +59,7 @@ impl Window {
             Param::Osc(slot, _) | Param::Knob(slot, _) => patch.uses_system(slot),
             Param::Route { to, from, .. } => patch.uses_system(to) && (from >= OSCILLATORS || patch.uses_system(from)),
             Param::Env(index, _) => index < VOICE_ENVELOPES || patch.uses_system(index - VOICE_ENVELOPES),
-            Param::Depth(slot) => self.targets[slot].is_some(),
+            Param::Depth(row) => self.targets[row].is_some(),
             _ => true,
         };
         let params: Vec<Param> = patch
@@ -93,53 +93,53 @@ impl Window {
             }
         });
         let used: Vec<usize> =
-            (0..SLOTS).filter(|&slot| self.instrument.patch().matrix[slot] != Slot::default()).collect();
+            (0..MATRIX_ROWS).filter(|&row| self.instrument.patch().matrix[row] != MatrixRow::default()).collect();
         if used.is_empty() {
             ui.weak("Right-click any knob to modulate it.");
         }
         ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
             (ui.spacing_mut().item_spacing, ui.spacing_mut().interact_size.y) = (vec2(2.0, 1.0), 20.0);
-            used.into_iter().for_each(|slot| _ = ui.horizontal(|ui| self.matrix_row(ui, slot)));
+            used.into_iter().for_each(|row| _ = ui.horizontal(|ui| self.matrix_row(ui, row)));
         });
     }
 
-    fn matrix_row(&mut self, ui: &mut Ui, slot: usize) {
-        let (Slot { source, via, target }, number) = (self.instrument.patch().matrix[slot].clone(), slot + 1);
+    fn matrix_row(&mut self, ui: &mut Ui, row: usize) {
+        let (MatrixRow { source, via, target }, number) = (self.instrument.patch().matrix[row].clone(), row + 1);
         let text = self.source_name(source)
             + &if via == Source::None { String::new() } else { format!(" × {}", self.source_name(via)) };
-        let opener = text_button(ui, 84.0, &text, &format!("Slot {number} source"), GREEN).on_hover_text(&text);
+        let opener = text_button(ui, 84.0, &text, &format!("MatrixRow {number} source"), GREEN).on_hover_text(&text);
         widgets::menu(&opener, |ui| {
             ui.menu_button("Multiply by", |ui| {
                 for &other in Source::ALL {
                     if ui.selectable_label(other == via, self.source_name(other)).clicked() {
-                        self.instrument.edit(|patch| patch.matrix[slot].via = other);
+                        self.instrument.edit(|patch| patch.matrix[row].via = other);
                     }
                 }
             });
             for &other in &Source::ALL[1..] {
                 if ui.selectable_label(other == source, self.source_name(other)).clicked() {
-                    self.instrument.edit(|patch| patch.matrix[slot].source = other);
+                    self.instrument.edit(|patch| patch.matrix[row].source = other);
                 }
             }
         });
-        let (text, colour, hint) = match self.targets[slot].map(|param| self.instrument.patch().full_name(param)) {
+        let (text, colour, hint) = match self.targets[row].map(|param| self.instrument.patch().full_name(param)) {
             Some(name) => (name.clone(), TEXT, name),
             None => (target.clone(), DIM, format!("Inactive until the system has {target}")),
         };
-        let opener = text_button(ui, ui.available_width() - 68.0, &text, &format!("Slot {number} target"), colour)
+        let opener = text_button(ui, ui.available_width() - 68.0, &text, &format!("MatrixRow {number} target"), colour)
             .on_hover_text(hint);
         if let Some(param) = widgets::menu(&opener, |ui| self.target_menu(ui)).flatten() {
-            self.instrument.edit(|patch| patch.matrix[slot].target = patch.id(param));
+            self.instrument.edit(|patch| patch.matrix[row].target = patch.id(param));
         }
-        self.depth_bar(ui, slot);
+        self.depth_bar(ui, row);
         if text_button(ui, 13.0, "×", &format!("Remove slot {number}"), DIM).clicked() {
-            self.disconnect(slot);
+            self.disconnect(row);
         }
     }
 
-    fn depth_bar(&mut self, ui: &mut Ui, slot: usize) {
+    fn depth_bar(&mut self, ui: &mut Ui, row: usize) {
         let (param, (rect, response)) =
-            (Param::Depth(slot), ui.allocate_exact_size(vec2(50.0, 20.0), Sense::click_and_drag()));
+            (Param::Depth(row), ui.allocate_exact_size(vec2(50.0, 20.0), Sense::click_and_drag()));
         let spec = self.instrument.patch().spec(param).into_owned();
         self.turn(ui, &response, param, &spec);
         let depth = self.instrument.patch().get(param);

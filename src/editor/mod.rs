@@ -33,7 +33,7 @@ pub use shell::run;
 use self::theme::{GAP, GROUND, VIOLET};
 use self::widgets::card;
 use crate::analysis::spectrum;
-use crate::patch::{MACROS, OSCILLATORS, Param, SLOTS};
+use crate::patch::{MACROS, MATRIX_ROWS, OSCILLATORS, Param};
 use crate::standalone::interrupt;
 use crate::workbench::{Instrument, Job};
 
@@ -74,7 +74,7 @@ struct Window {
     spectrum_window: Option<spectrum::Window>,
     is_scrolling_panel: bool,
     // The rest lasts for one frame.
-    targets: [Option<Param>; SLOTS],
+    targets: [Option<Param>; MATRIX_ROWS],
     help: String,
     /// Another label for the next knob.
     relabelled: Option<String>,
@@ -105,7 +105,7 @@ impl Window {
             turning: None,
             spectrum_window: None,
             is_scrolling_panel: false,
-            targets: [None; SLOTS],
+            targets: [None; MATRIX_ROWS],
             help: String::new(),
             relabelled: None,
             is_wheeling_knob: false,

@@ -7,7 +7,7 @@ use super::Window;
 use super::oscillator::source_colour;
 use super::theme::{self, DIM, GAP, LINE, PANEL, TEXT};
 use super::widgets::{self, card, fitted, heading};
-use crate::patch::{NOISE, OSCILLATORS, Param, ROUTE_SOURCES, Route, SLOTS, route_source_name};
+use crate::patch::{MATRIX_ROWS, NOISE, OSCILLATORS, Param, ROUTE_SOURCES, Route, route_source_name};
 
 /// Where each source stands, in shares of the picture.
 const PLACES: [Vec2; ROUTE_SOURCES] =
@@ -76,7 +76,7 @@ impl Window {
 
     fn remove_route(&mut self, to: usize, from: usize) {
         let is_own = |param: Param| matches!(param, Param::Route { to: its_to, from: its_from, .. } if (its_to, its_from) == (to, from));
-        (0..SLOTS)
+        (0..MATRIX_ROWS)
             .filter(|&slot| self.targets[slot].is_some_and(is_own))
             .collect::<Vec<_>>()
             .into_iter()

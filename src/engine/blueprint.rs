@@ -8,14 +8,14 @@ use super::voice::strip::Strip;
 use crate::analysis::calibrate::{Request, Unplayable, calibrate};
 use crate::analysis::{Model, Progress};
 use crate::patch::scala::Temperament;
-use crate::patch::{Error, OSCILLATORS, Osc, Param, Patch, SLOTS, SYSTEM_SLOTS, Slot, System, slot_name};
+use crate::patch::{Error, MATRIX_ROWS, MatrixRow, OSCILLATORS, Osc, Param, Patch, SYSTEM_SLOTS, System, slot_name};
 
 /// Two patches with the same structure differ only in values that can glide.
 #[derive(Clone, PartialEq)]
 pub struct Structure {
     systems: Vec<System>,
     switches: Vec<f32>,
-    matrix: [Slot; SLOTS],
+    matrix: [MatrixRow; MATRIX_ROWS],
     temperament: Option<Arc<Temperament>>,
     pub wirings: Vec<Wiring>,
     is_panned: bool,

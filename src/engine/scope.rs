@@ -7,7 +7,7 @@ pub use super::oscillator::WATCHED_VARIABLES;
 use super::output::effects::Block;
 use super::rack::Rack;
 use crate::dsp::{FRAMES, PACK};
-use crate::patch::{Param, SLOTS};
+use crate::patch::{MATRIX_ROWS, Param};
 use crate::systems::MOST_KNOBS;
 
 /// Enough for the spectrum to get an unbroken stretch, however slowly the window draws.
@@ -55,7 +55,7 @@ impl Snapshot {
             states.clear();
             Trail { serial: 0, key: 0, loudness: 0.0, rate: 0.0, knobs, states, lane: 0 }
         };
-        let (samples, modulated) = (Vec::with_capacity(BLOCKS * FRAMES), Vec::with_capacity(SLOTS));
+        let (samples, modulated) = (Vec::with_capacity(BLOCKS * FRAMES), Vec::with_capacity(MATRIX_ROWS));
         Box::new(Self { trails: (0..MOST_TRAILS).map(trail).collect(), samples, modulated, ..Self::default() })
     }
 

@@ -1,4 +1,4 @@
-//! The slots of the modulation matrix, and its sources.
+//! The rows of the modulation matrix, and its sources.
 
 use super::param::choices;
 use crate::systems::Spec;
@@ -31,14 +31,14 @@ impl Source {
 
 /// `source`, times `via` if there is one, turns the knob `target`.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Slot {
+pub struct MatrixRow {
     pub source: Source,
     pub via: Source,
     /// An id, so that it can wait for a system that has such a knob.
     pub target: String,
 }
 
-impl Default for Slot {
+impl Default for MatrixRow {
     fn default() -> Self {
         Self { source: Source::None, via: Source::None, target: String::new() }
     }

@@ -17,7 +17,7 @@ pub mod value;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-pub use matrix::{Slot, Source};
+pub use matrix::{MatrixRow, Source};
 pub use param::*;
 pub use system::System;
 
@@ -42,7 +42,7 @@ pub struct Patch {
     pub(crate) category: String,
     pub(crate) description: String,
     pub(crate) macro_names: [String; MACROS],
-    pub(crate) matrix: [Slot; SLOTS],
+    pub(crate) matrix: [MatrixRow; MATRIX_ROWS],
     pub(crate) temperament: Option<Arc<Temperament>>,
     /// The oscillators', then the LFOs'.
     systems: [System; SYSTEM_SLOTS],
@@ -108,13 +108,13 @@ impl Patch {
     fn set_text(&mut self, id: &str, text: &str) -> Result<bool, Error> {
         let Some((section, key)) = id.split_once('.') else { return Ok(false) };
         let source = || Source::parse(text).map_err(|why| Error(format!("{id}: {why}")));
-        match (numbered(section, "macro", MACROS), numbered(section, "mod", SLOTS), key) {
+        match (numbered(section, "macro", MACROS), numbered(section, "mod", MATRIX_ROWS), key) {
             (Some(index), _, "name") => self.macro_names[index] = text.into(),
             (_, Some(index), "source") => self.matrix[index].source = source()?,
             (_, Some(index), "via") => self.matrix[index].via = source()?,
             (_, Some(index), "target") => {
                 let target = text.trim().to_lowercase();
-                // A system's knob may be missing: the slot then waits for a system that has it.
+                // A system's knob may be missing: the row then waits for a system that has it.
                 let waits = (0..SYSTEM_SLOTS).any(|slot| target.starts_with(&format!("{}.param.", slot_id(slot))));
                 match self.find(&target) {
                     Some(param) if !self.spec(param).is_continuous() => {
@@ -143,7 +143,9 @@ impl Patch {
             (0..SYSTEM_SLOTS).flat_map(|slot| ["system", "equations"].map(|key| format!("{}.{key}", slot_id(slot)))),
         );
         ids.extend((1..=MACROS).map(|number| format!("macro{number}.name")));
-        ids.extend((1..=SLOTS).flat_map(|slot| ["source", "target", "via"].map(|key| format!("mod{slot}.{key}"))));
+        ids.extend(
+            (1..=MATRIX_ROWS).flat_map(|slot| ["source", "target", "via"].map(|key| format!("mod{slot}.{key}"))),
+        );
         ids.extend(["name", "category", "description", "tuning.scale", "tuning.keymap"].map(String::from));
         Error(format!(
             "there is no parameter “{id}”{}",
@@ -298,14 +300,14 @@ impl Patch {
         self.systems[to].about().knob_index(&self.chosen(Param::Route { to, from, what: Route::Target }))
     }
 
-    /// The parameter that a slot of the matrix moves, unless the slot is empty or waiting.
-    pub(crate) fn target(&self, slot: usize) -> Option<Param> {
-        let Slot { source, target, .. } = &self.matrix[slot];
+    /// The parameter that a row of the matrix moves, unless the row is empty or waiting.
+    pub(crate) fn target(&self, row: usize) -> Option<Param> {
+        let MatrixRow { source, target, .. } = &self.matrix[row];
         self.find(target).filter(|&param| *source != Source::None && self.spec(param).is_continuous())
     }
 
     pub(crate) fn is_modulated(&self, param: Param) -> bool {
-        (0..SLOTS).any(|slot| self.matrix[slot].source != Source::None && self.target(slot) == Some(param))
+        (0..MATRIX_ROWS).any(|row| self.matrix[row].source != Source::None && self.target(row) == Some(param))
     }
 
     /// Whether a parameter is away from zero, or modulation could take it there.

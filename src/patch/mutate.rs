@@ -1,6 +1,6 @@
 //! Small random changes to a sound that leave its tuning, level and playing set-up alone.
 
-use super::{Env, FilterMode, Global, Lfo, OSCILLATORS, Osc, Param, Patch, Route, SLOTS, VOICE_ENVELOPES};
+use super::{Env, FilterMode, Global, Lfo, MATRIX_ROWS, OSCILLATORS, Osc, Param, Patch, Route, VOICE_ENVELOPES};
 
 /// How far a knob may be turned, as a share of its travel. Nothing for one that is left alone.
 fn freedom(patch: &Patch, param: Param) -> Option<f32> {
@@ -34,8 +34,9 @@ pub fn nearby(patch: &Patch, random: &mut fastrand::Rng) -> Patch {
             changed.put(param, range.value(f64::from(travel)) as f32);
         }
     }
-    for slot in (0..SLOTS).filter(|&slot| patch.target(slot).is_some_and(|target| freedom(patch, target).is_some())) {
-        changed.put(Param::Depth(slot), patch.get(Param::Depth(slot)) * (0.7 + 0.6 * random.f32()));
+    for row in (0..MATRIX_ROWS).filter(|&row| patch.target(row).is_some_and(|target| freedom(patch, target).is_some()))
+    {
+        changed.put(Param::Depth(row), patch.get(Param::Depth(row)) * (0.7 + 0.6 * random.f32()));
     }
     changed
 }

@@ -10,7 +10,7 @@ pub const SYSTEM_SLOTS: usize = OSCILLATORS + LFOS;
 pub const VOICE_ENVELOPES: usize = 3;
 pub const ENVELOPES: usize = VOICE_ENVELOPES + OSCILLATORS;
 pub const MACROS: usize = 4;
-pub const SLOTS: usize = 24;
+pub const MATRIX_ROWS: usize = 24;
 pub const MOST_VOICES: usize = 64;
 pub const MOST_UNISON: usize = 7;
 
@@ -33,7 +33,7 @@ pub enum Param {
     /// A system slot, and one of its system's own parameters.
     Knob(usize, usize),
     Macro(usize),
-    /// The depth of a slot of the matrix.
+    /// The depth of a row of the matrix.
     Depth(usize),
 }
 
@@ -67,7 +67,7 @@ impl Param {
     const KNOB: usize = Self::LFO + LFOS * Lfo::ALL.len();
     const MACRO: usize = Self::KNOB + SYSTEM_SLOTS * MOST_KNOBS;
     const DEPTH: usize = Self::MACRO + MACROS;
-    pub const COUNT: usize = Self::DEPTH + SLOTS;
+    pub const COUNT: usize = Self::DEPTH + MATRIX_ROWS;
 
     /// Its place among a patch's values. Files use ids, so this is free to change.
     #[inline(always)]
@@ -82,7 +82,7 @@ impl Param {
             Self::Lfo(lfo, what) => Self::LFO + lfo * Lfo::ALL.len() + what as usize,
             Self::Knob(slot, knob) => Self::KNOB + slot * MOST_KNOBS + knob,
             Self::Macro(index) => Self::MACRO + index,
-            Self::Depth(slot) => Self::DEPTH + slot,
+            Self::Depth(row) => Self::DEPTH + row,
         }
     }
 
@@ -104,7 +104,7 @@ impl Param {
             all.extend(own(OSCILLATORS + lfo).chain(Lfo::ALL.iter().map(|&what| Self::Lfo(lfo, what))));
         }
         all.extend(Global::ALL.iter().map(|&what| Self::Global(what)));
-        all.extend((0..MACROS).map(Self::Macro).chain((0..SLOTS).map(Self::Depth)));
+        all.extend((0..MACROS).map(Self::Macro).chain((0..MATRIX_ROWS).map(Self::Depth)));
         all
     }
 
@@ -122,7 +122,7 @@ impl Param {
             Self::Lfo(lfo, _) => format!("{}.", slot_id(OSCILLATORS + lfo)),
             Self::Knob(slot, _) => format!("{}.param.", slot_id(slot)),
             Self::Macro(index) => format!("macro{}.", index + 1),
-            Self::Depth(slot) => format!("mod{}.", slot + 1),
+            Self::Depth(row) => format!("mod{}.", row + 1),
         }
     }
 
@@ -137,7 +137,7 @@ impl Param {
             Self::Env(index, _) => slot_name(index - VOICE_ENVELOPES),
             Self::Lfo(lfo, _) => slot_name(OSCILLATORS + lfo),
             Self::Macro(_) => "Macros".into(),
-            Self::Depth(slot) => format!("Slot {}", slot + 1),
+            Self::Depth(row) => format!("Slot {}", row + 1),
         }
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::entries::{self, Entry, quoted, take};
 use super::scala::Temperament;
-use super::{Error, Lfo, OSCILLATORS, Osc, Param, Patch, SYSTEM_SLOTS, Slot, System, files, slot_id, value};
+use super::{Error, Lfo, MatrixRow, OSCILLATORS, Osc, Param, Patch, SYSTEM_SLOTS, System, files, slot_id, value};
 use crate::analysis::catalogue;
 use crate::systems::Kind;
 
@@ -111,7 +111,7 @@ fn assignments(patch: &Patch) -> Vec<(String, String)> {
     {
         lines.push((format!("macro{}.name", index + 1), quoted(name)));
     }
-    for (number, Slot { source, via, target }) in (1..).zip(&patch.matrix) {
+    for (number, MatrixRow { source, via, target }) in (1..).zip(&patch.matrix) {
         let texts = [("source", source.id()), ("via", via.id()), ("target", target)];
         let given = texts.into_iter().filter(|(_, text)| !["", "none"].contains(text));
         lines.extend(given.map(|(key, text)| (format!("mod{number}.{key}"), quoted(text))));

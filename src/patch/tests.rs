@@ -23,15 +23,15 @@ fn every_factory_preset_is_listed_loads_cleanly_and_is_ready_to_be_played() {
     for listing in library.listings().iter().filter(|listing| listing.id != "init") {
         let preset::Loaded { patch, warnings } = listing.load().unwrap();
         assert!(warnings.is_empty() && !patch.description.is_empty(), "{}: {warnings:?}", listing.id);
-        let used = || (0..SLOTS).filter(|&slot| patch.matrix[slot].source != Source::None);
+        let used = || (0..MATRIX_ROWS).filter(|&row| patch.matrix[row].source != Source::None);
         assert!(
-            used().all(|slot| patch.target(slot).is_some() && patch.may_be_nonzero(Param::Depth(slot))),
-            "{} has a dead slot",
+            used().all(|row| patch.target(row).is_some() && patch.may_be_nonzero(Param::Depth(row))),
+            "{} has a dead row",
             listing.id
         );
         for source in Source::MACROS.into_iter().chain([Source::Velocity, Source::Wheel]) {
             assert!(
-                used().any(|slot| [patch.matrix[slot].source, patch.matrix[slot].via].contains(&source)),
+                used().any(|row| [patch.matrix[row].source, patch.matrix[row].via].contains(&source)),
                 "{} ignores {source:?}",
                 listing.id
             );
@@ -57,7 +57,7 @@ proptest! {
                 patch.put(param, patch.spec(param).range.value(random.f64()) as f32);
             }
         }
-        patch.matrix[random.usize(..SLOTS)] = Slot { source: Source::Lfo2, via: Source::Wheel, target: "osc3.param.gone".into() };
+        patch.matrix[random.usize(..MATRIX_ROWS)] = MatrixRow { source: Source::Lfo2, via: Source::Wheel, target: "osc3.param.gone".into() };
         patch.temperament = Some(Temperament::new(Some("! é\nx\n1\n3/1\n".into()), None).unwrap().into());
         (patch.name, patch.description, patch.macro_names[2]) = (name.clone(), name.clone(), name);
         let loaded = preset::read(&files::decode(patch.to_toml().as_bytes())).unwrap();

@@ -3,14 +3,14 @@
 use super::modulators::Sources;
 use crate::dsp::{Lane, Pack};
 use crate::engine::notes::voices::PACKS;
-use crate::patch::{ENVELOPES, LFOS, MACROS, Osc, Param, Patch, SLOTS, Source, VOICE_ENVELOPES};
+use crate::patch::{ENVELOPES, LFOS, MACROS, MATRIX_ROWS, Osc, Param, Patch, Source, VOICE_ENVELOPES};
 use crate::systems::Range;
 
 const SMOOTHING_SECONDS: f32 = 0.012;
 const UNMODULATED: u8 = u8::MAX;
 
 struct Connection {
-    slot: usize,
+    row: usize,
     source: Source,
     via: Source,
 }
@@ -42,15 +42,15 @@ pub struct Controls {
     /// Macros and depths first, so that what they move sees this block's values.
     targets: Vec<Target>,
     target_of: Vec<u8>,
-    modulated: Vec<[Pack; SLOTS]>,
+    modulated: Vec<[Pack; MATRIX_ROWS]>,
     pub uses: Uses,
 }
 
 impl Controls {
     pub fn new(patch: &Patch, block_seconds: f32) -> Self {
         let mut targets: Vec<Target> = Vec::new();
-        for (slot, param) in (0..SLOTS).filter_map(|slot| Some((slot, patch.target(slot)?))) {
-            let connection = Connection { slot, source: patch.matrix[slot].source, via: patch.matrix[slot].via };
+        for (row, param) in (0..MATRIX_ROWS).filter_map(|row| Some((row, patch.target(row)?))) {
+            let connection = Connection { row, source: patch.matrix[row].source, via: patch.matrix[row].via };
             match targets.iter_mut().find(|target| target.param == param) {
                 Some(target) => target.connections.push(connection),
                 None => {
@@ -67,7 +67,7 @@ impl Controls {
         targets
             .sort_by_key(|target| (!matches!(target.param, Param::Macro(_)), !matches!(target.param, Param::Depth(_))));
         let mut target_of = vec![UNMODULATED; Param::COUNT];
-        let mut modulated = [Pack::ZERO; SLOTS];
+        let mut modulated = [Pack::ZERO; MATRIX_ROWS];
         for (index, target) in targets.iter().enumerate() {
             (target_of[target.param.index()], modulated[index]) = (index as u8, Pack::splat(patch.get(target.param)));
         }
@@ -148,7 +148,7 @@ impl Controls {
 #[derive(Clone, Copy)]
 pub struct PackControls<'a> {
     controls: &'a Controls,
-    modulated: &'a [Pack; SLOTS],
+    modulated: &'a [Pack; MATRIX_ROWS],
 }
 
 impl PackControls<'_> {
@@ -183,9 +183,9 @@ impl PackControls<'_> {
     #[inline(always)]
     fn evaluate(&self, target: &Target, sources: &Sources) -> Pack {
         let mut turn = Pack::ZERO;
-        for &Connection { slot, source, via } in &target.connections {
+        for &Connection { row, source, via } in &target.connections {
             let amount = if via == Source::None { sources[source] } else { sources[source] * sources[via] };
-            turn = amount.mul_add(self.get(Param::Depth(slot)), turn);
+            turn = amount.mul_add(self.get(Param::Depth(row)), turn);
         }
         // A knob that is not being turned keeps its exact value, which a trip through its curve would not.
         let own = Pack::splat(self.plain(target.param));
