@@ -14,3 +14,8 @@ pub fn suggestion<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>)
     let nearest = scored.min_by_key(|&(distance, _)| distance).filter(|&(distance, _)| distance <= allowed);
     nearest.map(|(_, best)| format!("; did you mean “{best}”?")).unwrap_or_default()
 }
+
+pub fn capitalised(word: &str) -> String {
+    let mut letters = word.chars();
+    letters.next().map(|first| first.to_uppercase().chain(letters).collect()).unwrap_or_default()
+}

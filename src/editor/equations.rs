@@ -14,7 +14,7 @@ use super::theme::{AMBER, CYAN, DIM, GAP, GREEN, RAISED, RED, TEXT, VIOLET};
 use super::widgets::{self, card, dropdown_button, pick_from, tick_label};
 use crate::analysis::catalogue;
 use crate::equations::{self, Problem, export};
-use crate::patch::{OSCILLATORS, System, files, slot_name};
+use crate::patch::{OSCILLATORS, SLOT_NAMES, System, files};
 use crate::solver::Method;
 
 /// Typing that pauses this long is tried, as Enter would.
@@ -135,7 +135,7 @@ impl Window {
 
     fn equation_tools(&mut self, ui: &mut Ui) {
         if ui
-            .button(format!("Play in {}", slot_name(self.slot)))
+            .button(format!("Play in {}", SLOT_NAMES[self.slot]))
             .on_hover_text("Enter, or a pause in typing, does the same.")
             .clicked()
         {
@@ -205,7 +205,7 @@ impl Window {
         let say = |ui: &mut Ui, colour, text: String| _ = ui.add(Label::new(RichText::new(text).color(colour)).wrap());
         let meanwhile = "The last good version is still playing.";
         if let Some(problem) = problem {
-            say(ui, RED, crate::patch::value::capitalised(&format!("{problem}")));
+            say(ui, RED, crate::spelling::capitalised(&format!("{problem}")));
             say(ui, DIM, meanwhile.into());
         } else if system.text().is_none() {
             say(ui, DIM, format!("This is {} written out. Change anything to make it your own.", system.about().name));
@@ -213,7 +213,7 @@ impl Window {
             say(ui, DIM, "Calibrating…".into());
             ui.add(ProgressBar::new(share).desired_height(6.0));
         } else if let Some(unplayable) = self.instrument.unplayable().filter(|it| it.slot == slot) {
-            say(ui, AMBER, crate::patch::value::capitalised(&format!("{}. {meanwhile}", unplayable.cause)));
+            say(ui, AMBER, crate::spelling::capitalised(&format!("{}. {meanwhile}", unplayable.cause)));
         } else if let Some(model) = self.instrument.model(slot) {
             let scale = model.scale(self.instrument.patch().knobs(slot), 0, 0.0);
             let (period, steps) = (tick_label(scale.period), (scale.period / scale.longest_step).round());
@@ -229,9 +229,6 @@ impl Window {
                 },
             );
         }
-        system
-            .warnings()
-            .iter()
-            .for_each(|warning| say(ui, AMBER, crate::patch::value::capitalised(&warning.to_string())));
+        system.warnings().iter().for_each(|warning| say(ui, AMBER, crate::spelling::capitalised(&warning.to_string())));
     }
 }

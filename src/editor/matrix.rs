@@ -31,7 +31,9 @@ impl Window {
     pub(super) fn source_name(&self, source: Source) -> String {
         match Source::MACROS.iter().position(|&known| known == source) {
             Some(index) => self.instrument.patch().macro_names[index].clone(),
-            None => value::capitalised(&source.id().replace('-', " ").replace("env", "env ").replace("lfo", "LFO ")),
+            None => crate::spelling::capitalised(
+                &source.id().replace('-', " ").replace("env", "env ").replace("lfo", "LFO "),
+            ),
         }
     }
 

@@ -7,7 +7,7 @@ use super::Window;
 use super::oscillator::source_colour;
 use super::theme::{self, DIM, GAP, LINE, PANEL, TEXT};
 use super::widgets::{self, card, fitted, heading};
-use crate::patch::{MATRIX_ROWS, NOISE, OSCILLATORS, Param, ROUTE_SOURCES, Route, route_source_name};
+use crate::patch::{MATRIX_ROWS, NOISE, OSCILLATORS, Param, ROUTE_SOURCE_NAMES, ROUTE_SOURCES, Route};
 
 /// Where each source stands, in shares of the picture.
 const PLACES: [Vec2; ROUTE_SOURCES] =
@@ -62,7 +62,7 @@ impl Window {
         card(ui, "route", controls.with_min_y(controls.top() + GAP), |ui| {
             match self.network.selected {
             Some((to, from)) if self.instrument.patch().uses_system(to) => {
-                heading(ui, &format!("{} → {}", route_source_name(from), route_source_name(to)), |ui| {
+                heading(ui, &format!("{} → {}", ROUTE_SOURCE_NAMES[from], ROUTE_SOURCE_NAMES[to]), |ui| {
                     if ui.button("Remove route").clicked() {
                         self.remove_route(to, from);
                     }
@@ -141,7 +141,7 @@ impl Window {
                 StrokeKind::Inside,
             );
             painter.galley(label.min + vec2(6.0, 3.0), text, TEXT);
-            let name = format!("Route {} → {}", route_source_name(from), route_source_name(to));
+            let name = format!("Route {} → {}", ROUTE_SOURCE_NAMES[from], ROUTE_SOURCE_NAMES[to]);
             let response = widgets::named(ui.interact(label, ui.make_persistent_id(&name), Sense::click()), &name);
             widgets::show_focus(ui, &response);
             self.network.selected = if response.clicked() { Some((to, from)) } else { self.network.selected };
@@ -150,7 +150,7 @@ impl Window {
     }
 
     fn node(&mut self, ui: &Ui, painter: &Painter, nodes: &[Rect], source: usize) {
-        let (rect, name, patch) = (nodes[source], route_source_name(source), self.instrument.patch());
+        let (rect, name, patch) = (nodes[source], ROUTE_SOURCE_NAMES[source].to_owned(), self.instrument.patch());
         let response = widgets::named(
             ui.interact(rect, ui.make_persistent_id(&name), Sense::click_and_drag()),
             &format!("{name} node"),

@@ -7,7 +7,7 @@ use super::widgets::{self, Chip, chips, fitted, heading};
 use super::{Tab, Window};
 use crate::analysis::catalogue;
 use crate::patch::{
-    Env, OSCILLATORS, Osc, Param, ROUTE_SOURCES, Route, System, VOICE_ENVELOPES, route_source_name, slot_name,
+    Env, OSCILLATORS, Osc, Param, ROUTE_SOURCE_NAMES, ROUTE_SOURCES, Route, SLOT_NAMES, System, VOICE_ENVELOPES,
 };
 use crate::systems::Kind;
 
@@ -43,7 +43,7 @@ pub fn system_menu(ui: &mut Ui, present: &System, help: &mut String) -> Option<S
 
 impl Window {
     pub(super) fn oscillator_panel(&mut self, ui: &mut Ui) {
-        let names: Vec<String> = (0..OSCILLATORS).map(slot_name).collect();
+        let names: Vec<String> = (0..OSCILLATORS).map(|slot| SLOT_NAMES[slot].to_owned()).collect();
         let tabs = names.iter().enumerate().map(|(slot, name)| Chip {
             text_colour: if self.instrument.patch().uses_system(slot) { ACCENTS[slot] } else { DIM },
             ..Chip::new(name, slot == self.slot, ACCENTS[slot])
@@ -207,7 +207,8 @@ impl Window {
         });
         heading(ui, "Input from", |ui| {
             let label = |from: usize| {
-                route_source_name(from) + if self.instrument.patch().has_route(slot, from) { " •" } else { "" }
+                ROUTE_SOURCE_NAMES[from].to_owned()
+                    + if self.instrument.patch().has_route(slot, from) { " •" } else { "" }
             };
             let picked =
                 widgets::dropdown(ui, "Route source", &(0..ROUTE_SOURCES).map(label).collect::<Vec<_>>(), from);
@@ -255,7 +256,7 @@ impl Window {
             });
         }
         if needs_source && from < OSCILLATORS {
-            if ui.button(format!("{} is off: switch it on, unheard", slot_name(from))).clicked() {
+            if ui.button(format!("{} is off: switch it on, unheard", SLOT_NAMES[from])).clicked() {
                 self.enable_modulator(from);
             }
         } else if needs_source {

@@ -8,7 +8,7 @@ use super::voice::strip::Strip;
 use crate::analysis::calibrate::{Request, Unplayable, calibrate};
 use crate::analysis::{Model, Progress};
 use crate::patch::scala::Temperament;
-use crate::patch::{Error, MATRIX_ROWS, MatrixRow, OSCILLATORS, Osc, Param, Patch, SYSTEM_SLOTS, System, slot_name};
+use crate::patch::{Error, MATRIX_ROWS, MatrixRow, OSCILLATORS, Osc, Param, Patch, SLOT_NAMES, SYSTEM_SLOTS, System};
 
 /// Two patches with the same structure differ only in values that can glide.
 #[derive(Clone, PartialEq)]
@@ -52,7 +52,7 @@ fn request(patch: &Patch, slot: usize, touched: Option<Param>) -> Request {
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("{}: {cause}", slot_name(*slot))]
+#[error("{}: {cause}", SLOT_NAMES[*slot])]
 pub struct Unbuildable {
     pub slot: usize,
     pub cause: Unplayable,

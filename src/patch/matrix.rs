@@ -1,6 +1,6 @@
 //! The rows of the modulation matrix, and its sources.
 
-use super::param::choices;
+use super::choices::choices;
 use crate::systems::Spec;
 
 choices!(Source {

@@ -1,11 +1,13 @@
 //! A sound as data: its parameters, the preset format and the preset library.
 
+mod choices;
 pub mod entries;
 pub mod files;
 pub mod library;
 mod matrix;
 pub mod mutate;
 mod param;
+mod parts;
 pub mod preset;
 pub mod scala;
 mod specs;
@@ -17,8 +19,11 @@ pub mod value;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+pub use choices::{FilterMode, LfoShape, Mode, Start, synced_beats};
 pub use matrix::{MatrixRow, Source};
-pub use param::*;
+pub use param::Param;
+pub use parts::*;
+pub use specs::{Env, Global, Lfo, Osc, Route, SILENT_DECIBELS};
 pub use system::System;
 
 use self::scala::Temperament;
@@ -115,7 +120,7 @@ impl Patch {
             (_, Some(index), "target") => {
                 let target = text.trim().to_lowercase();
                 // A system's knob may be missing: the row then waits for a system that has it.
-                let waits = (0..SYSTEM_SLOTS).any(|slot| target.starts_with(&format!("{}.param.", slot_id(slot))));
+                let waits = (0..SYSTEM_SLOTS).any(|slot| target.starts_with(&format!("{}.param.", SLOT_IDS[slot])));
                 match self.find(&target) {
                     Some(param) if !self.spec(param).is_continuous() => {
                         return Err(Error(format!("{id}: “{target}” is not continuous, so it cannot be modulated")));
@@ -132,7 +137,7 @@ impl Patch {
     }
 
     fn unknown(&self, id: &str) -> Error {
-        if let Some(slot) = (0..SYSTEM_SLOTS).find(|&slot| id.starts_with(&format!("{}.param.", slot_id(slot)))) {
+        if let Some(slot) = (0..SYSTEM_SLOTS).find(|&slot| id.starts_with(&format!("{}.param.", SLOT_IDS[slot]))) {
             let about = self.systems[slot].about();
             let known: Vec<&str> = about.knobs.iter().map(|knob| knob.id.as_str()).collect();
             let known = if known.is_empty() { "none".into() } else { known.join(", ") };
@@ -140,7 +145,7 @@ impl Patch {
         }
         let mut ids: Vec<String> = self.params().into_iter().map(|param| self.id(param)).collect();
         ids.extend(
-            (0..SYSTEM_SLOTS).flat_map(|slot| ["system", "equations"].map(|key| format!("{}.{key}", slot_id(slot)))),
+            (0..SYSTEM_SLOTS).flat_map(|slot| ["system", "equations"].map(|key| format!("{}.{key}", SLOT_IDS[slot]))),
         );
         ids.extend((1..=MACROS).map(|number| format!("macro{number}.name")));
         ids.extend(
@@ -197,27 +202,29 @@ impl Patch {
     }
 
     pub(crate) fn spec(&self, param: Param) -> Cow<'_, Spec> {
-        let shared =
+        let with_choices =
             |spec: &Spec, choices: Vec<&str>| Cow::Owned(Spec::choice(&spec.id, &spec.name, choices).help(&spec.help));
-        match param {
-            // Whoever holds a knob's address may outlive its system.
-            Param::Knob(slot, knob) => self.systems[slot]
-                .about()
-                .knobs
-                .get(knob)
-                .map_or_else(|| Cow::Owned(Spec::choice("none", "None", vec!["none"])), Cow::Borrowed),
-            Param::Osc(slot, Osc::Output) => shared(Osc::Output.spec(), self.output_choices(slot)),
-            Param::Osc(slot, Osc::Tuning) => shared(
-                Osc::Tuning.spec(),
-                self.systems[slot].about().tunings.iter().map(|tuning| tuning.id()).collect(),
-            ),
+        let declared = match param {
+            Param::Osc(slot, Osc::Output) => return with_choices(Osc::Output.spec(), self.output_choices(slot)),
+            Param::Osc(slot, Osc::Tuning) => return with_choices(Osc::Tuning.spec(), self.tuning_choices(slot)),
             Param::Route { to, what: Route::Target, .. } => {
-                let knobs = self.systems[to].about().knobs.iter().filter(|knob| knob.is_continuous());
-                let ids: Vec<&str> = knobs.map(|knob| knob.id.as_str()).collect();
-                shared(Route::Target.spec(), if ids.is_empty() { vec!["none"] } else { ids })
+                return with_choices(Route::Target.spec(), self.route_target_choices(to));
             }
-            _ => Cow::Borrowed(specs::shared(param)),
-        }
+            Param::Knob(slot, knob) => self.systems[slot].about().knobs.get(knob),
+            _ => param.fixed_spec(),
+        };
+        // Whoever holds a knob's address may outlive its system.
+        declared.map_or_else(|| Cow::Owned(Spec::choice("none", "None", ["none"])), Cow::Borrowed)
+    }
+
+    fn tuning_choices(&self, slot: usize) -> Vec<&str> {
+        self.systems[slot].about().tunings.iter().map(|tuning| tuning.id()).collect()
+    }
+
+    fn route_target_choices(&self, slot: usize) -> Vec<&str> {
+        let knobs = self.systems[slot].about().knobs.iter().filter(|knob| knob.is_continuous());
+        let ids: Vec<&str> = knobs.map(|knob| knob.id.as_str()).collect();
+        if ids.is_empty() { vec!["none"] } else { ids }
     }
 
     fn output_choices(&self, slot: usize) -> Vec<&str> {
@@ -238,10 +245,10 @@ impl Patch {
 
     pub(crate) fn find(&self, id: &str) -> Option<Param> {
         let knobs = (0..SYSTEM_SLOTS).find_map(|slot| {
-            let knob = id.strip_prefix(&slot_id(slot))?.strip_prefix(".param.")?;
+            let knob = id.strip_prefix(SLOT_IDS[slot])?.strip_prefix(".param.")?;
             Some(Param::Knob(slot, self.systems[slot].about().knob_index(knob)?))
         });
-        knobs.or_else(|| specs::by_id(id))
+        knobs.or_else(|| Param::with_id(id))
     }
 
     /// What a player would call it, out of context: “Osc 1 Damping μ”.
@@ -327,5 +334,5 @@ fn numbered(section: &str, prefix: &str, count: usize) -> Option<usize> {
 
 /// The slot in an id such as “osc2.system”.
 pub fn system_slot(id: &str, key: &str) -> Option<usize> {
-    (0..SYSTEM_SLOTS).find(|&slot| id.eq_ignore_ascii_case(&format!("{}.{key}", slot_id(slot))))
+    (0..SYSTEM_SLOTS).find(|&slot| id.eq_ignore_ascii_case(&format!("{}.{key}", SLOT_IDS[slot])))
 }

@@ -1,23 +1,11 @@
-//! The address of every parameter, and the choices that some of them offer.
+//! The address of every parameter.
 
-pub use super::specs::{Env, Global, Lfo, Osc, Route, SILENT_DECIBELS};
-use crate::systems::MOST_KNOBS;
+use std::collections::HashMap;
+use std::sync::LazyLock;
 
-pub const OSCILLATORS: usize = 4;
-pub const LFOS: usize = 2;
-pub const SYSTEM_SLOTS: usize = OSCILLATORS + LFOS;
-/// The amplitude envelope and two more. Each oscillator's own comes after them.
-pub const VOICE_ENVELOPES: usize = 3;
-pub const ENVELOPES: usize = VOICE_ENVELOPES + OSCILLATORS;
-pub const MACROS: usize = 4;
-pub const MATRIX_ROWS: usize = 24;
-pub const MOST_VOICES: usize = 64;
-pub const MOST_UNISON: usize = 7;
-
-/// A route comes from an oscillator, by its number, or from one of these.
-pub const NOISE: usize = OSCILLATORS;
-pub const AUDIO_INPUT: usize = OSCILLATORS + 1;
-pub const ROUTE_SOURCES: usize = OSCILLATORS + 2;
+use super::parts::*;
+use super::specs::{Env, Global, Lfo, MACRO_VALUE, Osc, ROW_DEPTH, Route};
+use crate::systems::{MOST_KNOBS, Spec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Param {
@@ -40,22 +28,6 @@ pub enum Param {
 impl From<Global> for Param {
     fn from(global: Global) -> Self {
         Self::Global(global)
-    }
-}
-
-pub fn slot_id(slot: usize) -> String {
-    slot_name(slot).to_lowercase().replace(' ', "")
-}
-
-pub fn slot_name(slot: usize) -> String {
-    if slot < OSCILLATORS { format!("Osc {}", slot + 1) } else { format!("LFO {}", slot - OSCILLATORS + 1) }
-}
-
-pub fn route_source_name(from: usize) -> String {
-    match from {
-        NOISE => "Noise".into(),
-        AUDIO_INPUT => "Input".into(),
-        _ => slot_name(from),
     }
 }
 
@@ -108,19 +80,38 @@ impl Param {
         all
     }
 
+    /// Any parameter but a system's own, by its id.
+    pub fn with_id(id: &str) -> Option<Self> {
+        static BY_ID: LazyLock<HashMap<String, Param>> = LazyLock::new(|| {
+            let with_its_id = |param: Param| Some((param.prefix() + &param.fixed_spec()?.id, param));
+            Param::all(|_| 0).into_iter().filter_map(with_its_id).collect()
+        });
+        BY_ID.get(id).copied()
+    }
+
+    /// Its declaration, unless a system declares it.
+    pub fn fixed_spec(self) -> Option<&'static Spec> {
+        match self {
+            Self::Global(what) => Some(what.spec()),
+            Self::Osc(_, what) => Some(what.spec()),
+            Self::Route { what, .. } => Some(what.spec()),
+            Self::Env(_, what) => Some(what.spec()),
+            Self::Lfo(_, what) => Some(what.spec()),
+            Self::Macro(_) => Some(&MACRO_VALUE),
+            Self::Depth(_) => Some(&ROW_DEPTH),
+            Self::Knob(..) => None,
+        }
+    }
+
     /// What comes before its spec's id.
     pub fn prefix(self) -> String {
         match self {
             Self::Global(_) => String::new(),
-            Self::Osc(slot, _) => format!("{}.", slot_id(slot)),
-            Self::Route { to, from, .. } => {
-                format!("{}.from.{}.", slot_id(to), route_source_name(from).to_lowercase().replace(' ', ""))
-            }
-            Self::Env(0, _) => "amp.".into(),
-            Self::Env(index, _) if index < VOICE_ENVELOPES => format!("env{}.", index + 1),
-            Self::Env(index, _) => format!("{}.env.", slot_id(index - VOICE_ENVELOPES)),
-            Self::Lfo(lfo, _) => format!("{}.", slot_id(OSCILLATORS + lfo)),
-            Self::Knob(slot, _) => format!("{}.param.", slot_id(slot)),
+            Self::Osc(slot, _) => format!("{}.", SLOT_IDS[slot]),
+            Self::Route { to, from, .. } => format!("{}.from.{}.", SLOT_IDS[to], ROUTE_SOURCE_IDS[from]),
+            Self::Env(envelope, _) => format!("{}.", ENVELOPE_IDS[envelope]),
+            Self::Lfo(lfo, _) => format!("{}.", SLOT_IDS[OSCILLATORS + lfo]),
+            Self::Knob(slot, _) => format!("{}.param.", SLOT_IDS[slot]),
             Self::Macro(index) => format!("macro{}.", index + 1),
             Self::Depth(row) => format!("mod{}.", row + 1),
         }
@@ -129,13 +120,11 @@ impl Param {
     /// The part of the instrument that it belongs to.
     pub fn owner(self) -> String {
         match self {
-            Self::Global(what) => super::value::capitalised(what.spec().id.split('.').next().unwrap_or_default()),
-            Self::Osc(slot, _) | Self::Knob(slot, _) => slot_name(slot),
-            Self::Route { to, from, .. } => format!("{} → {}", route_source_name(from), slot_name(to)),
-            Self::Env(0, _) => "Amp".into(),
-            Self::Env(index, _) if index < VOICE_ENVELOPES => format!("Env {}", index + 1),
-            Self::Env(index, _) => slot_name(index - VOICE_ENVELOPES),
-            Self::Lfo(lfo, _) => slot_name(OSCILLATORS + lfo),
+            Self::Global(what) => crate::spelling::capitalised(what.spec().id.split('.').next().unwrap_or_default()),
+            Self::Osc(slot, _) | Self::Knob(slot, _) => SLOT_NAMES[slot].into(),
+            Self::Route { to, from, .. } => format!("{} → {}", ROUTE_SOURCE_NAMES[from], SLOT_NAMES[to]),
+            Self::Env(envelope, _) => ENVELOPE_NAMES[envelope].into(),
+            Self::Lfo(lfo, _) => SLOT_NAMES[OSCILLATORS + lfo].into(),
             Self::Macro(_) => "Macros".into(),
             Self::Depth(row) => format!("Slot {}", row + 1),
         }
@@ -150,67 +139,4 @@ impl Param {
             _ => false,
         }
     }
-}
-
-impl Route {
-    pub const AMOUNTS: [Self; 4] = [Self::Fm, Self::Hertz, Self::Force, Self::Depth];
-}
-
-/// Declares an enum whose variants are the choices of a parameter, with their ids.
-macro_rules! choices {
-    ($(#[$doc:meta])* $name:ident { $($variant:ident = $id:literal),+ $(,)? }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum $name { $($variant),+ }
-
-        impl $name {
-            pub const ALL: &[Self] = &[$(Self::$variant),+];
-            pub const IDS: &[&str] = &[$($id),+];
-
-            pub fn from_value(value: f32) -> Self {
-                Self::ALL[(value as usize).min(Self::ALL.len() - 1)]
-            }
-        }
-    };
-}
-pub(super) use choices;
-
-choices!(Mode { Poly = "poly", Mono = "mono", Legato = "legato" });
-choices!(Start { OnCycle = "on-cycle", FromRest = "from-rest" });
-choices!(FilterMode { Off = "off", Low = "low", Band = "band", High = "high", Notch = "notch" });
-choices!(LfoShape {
-    Sine = "sine", Triangle = "triangle", SawUp = "saw-up", SawDown = "saw-down", Square = "square",
-    Steps = "steps", Drift = "drift", System = "system",
-});
-
-impl FilterMode {
-    pub fn response(self) -> Option<crate::dsp::svf::Response> {
-        use crate::dsp::svf::Response;
-        [None, Some(Response::Low), Some(Response::Band), Some(Response::High), Some(Response::Notch)][self as usize]
-    }
-}
-
-/// Note lengths, in beats. A “d” is dotted and a “t” a triplet.
-pub const DIVISIONS: [(&str, f32); 16] = [
-    ("off", 0.0),
-    ("8/1", 32.0),
-    ("4/1", 16.0),
-    ("2/1", 8.0),
-    ("1/1", 4.0),
-    ("1/2d", 3.0),
-    ("1/2", 2.0),
-    ("1/4d", 1.5),
-    ("1/4", 1.0),
-    ("1/8d", 0.75),
-    ("1/4t", 2.0 / 3.0),
-    ("1/8", 0.5),
-    ("1/8t", 1.0 / 3.0),
-    ("1/16", 0.25),
-    ("1/16t", 1.0 / 6.0),
-    ("1/32", 0.125),
-];
-
-/// The beats in the note length that a `sync` parameter is set to.
-pub fn synced_beats(value: f32) -> Option<f32> {
-    DIVISIONS.get(value as usize).map(|&(_, beats)| beats).filter(|&beats| beats > 0.0)
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::entries::{self, Entry, quoted, take};
 use super::scala::Temperament;
-use super::{Error, Lfo, MatrixRow, OSCILLATORS, Osc, Param, Patch, SYSTEM_SLOTS, System, files, slot_id, value};
+use super::{Error, Lfo, MatrixRow, OSCILLATORS, Osc, Param, Patch, SLOT_IDS, SYSTEM_SLOTS, System, files, value};
 use crate::analysis::catalogue;
 use crate::systems::Kind;
 
@@ -19,7 +19,7 @@ pub struct Loaded {
 }
 
 fn read_system(entries: &mut Vec<Entry>, slot: usize) -> Result<Option<System>, Error> {
-    let [named, equations] = ["system", "equations"].map(|key| take(entries, &format!("{}.{key}", slot_id(slot))));
+    let [named, equations] = ["system", "equations"].map(|key| take(entries, &format!("{}.{key}", SLOT_IDS[slot])));
     let is_typed = named.as_ref().is_none_or(|entry| entry.text.trim().eq_ignore_ascii_case("typed"));
     match (named, equations) {
         (None, None) => Ok(None),
@@ -104,8 +104,8 @@ fn assignments(patch: &Patch) -> Vec<(String, String)> {
     let mut lines = Vec::new();
     for slot in (0..SYSTEM_SLOTS).filter(|&slot| is_named(slot)) {
         let system = patch.system(slot);
-        lines.push((format!("{}.system", slot_id(slot)), quoted(&system.about().id)));
-        lines.extend(system.text().map(|text| (format!("{}.equations", slot_id(slot)), quoted(text))));
+        lines.push((format!("{}.system", SLOT_IDS[slot]), quoted(&system.about().id)));
+        lines.extend(system.text().map(|text| (format!("{}.equations", SLOT_IDS[slot]), quoted(text))));
     }
     for (index, name) in patch.macro_names.iter().enumerate().filter(|&(index, name)| *name != plain.macro_names[index])
     {

@@ -3,10 +3,10 @@
 //! Ids, defaults, ranges and curves are part of preset format 1: a missing value means its default,
 //! and modulation depths are shares of a knob's travel.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::param::*;
+use super::choices::{DIVISIONS, FilterMode, LfoShape, Mode, Start};
+use super::parts::{MOST_UNISON, MOST_VOICES};
 use crate::dsp::effects::echo;
 use crate::systems::Curve::{Power, SignedPower};
 use crate::systems::{Spec, Unit};
@@ -142,26 +142,11 @@ section!(Lfo {
     Retrigger => Spec::switch("retrigger", "Retrigger", true), "On, each note starts its own cycle. Off, all notes share one.";
 });
 
-/// The spec of any parameter but a system's own.
-pub fn shared(param: Param) -> &'static Spec {
-    static MACRO: LazyLock<Spec> =
-        LazyLock::new(|| share("value", "Value", 0.0).help("One knob for whatever the matrix connects it to."));
-    static DEPTH: LazyLock<Spec> =
-        LazyLock::new(|| signed_share("depth", "Depth").help("How far the source turns its target’s knob."));
-    match param {
-        Param::Global(what) => what.spec(),
-        Param::Osc(_, what) => what.spec(),
-        Param::Route { what, .. } => what.spec(),
-        Param::Env(_, what) => what.spec(),
-        Param::Lfo(_, what) => what.spec(),
-        Param::Depth(_) => &DEPTH,
-        Param::Macro(_) | Param::Knob(..) => &MACRO,
-    }
+impl Route {
+    pub const AMOUNTS: [Self; 4] = [Self::Fm, Self::Hertz, Self::Force, Self::Depth];
 }
 
-pub fn by_id(id: &str) -> Option<Param> {
-    static IDS: LazyLock<HashMap<String, Param>> = LazyLock::new(|| {
-        Param::all(|_| 0).into_iter().map(|param| (param.prefix() + &shared(param).id, param)).collect()
-    });
-    IDS.get(id).copied()
-}
+pub static MACRO_VALUE: LazyLock<Spec> =
+    LazyLock::new(|| share("value", "Value", 0.0).help("One knob for whatever the matrix connects it to."));
+pub static ROW_DEPTH: LazyLock<Spec> =
+    LazyLock::new(|| signed_share("depth", "Depth").help("How far the source turns its target’s knob."));

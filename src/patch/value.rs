@@ -1,13 +1,8 @@
 //! Values as text: as they are stored, as they are shown, and as people type them.
 
 use super::SILENT_DECIBELS;
-use crate::spelling::{plain_minus, suggestion};
+use crate::spelling::{capitalised, plain_minus, suggestion};
 use crate::systems::{Kind, Spec, Unit};
-
-pub fn capitalised(word: &str) -> String {
-    let mut letters = word.chars();
-    letters.next().map(|first| first.to_uppercase().chain(letters).collect()).unwrap_or_default()
-}
 
 /// At full precision, but within the range of an `f32`.
 pub fn exact_number(text: &str) -> Result<f64, String> {

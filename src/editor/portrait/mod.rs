@@ -14,7 +14,7 @@ use super::Window;
 use super::theme::{self, ACCENTS, DIM};
 use super::widgets::{self, Chip, dropdown_button, fitted, note_name};
 use crate::analysis::{Model, attractor};
-use crate::patch::{Osc, Param, slot_name};
+use crate::patch::{Osc, Param, SLOT_NAMES};
 use crate::solver::Orbit;
 
 const SKETCH_POINTS: usize = 3000;
@@ -163,7 +163,7 @@ impl Window {
                 + 13.0;
         }
         let hint = match (self.instrument.patch().uses_system(self.slot), trails.is_empty(), axes.turns()) {
-            (false, ..) => format!("{} is off", slot_name(self.slot)),
+            (false, ..) => format!("{} is off", SLOT_NAMES[self.slot]),
             (_, true, _) => "The attractor at these knobs  ·  play a note".into(),
             (_, _, true) => "Click to kick  ·  drag to turn  ·  scroll to zoom".into(),
             _ => "Click to kick the state  ·  scroll to zoom".into(),

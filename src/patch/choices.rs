@@ -1,0 +1,67 @@
+//! The choices that some parameters offer. Their ids and their order are part of the preset format.
+
+use crate::dsp::svf::Response;
+
+/// Declares an enum whose variants are the choices of a parameter, with their ids.
+macro_rules! choices {
+    ($(#[$doc:meta])* $name:ident { $($variant:ident = $id:literal),+ $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum $name { $($variant),+ }
+
+        impl $name {
+            pub const ALL: &[Self] = &[$(Self::$variant),+];
+            pub const IDS: &[&str] = &[$($id),+];
+
+            pub fn from_value(value: f32) -> Self {
+                Self::ALL[(value as usize).min(Self::ALL.len() - 1)]
+            }
+        }
+    };
+}
+pub(super) use choices;
+
+choices!(Mode { Poly = "poly", Mono = "mono", Legato = "legato" });
+choices!(Start { OnCycle = "on-cycle", FromRest = "from-rest" });
+choices!(FilterMode { Off = "off", Low = "low", Band = "band", High = "high", Notch = "notch" });
+choices!(LfoShape {
+    Sine = "sine", Triangle = "triangle", SawUp = "saw-up", SawDown = "saw-down", Square = "square",
+    Steps = "steps", Drift = "drift", System = "system",
+});
+
+impl FilterMode {
+    pub fn response(self) -> Option<Response> {
+        match self {
+            Self::Off => None,
+            Self::Low => Some(Response::Low),
+            Self::Band => Some(Response::Band),
+            Self::High => Some(Response::High),
+            Self::Notch => Some(Response::Notch),
+        }
+    }
+}
+
+/// Note lengths, in beats. A “d” is dotted and a “t” a triplet.
+pub const DIVISIONS: [(&str, f32); 16] = [
+    ("off", 0.0),
+    ("8/1", 32.0),
+    ("4/1", 16.0),
+    ("2/1", 8.0),
+    ("1/1", 4.0),
+    ("1/2d", 3.0),
+    ("1/2", 2.0),
+    ("1/4d", 1.5),
+    ("1/4", 1.0),
+    ("1/8d", 0.75),
+    ("1/4t", 2.0 / 3.0),
+    ("1/8", 0.5),
+    ("1/8t", 1.0 / 3.0),
+    ("1/16", 0.25),
+    ("1/16t", 1.0 / 6.0),
+    ("1/32", 0.125),
+];
+
+/// The beats in the note length that a `sync` parameter is set to.
+pub fn synced_beats(value: f32) -> Option<f32> {
+    DIVISIONS.get(value as usize).map(|&(_, beats)| beats).filter(|&beats| beats > 0.0)
+}
