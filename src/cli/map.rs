@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::Args;
 
-use super::solo::{exact_knobs, find_knob, find_system};
+use super::bare::{exact_knobs, find_knob, find_system};
 use super::{Setting, one_of, setting, with_progress};
 use crate::analysis::lab::papers::FIGURES;
 use crate::analysis::lab::{Experiment, Measure, Plot, Sweep};

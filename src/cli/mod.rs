@@ -1,5 +1,6 @@
 //! The command line.
 
+mod bare;
 mod lists;
 mod luts;
 mod manual;
@@ -8,7 +9,6 @@ mod output;
 mod play;
 mod progress;
 mod render;
-mod solo;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
@@ -43,9 +43,9 @@ enum Command {
     /// Play a MIDI file or some notes into a WAV file.
     Render(render::Options),
     /// Write one bare oscillator to a WAV file.
-    Tone(solo::ToneOptions),
+    Tone(bare::ToneOptions),
     /// Print a system's raw state, in its own time, as CSV.
-    Trace(solo::TraceOptions),
+    Trace(bare::TraceOptions),
     /// Draw a parameter map or a bifurcation diagram, as PNG or CSV.
     Map(map::Options),
     /// List the systems.
@@ -67,8 +67,8 @@ pub fn run() -> ExitCode {
     let result = match line.command.unwrap_or(Command::Play(line.play)) {
         Command::Play(options) => play::run(options),
         Command::Render(options) => render::run(&options),
-        Command::Tone(options) => solo::tone(&options),
-        Command::Trace(options) => solo::trace(&options),
+        Command::Tone(options) => bare::tone(&options),
+        Command::Trace(options) => bare::trace(&options),
         Command::Map(options) => map::run(&options),
         Command::Systems(options) => lists::systems(&options),
         Command::Presets(options) => lists::presets(&options),

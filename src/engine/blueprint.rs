@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::routing::router::Wiring;
-use super::voice::strip::Strip;
+use super::voice::chain::VoiceChain;
 use crate::analysis::calibrate::{Request, Unplayable, calibrate};
 use crate::analysis::{Model, Progress};
 use crate::patch::scala::Temperament;
@@ -20,7 +20,7 @@ pub struct Structure {
     pub wirings: Vec<Wiring>,
     is_panned: bool,
     /// Whether each oscillator has a slow ring for pulse, and one for vibrato.
-    pub slow_rings: [[bool; 2]; OSCILLATORS],
+    pub slow_networks: [[bool; 2]; OSCILLATORS],
 }
 
 impl Structure {
@@ -35,8 +35,8 @@ impl Structure {
             matrix: patch.matrix.clone(),
             temperament: patch.temperament.clone(),
             wirings: Wiring::all(patch),
-            is_panned: Strip::is_panned(patch),
-            slow_rings: std::array::from_fn(|slot| [has_ring(slot, Osc::Pulse), has_ring(slot, Osc::Vibrato)]),
+            is_panned: VoiceChain::is_panned(patch),
+            slow_networks: std::array::from_fn(|slot| [has_ring(slot, Osc::Pulse), has_ring(slot, Osc::Vibrato)]),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 pub mod blueprint;
 mod clock;
+mod format;
 pub mod live;
 mod modulation;
 mod notes;
@@ -16,12 +17,14 @@ mod tests;
 pub mod tone;
 mod voice;
 
-pub use modulation::modulators::lfo_value;
-pub use notes::channel::Port;
+pub use format::Format;
+pub use modulation::lfo::lfo_value;
+pub use notes::Port;
 pub use rack::Rack;
 
 use self::blueprint::{Blueprint, Calibrations};
-use self::modulation::modulators::{Cycle, Shared, lfo_hertz};
+use self::modulation::lfo::{Cycle, lfo_hertz};
+use self::modulation::modulators::Shared;
 use self::notes::keyboard::{Keyboard, Style};
 use self::notes::tempo::Tempo;
 use self::notes::voices::Voices;
@@ -32,30 +35,11 @@ use crate::analysis::Progress;
 
 use crate::dsp::effects::limiter::Limiter;
 use crate::dsp::interpolator::{self, Recent};
-use crate::dsp::{FRAMES, Isa, PACK, Pack, Rate, sanitised, without_denormals};
+use crate::dsp::{FRAMES, PACK, Pack, sanitised, without_denormals};
 use crate::patch::{Error, Global, Mode, OSCILLATORS, Param, Patch};
 
 /// How long one patch takes to fade into the next.
 const CHANGE_SECONDS: f32 = 0.02;
-
-/// What an engine produces.
-#[derive(Clone, Copy, Debug)]
-pub struct Format {
-    pub rate: Rate,
-    /// 2, 4 or 8.
-    pub channels: usize,
-    pub isa: Isa,
-}
-
-impl Format {
-    /// Uses as many of `speakers` as there is a layout for.
-    pub fn new(hertz: u32, speakers: usize) -> Result<Self, Error> {
-        let (low, high) = Rate::SUPPORTED.into_inner();
-        let rate = Rate::new(hertz)
-            .ok_or_else(|| Error(format!("a rate of {hertz} Hz is outside the range {low} to {high}")))?;
-        Ok(Self { rate, channels: 1 << speakers.clamp(2, voice::strip::MOST_CHANNELS).ilog2(), isa: Isa::chosen() })
-    }
-}
 
 /// The synthesizer: it takes MIDI messages and fills buffers.
 ///

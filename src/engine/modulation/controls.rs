@@ -1,8 +1,8 @@
 //! The value of every parameter for every voice: the patch's own, smoothed, then modulated.
 
-use super::modulators::Sources;
+use super::sources::Sources;
 use crate::dsp::{Lane, Pack};
-use crate::engine::notes::voices::PACKS;
+use crate::engine::format::PACKS;
 use crate::patch::{ENVELOPES, LFOS, MACROS, MATRIX_ROWS, Osc, Param, Patch, Source, VOICE_ENVELOPES};
 use crate::systems::Range;
 

@@ -1,87 +1,11 @@
-//! The envelopes and LFOs of eight voices, and the present value of every modulation source.
-
-use std::f64::consts::TAU;
-use std::ops::{Index, IndexMut};
+//! The envelopes and LFOs of eight voices.
 
 use super::controls::PackControls;
+use super::lfo::{Cycle, lfo_hertz};
+use super::sources::Sources;
 use crate::dsp::envelope::{Envelope, Shape};
 use crate::dsp::{Lane, Pack};
-use crate::patch::{ENVELOPES, Env, LFOS, Lfo, LfoShape, Param, Source, synced_beats};
-
-#[derive(Clone, Copy, Default)]
-pub struct Sources([Pack; Source::ALL.len()]);
-
-impl Index<Source> for Sources {
-    type Output = Pack;
-    #[inline(always)]
-    fn index(&self, source: Source) -> &Pack {
-        &self.0[source as usize]
-    }
-}
-
-impl IndexMut<Source> for Sources {
-    #[inline(always)]
-    fn index_mut(&mut self, source: Source) -> &mut Pack {
-        &mut self.0[source as usize]
-    }
-}
-
-/// An LFO's place: a phase from 0 to 1, and a count of cycles that seeds the random shapes.
-#[derive(Clone, Copy, Default)]
-pub struct Cycle {
-    phase: Pack,
-    count: Pack,
-}
-
-/// A value from −1 to 1 that depends on a whole number in no audible way.
-#[inline(always)]
-fn scrambled(count: Pack) -> Pack {
-    Pack::from_fn(|lane| {
-        let mixed = count[lane].to_bits().wrapping_add(1).wrapping_mul(0x9E37_79B9);
-        let mixed = (mixed ^ mixed >> 15).wrapping_mul(0x85EB_CA6B);
-        (mixed ^ mixed >> 13).wrapping_mul(0xC2B2_AE35) as i32 as f32 / 2_147_483_648.0
-    })
-}
-
-impl Cycle {
-    #[inline(always)]
-    pub fn advance(&mut self, cycles: Pack) {
-        let wraps = (self.phase + cycles).floor();
-        self.phase = self.phase + cycles - wraps;
-        self.count = (self.count + wraps).if_less(Pack::splat(1e6), self.count + wraps, Pack::ZERO);
-    }
-
-    #[inline(always)]
-    fn value(&self, shape: LfoShape) -> Pack {
-        let phase = self.phase;
-        match shape {
-            LfoShape::Sine | LfoShape::System => (phase * TAU).sin(),
-            LfoShape::Triangle => Pack::ONE - (phase - 0.25 - (phase - 0.25).round()).abs() * 4.0,
-            LfoShape::SawUp => phase * 2.0 - 1.0,
-            LfoShape::SawDown => Pack::ONE - phase * 2.0,
-            LfoShape::Square => phase.if_less(Pack::splat(0.5), Pack::ONE, -Pack::ONE),
-            LfoShape::Steps => scrambled(self.count),
-            LfoShape::Drift => {
-                scrambled(self.count).towards(scrambled(self.count + 1.0), phase * phase * (phase * -2.0 + 3.0))
-            }
-        }
-    }
-}
-
-/// A plain shape's value after so many cycles, for drawing.
-pub fn lfo_value(shape: LfoShape, cycles: f32) -> f32 {
-    let mut cycle = Cycle::default();
-    cycle.advance(Pack::splat(cycles));
-    cycle.value(shape)[0]
-}
-
-#[inline(always)]
-pub fn lfo_hertz(controls: &PackControls, lfo: usize, beats_per_second: f32) -> Pack {
-    match synced_beats(controls.plain(Param::Lfo(lfo, Lfo::Sync))) {
-        Some(beats) => Pack::splat(beats_per_second / beats),
-        None => controls.get(Param::Lfo(lfo, Lfo::Rate)),
-    }
-}
+use crate::patch::{ENVELOPES, Env, LFOS, Lfo, LfoShape, Param, Source};
 
 /// What every voice shares in one block.
 #[derive(Clone, Copy, Default)]
@@ -104,7 +28,7 @@ impl Modulators {
     /// For a new voice, with its random value.
     pub fn clear(&mut self, lane: usize, random: f32) {
         self.envelopes.iter_mut().for_each(|envelope| envelope.clear(lane));
-        self.sources.0.iter_mut().for_each(|source| source[lane] = 0.0);
+        self.sources.clear(lane);
         self.sources[Source::Random][lane] = random;
         for (cycle, stretch) in self.cycles.iter_mut().zip([1e5, 3e5]) {
             cycle.count[lane] = (random.abs() * stretch).floor();

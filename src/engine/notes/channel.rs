@@ -1,25 +1,10 @@
 //! What the controllers of the sixteen MIDI channels are set to, and how MPE groups the channels.
 
-use std::ops::Range;
+use super::Port;
 
 pub const CHANNELS: usize = 16;
 const NO_PARAMETER: [u8; 2] = [127, 127];
 const MPE_MEMBER_BEND: f32 = 48.0;
-
-/// Where a message came from. What a source holds is let go when it is unplugged.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Port(pub u8);
-
-impl Port {
-    /// A file being played, or a program that embeds the engine.
-    pub const SEQUENCE: Self = Self(0);
-    pub const WINDOW: Self = Self(1);
-    pub const DEVICES: Range<u8> = 2..64;
-
-    pub fn bit(self) -> u64 {
-        1 << (self.0 % 64)
-    }
-}
 
 #[derive(Clone, Copy)]
 pub struct Channel {

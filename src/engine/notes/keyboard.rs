@@ -3,7 +3,8 @@
 //! There is one rule. A note sounds until nothing holds it, and after any message that might have
 //! let go of one, the notes are checked against that rule.
 
-use super::channel::{CHANNELS, Channel, Channels, Port, centred};
+use super::Port;
+use super::channel::{CHANNELS, Channel, Channels, centred};
 use crate::patch::Mode;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -2,5 +2,8 @@
 
 pub mod channel;
 pub mod keyboard;
+mod port;
 pub mod tempo;
 pub mod voices;
+
+pub use port::Port;

@@ -1,6 +1,6 @@
 //! A tempo from outside: measured from a MIDI clock, or stated by a file.
 
-use crate::engine::Port;
+use super::Port;
 
 const TICKS_PER_BEAT: usize = 24;
 /// A clock that has been quiet for this long has stopped. It is a tick at 5 beats a minute.

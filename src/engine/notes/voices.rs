@@ -3,13 +3,11 @@
 use super::channel::Channels;
 use super::keyboard::{Attack, Key, Voicing};
 use crate::dsp::{Lane, PACK, Pack};
+use crate::engine::format::{LANES, PACKS};
 use crate::engine::modulation::modulators::Modulators;
 use crate::patch::scala::{Pitches, equal_temperament};
 use crate::patch::{MOST_VOICES, Source};
 
-/// Two packs more than the polyphony: a stolen voice fades in its own lane while the new note starts.
-pub const PACKS: usize = MOST_VOICES / PACK + 2;
-pub const LANES: usize = PACKS * PACK;
 const FADE_SECONDS: f32 = 0.006;
 /// Long enough to hide the steps of a 7-bit controller, short enough to feel direct.
 const CONTROLLER_SECONDS: f32 = 0.005;

@@ -72,13 +72,13 @@ impl Oscillator {
     #[inline(always)]
     fn next_batch(&self, from: usize, frames: &Range<usize>) -> Option<Batch> {
         let copies = self.setup.copies;
-        let pack = (from / copies..self.voiced.len()).find(|&pack| self.voiced[pack].is_playing)?;
+        let pack = (from / copies..self.packs.len()).find(|&pack| self.packs[pack].is_playing)?;
         let first = from.max(pack * copies);
         let playing = (first..self.copies.len())
             .take(self.bank.widest_batch())
-            .take_while(|group| self.voiced[group / copies].is_playing);
+            .take_while(|group| self.packs[group / copies].is_playing);
         let mut batch = &self.copies[first..first + playing.count()];
-        let most = |copies: &[super::Copy]| copies.iter().map(|copy| copy.steps).max().unwrap_or(1);
+        let most = |copies: &[super::UnisonCopy]| copies.iter().map(|copy| copy.steps).max().unwrap_or(1);
         if let Some((low, high)) = batch.split_at_checked(2).filter(|(_, high)| !high.is_empty())
             && most(low).max(most(high)) > 2 * most(low).min(most(high))
         {
@@ -92,18 +92,18 @@ impl Oscillator {
     fn feed(&mut self, batch: &Batch, driver: &impl Driver) {
         let (model, copies, frames) = (&*self.setup.model, self.setup.copies, batch.frames.clone());
         let (inputs, drive) = (self.bank.inputs(), &mut *self.drive);
-        let voiced = &self.voiced[batch.groups.start / copies..=(batch.groups.end - 1) / copies];
+        let voices = &self.packs[batch.groups.start / copies..=(batch.groups.end - 1) / copies];
         inputs
             .rate
             .set_moving(driver.bends() || self.copies[batch.groups.clone()].iter().any(|copy| !copy.rate.is_still()));
         inputs.force.set_moving(driver.forces());
         for (index, input) in inputs.knobs.iter_mut().enumerate() {
             input.set_moving(
-                driver.shaken().contains(&index) || voiced.iter().any(|voiced| !voiced.knobs[index].is_still()),
+                driver.shaken().contains(&index) || voices.iter().any(|voices| !voices.knobs[index].is_still()),
             );
         }
         for (column, group) in batch.groups.clone().enumerate() {
-            let (voiced, copy) = (&self.voiced[group / copies], &mut self.copies[group]);
+            let (voices, copy) = (&self.packs[group / copies], &mut self.copies[group]);
             driver.fill(group / copies, group % copies, frames.clone(), drive);
             if driver.bends() {
                 let (mut rate, mut debt) = (copy.rate.walk(frames.start), copy.debt);
@@ -125,7 +125,7 @@ impl Oscillator {
                     inputs.force.write(column, frame, drive.force[frame] * Pack::splat(model.force_gain));
                 }
             }
-            for (index, (input, ramp)) in inputs.knobs.iter_mut().zip(&voiced.knobs).enumerate() {
+            for (index, (input, ramp)) in inputs.knobs.iter_mut().zip(&voices.knobs).enumerate() {
                 let Some(shake) = driver.shaken().iter().position(|&knob| knob == index) else {
                     input.write_ramp(column, frames.clone(), ramp);
                     continue;
@@ -147,7 +147,7 @@ impl Oscillator {
             self.recover(group, column, frames.clone(), runaways);
         }
         let (model, bank) = (&*self.setup.model, &self.bank);
-        let (voiced, copy) = (&mut self.voiced[group / self.setup.copies], &mut self.copies[group]);
+        let (voices, copy) = (&mut self.packs[group / self.setup.copies], &mut self.copies[group]);
         let mut peak = copy.peak;
         for (output, signal) in copy.signals.iter_mut().enumerate() {
             let (mut centre, mut gain) = (copy.centre.walk(frames.start), copy.gain.walk(frames.start));
@@ -173,13 +173,13 @@ impl Oscillator {
                 // Two octaves with the cosine, and 40 dB with the sine.
                 let angle = angle.pack(column).limited(-4.0, 4.0);
                 copy.carrier_phase =
-                    (angle.cos() * LN_2).exp().mul_add(voiced.carrier_cycles * TAU, copy.carrier_phase).wrapped();
+                    (angle.cos() * LN_2).exp().mul_add(voices.carrier_cycles * TAU, copy.carrier_phase).wrapped();
                 *sample = copy.carrier_phase.sin() * ((angle.sin() - 1.0) * LN_10).exp();
             }
         }
-        if !voiced.shaper.is_zero() {
+        if !voices.shaper.is_zero() {
             for signal in &mut copy.signals {
-                fold(&voiced.shaper, frames.start, &mut signal[frames.clone()]);
+                fold(&voices.shaper, frames.start, &mut signal[frames.clone()]);
             }
         }
         if !copy.residue.is_zero() {
@@ -191,7 +191,7 @@ impl Oscillator {
         }
         copy.last = copy.signals[0][frames.end - 1];
         if self.is_watched && group.is_multiple_of(self.setup.copies) {
-            for (variable, trail) in voiced.trail.iter_mut().enumerate() {
+            for (variable, trail) in voices.trail.iter_mut().enumerate() {
                 for frame in frames.clone() {
                     trail[frame] = bank.trail(variable)[frame].pack(column);
                 }
@@ -204,7 +204,7 @@ impl Oscillator {
     #[inline(never)]
     fn recover(&mut self, group: usize, column: usize, frames: Range<usize>, runaways: Pack) {
         for lane in runaways.flagged() {
-            self.faults += self.voiced[group / self.setup.copies].active[lane] as u64;
+            self.faults += self.packs[group / self.setup.copies].active[lane] as u64;
             self.restart(group, lane, Start::OnCycle);
             let copy = &mut self.copies[group];
             (copy.residue[lane], copy.recovery[lane]) = (copy.last[lane], 0.0);

@@ -48,7 +48,7 @@ pub struct Setup {
 
 /// What the unison copies of eight voices share.
 #[derive(Clone)]
-struct Voiced {
+struct PackState {
     is_playing: bool,
     active: Pack,
     knobs: Vec<Ramp>,
@@ -66,7 +66,7 @@ struct Voiced {
 
 /// One unison copy of eight voices: one group of the bank.
 #[derive(Clone)]
-struct Copy {
+struct UnisonCopy {
     /// The system's time in a frame, the same for each hertz of FM, and the most that FM may make it.
     rate: Ramp,
     rate_per_hertz: Pack,
@@ -101,8 +101,8 @@ struct Copy {
 pub struct Oscillator {
     pub setup: Setup,
     bank: Bank,
-    voiced: Vec<Voiced>,
-    copies: Vec<Copy>,
+    packs: Vec<PackState>,
+    copies: Vec<UnisonCopy>,
     drive: Box<Drive>,
     random: fastrand::Rng,
     pub is_watched: bool,
@@ -115,7 +115,7 @@ impl Oscillator {
         let Setup { model, outputs, .. } = &setup;
         let tuner = |cycle| Tuner::new(model, outputs.start, cycle, setup.centre);
         let is_audio = setup.frames_per_block > 1;
-        let voiced = Voiced {
+        let voices = PackState {
             is_playing: false,
             active: Pack::ZERO,
             knobs: model.about().knobs.iter().map(|knob| Ramp::still(Pack::splat(knob.default))).collect(),
@@ -128,7 +128,7 @@ impl Oscillator {
             trail: vec![SILENCE; if is_audio { model.shape().dimension.min(WATCHED_VARIABLES) } else { 0 }],
         };
         let (zero, one, still) = (Pack::ZERO, Pack::ONE, Ramp::default());
-        let copy = Copy {
+        let copy = UnisonCopy {
             rate: still,
             rate_per_hertz: zero,
             top_rate: zero,
@@ -158,7 +158,7 @@ impl Oscillator {
         let iterations = (f64::from(map_hertz) / f64::from(setup.frames_per_second)).min(1.0);
         Self {
             bank: Bank::new(model.solver.clone(), setup.isa, setup.packs * setup.copies, outputs.clone(), iterations),
-            voiced: vec![voiced; setup.packs],
+            packs: vec![voices; setup.packs],
             copies: vec![copy; setup.packs * setup.copies],
             drive: Box::default(),
             random: fastrand::Rng::with_seed(setup.seed),
@@ -175,7 +175,7 @@ impl Oscillator {
     }
 
     pub fn has_played(&self, pack: usize) -> bool {
-        !self.voiced[pack].active.is_zero()
+        !self.packs[pack].active.is_zero()
     }
 
     /// Of the first copy.
@@ -184,19 +184,19 @@ impl Oscillator {
     }
 
     pub fn trail(&self, pack: usize) -> &[Signal] {
-        &self.voiced[pack].trail
+        &self.packs[pack].trail
     }
 
     /// The system's time in one frame of the first copy, and the knobs.
     pub fn motion(&self, pack: usize, lane: usize) -> (f32, impl Iterator<Item = f32>) {
         (
             self.copies[pack * self.setup.copies].rate.end[lane],
-            self.voiced[pack].knobs.iter().map(move |knob| knob.end[lane]),
+            self.packs[pack].knobs.iter().map(move |knob| knob.end[lane]),
         )
     }
 
     pub fn finish_block(&mut self) {
-        self.voiced.iter_mut().for_each(|voiced| voiced.is_playing = false);
+        self.packs.iter_mut().for_each(|voices| voices.is_playing = false);
         self.bank.finish_block(self.setup.frames_per_block);
     }
 }

@@ -1,7 +1,7 @@
 //! Once a block: turns frequencies and knobs into time scales, step counts and gains.
 
 use super::tuner::Scales;
-use super::{Copy, Oscillator, Setup};
+use super::{Oscillator, Setup, UnisonCopy};
 use crate::dsp::spline::MOST_STEPS;
 use crate::dsp::{Lane, Pack, semitones_to_ratio};
 use crate::engine::voice::unison;
@@ -70,13 +70,13 @@ impl Oscillator {
     #[inline(always)]
     fn prepare_inline(&mut self, pack: usize, playing: &Playing) {
         let groups = pack * self.setup.copies..(pack + 1) * self.setup.copies;
-        let (model, voiced) = (&*self.setup.model, &mut self.voiced[pack]);
+        let (model, voices) = (&*self.setup.model, &mut self.packs[pack]);
         let &Playing { active, fresh, knobs, .. } = playing;
-        (voiced.is_playing, voiced.active) = (true, active);
-        voiced.shaper.aim(playing.shaper, fresh);
-        voiced.carrier_cycles =
+        (voices.is_playing, voices.active) = (true, active);
+        voices.shaper.aim(playing.shaper, fresh);
+        voices.carrier_cycles =
             (playing.carrier_hertz / Pack::splat(self.setup.frames_per_second)).min(Pack::splat(0.12));
-        for (ramp, &knob) in voiced.knobs.iter_mut().zip(knobs) {
+        for (ramp, &knob) in voices.knobs.iter_mut().zip(knobs) {
             ramp.aim(knob, fresh);
         }
         let mut peak = Pack::ZERO;
@@ -86,18 +86,18 @@ impl Oscillator {
             }
             peak = fresh.choose(Pack::splat(1e6), peak);
         }
-        for tuner in &mut voiced.tuners {
+        for tuner in &mut voices.tuners {
             tuner.update(model, knobs, peak, active);
         }
         let mut least_span = Pack::ZERO;
         if self.setup.start == Start::FromRest {
-            voiced.sustained.update(model, playing.sustained, Pack::ZERO, active);
-            least_span = voiced.sustained.scales.span;
+            voices.sustained.update(model, playing.sustained, Pack::ZERO, active);
+            least_span = voices.sustained.scales.span;
         }
         let mut step_limit = Pack::splat(f32::MAX);
         if let Some(headroom) = playing.headroom.filter(|headroom| headroom.shaken != 0) {
             let mut swung = [Pack::ZERO; MOST_KNOBS];
-            for (tuner, sign) in voiced.swung.iter_mut().zip([-1.0, 1.0]) {
+            for (tuner, sign) in voices.swung.iter_mut().zip([-1.0, 1.0]) {
                 for (index, (spec, &knob)) in model.about().knobs.iter().zip(knobs).enumerate() {
                     let (min, max) = (f64::from(spec.range.min), f64::from(spec.range.max));
                     let reach = if headroom.shaken >> index & 1 == 1 { sign * (max - min) } else { 0.0 };
@@ -107,21 +107,21 @@ impl Oscillator {
                 step_limit = step_limit.min(tuner.scales.longest_step);
             }
         }
-        let oscillates = voiced.tuners[0].scales.oscillates;
+        let oscillates = voices.tuners[0].scales.oscillates;
         let woken =
-            (oscillates - std::mem::replace(&mut voiced.oscillated, oscillates)).max(Pack::ZERO) * (active - fresh);
+            (oscillates - std::mem::replace(&mut voices.oscillated, oscillates)).max(Pack::ZERO) * (active - fresh);
 
         for (index, group) in groups.enumerate() {
             if !(fresh + woken).is_zero() {
                 self.begin(group, fresh, woken);
             }
-            let (setup, voiced, copy) = (&self.setup, &self.voiced[pack], &mut self.copies[group]);
+            let (setup, voices, copy) = (&self.setup, &self.packs[pack], &mut self.copies[group]);
             let mut hertz = playing.hertz;
             if setup.copies > 1 {
                 hertz = hertz * unison::ratio(setup.copies, index, playing.detune);
             }
             let merged;
-            let scales = match &voiced.tuners[..] {
+            let scales = match &voices.tuners[..] {
                 [first, second] => {
                     copy.judge_cycle(setup, &first.scales, &second.scales);
                     hertz = hertz * semitones_to_ratio(playing.interval_semitones * copy.on_second_cycle);
@@ -151,7 +151,7 @@ impl Oscillator {
     }
 }
 
-impl Copy {
+impl UnisonCopy {
     /// Each period, the state is taken to be on whichever cycle its peak is nearer to.
     #[inline(always)]
     fn judge_cycle(&mut self, setup: &Setup, first: &Scales, second: &Scales) {

@@ -22,7 +22,7 @@ impl Oscillator {
         let (model, pack) = (&*self.setup.model, group / self.setup.copies);
         let cycle = self.copies[group].on_second_cycle[lane] as usize;
         let (knobs, usual) = (self.knobs_now(pack, lane), &model.about().starts[cycle]);
-        let scales = &self.voiced[pack].tuners[cycle].scales;
+        let scales = &self.packs[pack].tuners[cycle].scales;
         let random = &mut self.random;
         match (model.tables.get(cycle), start) {
             (Some(table), Start::OnCycle) => {
@@ -69,20 +69,20 @@ impl Oscillator {
     /// Throws these variables of every sounding lane to these values.
     pub fn kick(&mut self, places: [(usize, f32); 3]) {
         for group in 0..self.copies.len() {
-            for lane in self.voiced[group / self.setup.copies].active.flagged() {
+            for lane in self.packs[group / self.setup.copies].active.flagged() {
                 let placed =
                     |index: usize| places.iter().find(|&&(variable, _)| variable == index).map(|&(_, value)| value);
                 self.bank.place(group, lane, |index, value| placed(index).unwrap_or(value));
                 // Far from the cycle a system is stiffer than on it.
                 self.copies[group].longest_step[lane] =
-                    self.voiced[group / self.setup.copies].tuners[0].scales.longest_step[lane] / 4.0;
+                    self.packs[group / self.setup.copies].tuners[0].scales.longest_step[lane] / 4.0;
             }
         }
     }
 
     /// Whether `old` is so like this one that its states make sense here.
     pub fn resembles(&self, old: &Self, pack: usize, lanes: Pack) -> bool {
-        let knobs = self.voiced[pack].knobs.iter().zip(&old.voiced[pack].knobs).zip(&self.setup.model.about().knobs);
+        let knobs = self.packs[pack].knobs.iter().zip(&old.packs[pack].knobs).zip(&self.setup.model.about().knobs);
         Arc::ptr_eq(&self.setup.model.solver, &old.setup.model.solver)
             && self.setup.cycle == old.setup.cycle
             && knobs.into_iter().all(|((new, old), spec)| {

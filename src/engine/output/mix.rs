@@ -3,7 +3,7 @@
 use super::effects::Block;
 use crate::dsp::decimator::Decimator;
 use crate::dsp::{FRAMES, Isa, Pack, SILENCE, Signal, sanitised};
-use crate::engine::Format;
+use crate::engine::format::Format;
 
 pub struct Mix {
     /// One for each channel, and a last for voices that are the same on the left and the right.

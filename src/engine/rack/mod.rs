@@ -1,4 +1,4 @@
-//! A patch made ready to play: its oscillators, routes and strip, with all their memory.
+//! A patch made ready to play: its oscillators, routes and chain, with all their memory.
 //!
 //! A rack is built and freed away from the audio thread. The voices outlive it, so a new rack
 //! takes over held notes where they are.
@@ -8,15 +8,15 @@ mod slow;
 use std::sync::Arc;
 
 use self::slow::slow;
-use super::Format;
 use super::blueprint::Blueprint;
+use super::format::{Format, PACKS};
 use super::modulation::controls::{Controls, PackControls};
 use super::modulation::modulators::Shared;
-use super::notes::voices::{PACKS, VoicePack, Voices};
+use super::notes::voices::{VoicePack, Voices};
 use super::oscillator::{Centre, Oscillator, Playing, Setup};
 use super::output::mix::Mix;
 use super::routing::router::Router;
-use super::voice::strip::{Shaping, Sounding, Strip};
+use super::voice::chain::{Shaping, Sounding, VoiceChain};
 use crate::analysis::Model;
 use crate::dsp::{FRAMES, Lane, PACK, Pack, semitones_to_ratio};
 use crate::patch::scala::{Pitches, equal_temperament};
@@ -32,9 +32,9 @@ pub struct Rack {
     pub oscillators: [Option<Oscillator>; OSCILLATORS],
     lfos: [Option<Oscillator>; LFOS],
     /// For each oscillator, the ring that pulses its members and the ring that bends them.
-    slow_rings: [[Option<Oscillator>; 2]; OSCILLATORS],
+    slow_networks: [[Option<Oscillator>; 2]; OSCILLATORS],
     router: Router,
-    strip: Strip,
+    chain: VoiceChain,
     /// Room for one system's knobs, and for their sustained values.
     knobs: Box<[[Pack; MOST_KNOBS]; 2]>,
     /// Each pack's pitch in this block, as a key number.
@@ -103,16 +103,16 @@ impl Rack {
             Some(slow(models[OSCILLATORS + lfo].as_ref().filter(|_| controls.uses.lfos[lfo])?, 1, lfo, format))
         };
         let ring = |slot: usize, which: usize| {
-            let model = models[slot].as_ref().filter(|_| structure.slow_rings[slot][which])?;
+            let model = models[slot].as_ref().filter(|_| structure.slow_networks[slot][which])?;
             Some(slow(model, model.about().outputs.len(), LFOS + 2 * slot + which, format))
         };
         Box::new(Self {
             format,
             pitches: patch.temperament.as_ref().map_or_else(equal_temperament, |temperament| temperament.pitches),
             lfos: std::array::from_fn(lfo),
-            slow_rings: std::array::from_fn(|slot| [ring(slot, 0), ring(slot, 1)]),
+            slow_networks: std::array::from_fn(|slot| [ring(slot, 0), ring(slot, 1)]),
             router: Router::new(patch, &structure.wirings, format.rate.frames_per_second()),
-            strip: Strip::new(patch, &oscillators, format.channels, format.rate.frames_per_second()),
+            chain: VoiceChain::new(patch, &oscillators, format.channels, format.rate.frames_per_second()),
             knobs: Box::new([[Pack::ZERO; MOST_KNOBS]; 2]),
             pitch: [Pack::ZERO; PACKS],
             is_new: true,
@@ -191,7 +191,7 @@ impl Rack {
             let Some(oscillator) = oscillator else { continue };
             let (model, [room, sustained_room]) = (&*oscillator.setup.model, &mut *self.knobs);
             let knobs = read_knobs(&controls, slot, model, room);
-            if let (Some(ring), Some(members)) = (&self.slow_rings[slot][1], model.about().members) {
+            if let (Some(ring), Some(members)) = (&self.slow_networks[slot][1], model.about().members) {
                 let semitones = controls.get(Param::Osc(slot, Osc::Vibrato)) * 0.01;
                 for (knob, signal) in knobs[members.frequency..].iter_mut().zip(ring.signals(pack, 0)) {
                     *knob = *knob * semitones_to_ratio(signal[0] * semitones);
@@ -226,7 +226,7 @@ impl Rack {
                     new.continue_from(old, pack, held);
                 }
             }
-            self.strip.continue_from(&old.strip, pack);
+            self.chain.continue_from(&old.chain, pack);
         }
     }
 
@@ -239,8 +239,8 @@ impl Rack {
         before: Option<&Self>,
         mix: &mut Mix,
     ) {
-        if self.slow_rings.as_flattened().iter().any(Option::is_some) {
-            self.run_slow_rings(voices);
+        if self.slow_networks.as_flattened().iter().any(Option::is_some) {
+            self.run_slow_networks(voices);
         }
         self.format.isa.accelerate(
             #[inline(always)]
@@ -263,12 +263,12 @@ impl Rack {
                     let mut shaping = Shaping { envelopes: [Pack::ONE; OSCILLATORS], pulses: [None; OSCILLATORS] };
                     for slot in 0..OSCILLATORS {
                         shaping.envelopes[slot] = own_envelope(&controls, slot, voice);
-                        shaping.pulses[slot] = self.slow_rings[slot][0].as_ref().map(|ring| ring.signals(pack, 0));
+                        shaping.pulses[slot] = self.slow_networks[slot][0].as_ref().map(|ring| ring.signals(pack, 0));
                     }
                     let sounding =
                         Sounding { voices: voice, fresh: self.fresh(voice), pitch: self.pitch[pack], presence };
-                    self.strip.gather(pack, &controls, sounding.fresh, &self.oscillators, &shaping);
-                    self.strip.finish(pack, &controls, &sounding, mix);
+                    self.chain.gather(pack, &controls, sounding.fresh, &self.oscillators, &shaping);
+                    self.chain.finish(pack, &controls, &sounding, mix);
                 }
             },
         );

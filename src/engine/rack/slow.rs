@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::{Rack, read_knobs};
 use crate::analysis::Model;
 use crate::dsp::{Lane, Pack};
-use crate::engine::Format;
-use crate::engine::modulation::modulators::{Shared, lfo_hertz};
-use crate::engine::notes::voices::{PACKS, Voices};
+use crate::engine::format::{Format, PACKS};
+use crate::engine::modulation::lfo::lfo_hertz;
+use crate::engine::modulation::modulators::Shared;
+use crate::engine::notes::voices::Voices;
 use crate::engine::oscillator::{Centre, Oscillator, Playing, Setup, Undriven};
 use crate::patch::{Lfo, OSCILLATORS, Osc, Param, Source, Start};
 
@@ -64,8 +65,8 @@ impl Rack {
     }
 
     #[inline(never)]
-    pub(super) fn run_slow_rings(&mut self, voices: &Voices) {
-        for (slot, rings) in self.slow_rings.iter_mut().enumerate() {
+    pub(super) fn run_slow_networks(&mut self, voices: &Voices) {
+        for (slot, rings) in self.slow_networks.iter_mut().enumerate() {
             for (ring, rate) in rings
                 .iter_mut()
                 .zip([Osc::PulseRate, Osc::VibratoRate])

@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use crate::dsp::spline::DELAY_FRAMES;
 use crate::dsp::{FRAMES, Lane, PACK, Pack, Ramp, resident};
+use crate::engine::format::PACKS;
 use crate::engine::modulation::controls::PackControls;
-use crate::engine::notes::voices::PACKS;
 use crate::engine::oscillator::{Drive, Driver, Headroom, Oscillator};
 use crate::patch::{AUDIO_INPUT, NOISE, OSCILLATORS, Osc, Param, Patch, ROUTE_SOURCES, Route};
 
@@ -57,7 +57,7 @@ struct Amounts {
     delay_frames: Ramp,
 }
 
-struct Link {
+struct Cable {
     wiring: Wiring,
     /// The source has not run yet when the destination does, so at least a frame lies between.
     is_feedback: bool,
@@ -75,7 +75,7 @@ struct Tap {
 
 #[derive(Default)]
 struct Inlet {
-    links: Vec<Link>,
+    cables: Vec<Cable>,
     shaken: Vec<usize>,
 }
 
@@ -127,7 +127,7 @@ impl Router {
             inlet.shaken.extend(wiring.shakes.filter(|knob| !inlet.shaken.contains(knob)));
             let shake = inlet.shaken.iter().position(|&knob| Some(knob) == wiring.shakes).unwrap_or(0);
             let is_feedback = place(wiring.from) >= place(wiring.to);
-            inlet.links.push(Link { wiring, is_feedback, shake, amounts: vec![Amounts::default(); PACKS] });
+            inlet.cables.push(Cable { wiring, is_feedback, shake, amounts: vec![Amounts::default(); PACKS] });
         }
         let copies: [usize; ROUTE_SOURCES] =
             std::array::from_fn(
@@ -148,7 +148,7 @@ impl Router {
     }
 
     pub fn is_driven(&self, slot: usize) -> bool {
-        !self.inlets[slot].links.is_empty()
+        !self.inlets[slot].cables.is_empty()
     }
 
     pub fn listens_to(&self, from: usize) -> bool {
@@ -179,8 +179,8 @@ impl Router {
     ) -> Headroom {
         self.ages[pack] = fresh.choose(Pack::ZERO, self.ages[pack]);
         let mut headroom = Headroom::default();
-        for link in &mut self.inlets[to].links {
-            let (from, amounts) = (link.wiring.from, &mut link.amounts[pack]);
+        for cable in &mut self.inlets[to].cables {
+            let (from, amounts) = (cable.wiring.from, &mut cable.amounts[pack]);
             let param = |what| Param::Route { to, from, what };
             amounts.hertz.aim(
                 controls.get(param(Route::Fm)).mul_add(hertz[from.min(OSCILLATORS)], controls.get(param(Route::Hertz))),
@@ -190,13 +190,13 @@ impl Router {
             amounts.shake.aim(controls.get(param(Route::Depth)), fresh);
             // The band-limiter's own delay counts towards the route's.
             let (built_in, least) =
-                (if from < OSCILLATORS { DELAY_FRAMES } else { 0.0 }, f64::from(u8::from(link.is_feedback)));
+                (if from < OSCILLATORS { DELAY_FRAMES } else { 0.0 }, f64::from(u8::from(cable.is_feedback)));
             let frames = controls.get(param(Route::Delay)) * Pack::splat(self.frames_per_second) / hertz[OSCILLATORS]
                 - Pack::splat(built_in);
             amounts.delay_frames.aim(frames.limited(least, (DELAYED_LENGTH - 2 * FRAMES) as f64), fresh);
             headroom.deviation_hertz += amounts.hertz.peak();
             headroom.force += amounts.force.peak();
-            if let Some(knob) = link.wiring.shakes {
+            if let Some(knob) = cable.wiring.shakes {
                 headroom.shaken |= 1 << knob;
                 headroom.shake += amounts.shake.peak();
             }
@@ -206,10 +206,10 @@ impl Router {
 
     /// The most frames that a stage can run before its feedback is needed.
     pub fn stride(&self, stage: &[usize], active: impl Iterator<Item = (usize, Pack)> + Clone) -> usize {
-        let feedback = stage.iter().flat_map(|&slot| &self.inlets[slot].links).filter(|link| link.is_feedback);
-        let shortest = |link: &Link| {
+        let feedback = stage.iter().flat_map(|&slot| &self.inlets[slot].cables).filter(|cable| cable.is_feedback);
+        let shortest = |cable: &Cable| {
             let delays = active.clone().map(|(pack, lanes)| {
-                let delay = &link.amounts[pack].delay_frames;
+                let delay = &cable.amounts[pack].delay_frames;
                 -lanes.choose(-delay.start.min(delay.end), Pack::splat(-(FRAMES as f32))).largest()
             });
             delays.fold(FRAMES as f32, f32::min) as usize
@@ -254,7 +254,7 @@ impl Router {
 
     pub fn finish_block(&mut self) {
         self.position = (self.position + FRAMES) % DELAYED_LENGTH;
-        if self.inlets.iter().any(|inlet| !inlet.links.is_empty()) {
+        if self.inlets.iter().any(|inlet| !inlet.cables.is_empty()) {
             self.ages.iter_mut().for_each(|age| *age = (*age + FRAMES as f64).min(Pack::splat(1e6)));
         }
     }
@@ -274,12 +274,12 @@ pub struct Feed<'a> {
 impl Driver for Feed<'_> {
     #[inline(always)]
     fn bends(&self) -> bool {
-        self.inlet.links.iter().any(|link| link.wiring.bends)
+        self.inlet.cables.iter().any(|cable| cable.wiring.bends)
     }
 
     #[inline(always)]
     fn forces(&self) -> bool {
-        self.inlet.links.iter().any(|link| link.wiring.forces)
+        self.inlet.cables.iter().any(|cable| cable.wiring.forces)
     }
 
     #[inline(always)]
@@ -290,7 +290,7 @@ impl Driver for Feed<'_> {
     #[inline(always)]
     fn fill(&self, pack: usize, copy: usize, frames: Range<usize>, drive: &mut Drive) {
         let Router { taps, copies, position, ages, .. } = self.router;
-        if self.inlet.links.is_empty() {
+        if self.inlet.cables.is_empty() {
             return;
         }
         for signal in
@@ -298,7 +298,7 @@ impl Driver for Feed<'_> {
         {
             signal[frames.clone()].fill(Pack::ZERO);
         }
-        for &Link { wiring, is_feedback, shake, ref amounts } in &self.inlet.links {
+        for &Cable { wiring, is_feedback, shake, ref amounts } in &self.inlet.cables {
             // Equal unisons are joined copy to copy. Otherwise every copy hears the source's first.
             let (amounts, sources) = (&amounts[pack], copies[wiring.from]);
             let ring = &taps[wiring.from][pack * sources + if sources == self.copies { copy } else { 0 }].ring;

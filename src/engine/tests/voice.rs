@@ -175,7 +175,7 @@ fn each_member_of_the_ring_has_its_own_speaker() {
 }
 
 #[test]
-fn the_slow_rings_pulse_and_bend_the_members() {
+fn the_slow_networks_pulse_and_bend_the_members() {
     let ring = "osc1.system=ring osc1.param.spread=0 osc1.param.mu=0.1 osc1.param.left=0 osc1.param.right=0 osc1.pulse_rate=12 osc1.vibrato_rate=17";
     let sidebands = |more: &str| {
         [12.0, 17.0].map(|rate| spectrum(&held(&format!("{ring} {more}"), 69)).amplitude(439.7 + rate) > 1e-3)

@@ -1,4 +1,4 @@
 //! What a voice does with its oscillators: unison, filter, amplifier and pan.
 
-pub mod strip;
+pub mod chain;
 pub mod unison;

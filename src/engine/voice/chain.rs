@@ -5,8 +5,9 @@ use std::f32::consts::TAU;
 use super::unison;
 use crate::dsp::svf::{Coefficients, Response, Svf};
 use crate::dsp::{FRAMES, Lane, Pack, Ramp, SILENCE, Signal, decibels_to_gain, semitones_to_ratio};
+use crate::engine::format::{MOST_CHANNELS, PACKS};
 use crate::engine::modulation::controls::PackControls;
-use crate::engine::notes::voices::{PACKS, VoicePack};
+use crate::engine::notes::voices::VoicePack;
 use crate::engine::oscillator::Oscillator;
 use crate::engine::output::mix::Mix;
 use crate::patch::{FilterMode, Global, OSCILLATORS, Osc, Param, Patch, SILENT_DECIBELS};
@@ -14,7 +15,6 @@ use crate::patch::{FilterMode, Global, OSCILLATORS, Osc, Param, Patch, SILENT_DE
 /// Puts one note of `init` at velocity 100 at −22 dB RMS.
 const VOICE_GAIN: f64 = 0.152;
 const DC_HERTZ: f32 = 6.0;
-pub const MOST_CHANNELS: usize = 8;
 
 /// A level in decibels as a gain, with the bottom of its range as true silence.
 #[inline(always)]
@@ -32,7 +32,7 @@ fn pan_gains(pan: Pack) -> [Pack; 2] {
 
 /// Where one output of one copy goes.
 #[derive(Clone, Copy)]
-struct Send {
+struct Placement {
     slot: usize,
     copy: usize,
     output: usize,
@@ -49,16 +49,16 @@ pub struct Memory {
 
 #[derive(Clone)]
 struct Lanes {
-    sends: Vec<[Ramp; 2]>,
+    placements: Vec<[Ramp; 2]>,
     coefficients: Coefficients,
     amplifiers: [Ramp; 2],
     memory: Memory,
 }
 
-pub struct Strip {
+pub struct VoiceChain {
     /// The channels that differ inside a voice: one, if nothing is panned.
     buses: Vec<Signal>,
-    sends: Vec<Send>,
+    placements: Vec<Placement>,
     response: Option<Response>,
     lanes: Vec<Lanes>,
     frames_per_second: f32,
@@ -70,13 +70,13 @@ pub struct Shaping<'a> {
     pub pulses: [Option<&'a [Signal]>; OSCILLATORS],
 }
 
-impl Strip {
+impl VoiceChain {
     pub fn is_panned(patch: &Patch) -> bool {
         (0..OSCILLATORS).any(|slot| patch.uses_system(slot) && patch.may_be_nonzero(Param::Osc(slot, Osc::Pan)))
     }
 
     pub fn new(patch: &Patch, oscillators: &[Option<Oscillator>], channels: usize, frames_per_second: f32) -> Self {
-        let mut sends = Vec::new();
+        let mut placements = Vec::new();
         for (slot, setup) in oscillators.iter().enumerate().filter_map(|(slot, it)| Some((slot, &it.as_ref()?.setup))) {
             let outputs = setup.outputs.len();
             for (copy, output) in (0..setup.copies * outputs).map(|index| (index / outputs, index % outputs)) {
@@ -86,24 +86,24 @@ impl Strip {
                 } else {
                     unison::place(setup.copies, copy)
                 };
-                sends.push(Send { slot, copy, output, speaker, place });
+                placements.push(Placement { slot, copy, output, speaker, place });
             }
         }
-        let is_stereo = Self::is_panned(patch) || sends.iter().any(|send| send.place != 0.0);
-        let buses = sends
+        let is_stereo = Self::is_panned(patch) || placements.iter().any(|placement| placement.place != 0.0);
+        let buses = placements
             .iter()
-            .filter_map(|send| send.speaker)
+            .filter_map(|placement| placement.speaker)
             .map(|speaker| speaker + 1)
             .max()
             .unwrap_or(1 + usize::from(is_stereo));
         let lanes = Lanes {
-            sends: vec![Default::default(); sends.len()],
+            placements: vec![Default::default(); placements.len()],
             coefficients: Coefficients::default(),
             amplifiers: Default::default(),
             memory: Memory::default(),
         };
         let response = FilterMode::from_value(patch.get(Global::FilterMode.into())).response();
-        Self { buses: vec![SILENCE; buses], sends, response, lanes: vec![lanes; PACKS], frames_per_second }
+        Self { buses: vec![SILENCE; buses], placements, response, lanes: vec![lanes; PACKS], frames_per_second }
     }
 
     pub fn continue_from(&mut self, old: &Self, pack: usize) {
@@ -121,7 +121,8 @@ impl Strip {
     ) {
         let mut written = [false; MOST_CHANNELS];
         let (mut level, mut slot_of_level) = (Pack::ZERO, usize::MAX);
-        for (&Send { slot, copy, output, speaker, place }, ramps) in self.sends.iter().zip(&mut self.lanes[pack].sends)
+        for (&Placement { slot, copy, output, speaker, place }, ramps) in
+            self.placements.iter().zip(&mut self.lanes[pack].placements)
         {
             let Some(oscillator) = &oscillators[slot] else { continue };
             let (copies, outputs) = (oscillator.setup.copies, oscillator.setup.outputs.len());
@@ -237,7 +238,7 @@ fn amplify(mix: &mut Signal, bus: &Signal, gain: &Ramp) {
 
 pub struct Sounding<'a> {
     pub voices: &'a VoicePack,
-    /// New notes, and held ones that are new to this strip.
+    /// New notes, and held ones that are new to this chain.
     pub fresh: Pack,
     /// As a key number, with bend and modulation.
     pub pitch: Pack,

@@ -1,0 +1,31 @@
+//! What an engine produces, and how many voices it has room for.
+
+use crate::dsp::{Isa, PACK, Rate};
+use crate::patch::{Error, MOST_VOICES};
+
+pub const MOST_CHANNELS: usize = 8;
+pub const PACKS: usize = packs_for(MOST_VOICES);
+pub const LANES: usize = PACKS * PACK;
+
+/// Two packs more than the polyphony: a stolen voice fades in its own lane while the new note starts.
+pub const fn packs_for(polyphony: usize) -> usize {
+    polyphony.div_ceil(PACK) + 2
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Format {
+    pub rate: Rate,
+    /// 2, 4 or 8.
+    pub channels: usize,
+    pub isa: Isa,
+}
+
+impl Format {
+    /// Uses as many of `speakers` as there is a layout for.
+    pub fn new(hertz: u32, speakers: usize) -> Result<Self, Error> {
+        let (low, high) = Rate::SUPPORTED.into_inner();
+        let rate = Rate::new(hertz)
+            .ok_or_else(|| Error(format!("a rate of {hertz} Hz is outside the range {low} to {high}")))?;
+        Ok(Self { rate, channels: 1 << speakers.clamp(2, MOST_CHANNELS).ilog2(), isa: Isa::chosen() })
+    }
+}

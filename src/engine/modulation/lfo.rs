@@ -1,0 +1,64 @@
+//! The plain shapes of an LFO.
+
+use std::f64::consts::TAU;
+
+use super::controls::PackControls;
+use crate::dsp::{Lane, Pack};
+use crate::patch::{Lfo, LfoShape, Param, synced_beats};
+
+/// An LFO's place: a phase from 0 to 1, and a count of cycles that seeds the random shapes.
+#[derive(Clone, Copy, Default)]
+pub struct Cycle {
+    pub phase: Pack,
+    pub count: Pack,
+}
+
+/// A value from −1 to 1 that depends on a whole number in no audible way.
+#[inline(always)]
+fn scrambled(count: Pack) -> Pack {
+    Pack::from_fn(|lane| {
+        let mixed = count[lane].to_bits().wrapping_add(1).wrapping_mul(0x9E37_79B9);
+        let mixed = (mixed ^ mixed >> 15).wrapping_mul(0x85EB_CA6B);
+        (mixed ^ mixed >> 13).wrapping_mul(0xC2B2_AE35) as i32 as f32 / 2_147_483_648.0
+    })
+}
+
+impl Cycle {
+    #[inline(always)]
+    pub fn advance(&mut self, cycles: Pack) {
+        let wraps = (self.phase + cycles).floor();
+        self.phase = self.phase + cycles - wraps;
+        self.count = (self.count + wraps).if_less(Pack::splat(1e6), self.count + wraps, Pack::ZERO);
+    }
+
+    #[inline(always)]
+    pub fn value(&self, shape: LfoShape) -> Pack {
+        let phase = self.phase;
+        match shape {
+            LfoShape::Sine | LfoShape::System => (phase * TAU).sin(),
+            LfoShape::Triangle => Pack::ONE - (phase - 0.25 - (phase - 0.25).round()).abs() * 4.0,
+            LfoShape::SawUp => phase * 2.0 - 1.0,
+            LfoShape::SawDown => Pack::ONE - phase * 2.0,
+            LfoShape::Square => phase.if_less(Pack::splat(0.5), Pack::ONE, -Pack::ONE),
+            LfoShape::Steps => scrambled(self.count),
+            LfoShape::Drift => {
+                scrambled(self.count).towards(scrambled(self.count + 1.0), phase * phase * (phase * -2.0 + 3.0))
+            }
+        }
+    }
+}
+
+/// A plain shape's value after so many cycles, for drawing.
+pub fn lfo_value(shape: LfoShape, cycles: f32) -> f32 {
+    let mut cycle = Cycle::default();
+    cycle.advance(Pack::splat(cycles));
+    cycle.value(shape)[0]
+}
+
+#[inline(always)]
+pub fn lfo_hertz(controls: &PackControls, lfo: usize, beats_per_second: f32) -> Pack {
+    match synced_beats(controls.plain(Param::Lfo(lfo, Lfo::Sync))) {
+        Some(beats) => Pack::splat(beats_per_second / beats),
+        None => controls.get(Param::Lfo(lfo, Lfo::Rate)),
+    }
+}

@@ -1,0 +1,18 @@
+//! Where a message came from.
+
+use std::ops::Range;
+
+/// What a port holds is let go when it is unplugged.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Port(pub u8);
+
+impl Port {
+    /// A file being played, or a program that embeds the engine.
+    pub const SEQUENCE: Self = Self(0);
+    pub const WINDOW: Self = Self(1);
+    pub const DEVICES: Range<u8> = 2..64;
+
+    pub fn bit(self) -> u64 {
+        1 << (self.0 % 64)
+    }
+}
