@@ -70,7 +70,7 @@ fn client(name: &str) -> Result<MidiInput, String> {
     }
     let mut client =
         quiet::probing(|| MidiInput::new(name)).map_err(|_| "this system offers no MIDI service".to_owned())?;
-    client.ignore(Ignore::Sysex);
+    client.ignore(Ignore::None);
     Ok(client)
 }
 
@@ -78,13 +78,15 @@ fn scanner() -> Result<MidiInput, String> {
     client("Hopf scanner")
 }
 
-fn scan(scanner: &MidiInput) -> Vec<(Input, MidiInputPort)> {
+fn scan(scanner: &MidiInput) -> Result<Vec<(Input, MidiInputPort)>, String> {
     let named = |port: MidiInputPort| Some((Input::new(port.id(), &scanner.port_name(&port).ok()?), port));
-    scanner.ports().into_iter().filter_map(named).collect()
+    // On Windows midir panics over a port with an empty interface name.
+    catch_unwind(AssertUnwindSafe(|| scanner.ports().into_iter().filter_map(named).collect()))
+        .map_err(|_| "a MIDI driver does not name its device, so the inputs cannot be listed".to_owned())
 }
 
 pub fn list() -> Result<Vec<String>, String> {
-    Ok(scan(&scanner()?).into_iter().map(|(input, _)| input.name).collect())
+    Ok(scan(&scanner()?)?.into_iter().map(|(input, _)| input.name).collect())
 }
 
 impl Hub {
@@ -138,11 +140,11 @@ impl Hub {
     /// Connects what is new and lets go of what is gone. `only` narrows it to names that contain it.
     pub fn poll(&mut self, only: Option<&str>) -> Status {
         let has_slept = self.last_poll.elapsed().is_ok_and(|gap| gap > SLEEP);
-        let scanner = match self.scanner.take().map_or_else(scanner, Ok) {
-            Ok(scanner) => self.scanner.insert(scanner),
+        let scanner = self.scanner.take().map_or_else(scanner, Ok);
+        let mut inputs = match scanner.and_then(|scanner| scan(self.scanner.insert(scanner))) {
+            Ok(inputs) => inputs,
             Err(problem) => return Status { problem: Some(problem), ..Status::default() },
         };
-        let mut inputs = scan(scanner);
         let mut status =
             Status { available: inputs.iter().map(|(input, _)| input.name.clone()).collect(), ..Status::default() };
         inputs.retain(|(input, _)| only.is_none_or(|only| input.name.to_lowercase().contains(&only.to_lowercase())));
