@@ -79,10 +79,11 @@ impl Options {
         Ok(patch)
     }
 
-    fn sequence(&self, input_seconds: Option<f64>) -> Result<Sequence> {
+    fn sequence(&self, patch: &Patch, input_seconds: Option<f64>) -> Result<Sequence> {
         let mut sequence = Sequence::default();
         if let Some(path) = &self.file {
             let loaded = midi_file::open(path)?;
+            warn(loaded.drum_notice(patch).map(|it| format!("{it}; leave it out with --set play.channel=all-but-10")));
             warn(loaded.warnings);
             sequence = loaded.sequence;
         }
@@ -102,7 +103,7 @@ impl Options {
 pub fn run(options: &Options) -> Result<()> {
     let (patch, rate, speakers) = (options.patch()?, options.wav.rate, usize::from(options.channels));
     let mut input = options.input.as_deref().map(|path| wav::Reader::open(path, rate)).transpose()?;
-    let sequence = options.sequence(input.as_ref().map(|input| input.seconds))?;
+    let sequence = options.sequence(&patch, input.as_ref().map(|input| input.seconds))?;
     let overwrites = |source: &PathBuf| source.canonicalize().ok() == options.wav.output.canonicalize().ok();
     ensure!(
         !options.file.iter().chain(&options.input).any(overwrites),

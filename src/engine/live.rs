@@ -36,9 +36,10 @@ pub enum Command {
     Listen(Option<Box<DriftingInput>>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Incoming {
     Message([u8; 3]),
+    Retuning(super::Retuning),
     Unplugged,
 }
 
@@ -161,7 +162,7 @@ impl Live {
         }
         rest.fill(convert(0.0));
         self.gauges.faults.store(self.engine.faults(), Relaxed);
-        self.gauges.member_channels.store(self.engine.keyboard.channels.members(), Relaxed);
+        self.gauges.member_channels.store(self.engine.keyboard.channels.members().0.into(), Relaxed);
         self.gauges.is_sounding.store(!self.engine.is_idle(), Relaxed);
         self.gauges.callbacks.fetch_add(1, Relaxed);
     }
@@ -214,12 +215,13 @@ impl Live {
             }
             match what {
                 Incoming::Message(message) => self.engine.receive(port, &message),
+                Incoming::Retuning(retuning) => self.engine.voices.retune(port, retuning),
                 Incoming::Unplugged => self.engine.unplug(port),
             }
             self.midi.skip(1);
         }
         if self.gauges.midi_overflowed.swap(false, Relaxed) {
-            Port::DEVICES.for_each(|port| self.engine.unplug(Port(port)));
+            Port::DEVICES.for_each(|port| self.engine.keyboard.let_go_of(Port(port), &mut self.engine.voices));
             self.gauges.has_lost_midi.store(true, Relaxed);
         }
         most
@@ -238,7 +240,6 @@ impl Live {
     /// A file's volumes, tunings and tempo must not outlive it.
     fn end_file(&mut self) {
         if self.gauges.is_playing_file.swap(false, Relaxed) {
-            self.engine.keyboard.channels.forget(Port::SEQUENCE);
             self.engine.unplug(Port::SEQUENCE);
             self.engine.state_tempo(None);
         }

@@ -20,12 +20,14 @@ mod voice;
 pub use format::Format;
 pub use modulation::lfo::lfo_value;
 pub use notes::Port;
+pub use notes::retuning::{self, Retuning};
 pub use rack::Rack;
 
 use self::blueprint::{Blueprint, Calibrations};
 use self::modulation::lfo::{Cycle, lfo_hertz};
 use self::modulation::modulators::Shared;
 use self::notes::keyboard::{Keyboard, Style};
+use self::notes::song::Song;
 use self::notes::tempo::Tempo;
 use self::notes::voices::Voices;
 use self::output::effects::{Block, Effects};
@@ -36,7 +38,7 @@ use crate::analysis::Progress;
 use crate::dsp::effects::limiter::Limiter;
 use crate::dsp::interpolator::{self, Recent};
 use crate::dsp::{FRAMES, PACK, Pack, sanitised, without_denormals};
-use crate::patch::{Error, Global, Mode, OSCILLATORS, Param, Patch};
+use crate::patch::{ChannelFilter, Error, Global, Lfo, Mode, OSCILLATORS, Param, Patch, synced_beats};
 
 /// How long one patch takes to fade into the next.
 const CHANGE_SECONDS: f32 = 0.02;
@@ -56,6 +58,7 @@ pub struct Engine {
     voices: Voices,
     shared: Shared,
     tempo: Tempo,
+    song: Song,
     mix: Mix,
     effects: Effects,
     limiter: Limiter,
@@ -94,10 +97,11 @@ impl Engine {
             rack,
             leaving: None,
             presence: 1.0,
-            keyboard: Keyboard::new(Style { mode: Mode::Poly, hold: false, only_channel: None }),
+            keyboard: Keyboard::default(),
             voices: Voices::default(),
             shared: Shared { seconds: rate.block_seconds(), ..Shared::default() },
             tempo: Tempo::default(),
+            song: Song::default(),
             mix: Mix::new(format),
             effects: Effects::new(rate, isa),
             limiter: Limiter::new(rate, channels),
@@ -165,15 +169,42 @@ impl Engine {
         // The block being handed out is already made, so a note starts one block later, to the sample.
         self.voices.onset = self.cursor as f32 / self.format.rate.block_samples() as f32;
         self.voices.controllers_changed = true;
-        match message {
-            [0xF8, ..] => self.tempo.tick(port, self.seconds()),
-            [0xFA, ..] => self.shared.free_cycles = [Cycle::default(); _],
-            _ => self.keyboard.receive(port, message, &mut self.voices),
+        match *message {
+            [0xF0, ..] => retuning::read(message, |retuning| self.voices.retune(port, retuning)),
+            [0xF2, low @ ..128, high @ ..128, ..] => self.song.locate(u16::from(high) << 7 | u16::from(low)),
+            [0xF8, ..] => {
+                if self.tempo.tick(port, self.seconds()) {
+                    self.song.tick();
+                }
+            }
+            [0xFA, ..] => {
+                self.song.start();
+                self.shared.free_cycles = [Cycle::default(); _];
+            }
+            [0xFB, ..] => self.song.resume(),
+            [0xFC, ..] => self.song.stop(),
+            [0xFF, ..] => {
+                self.panic();
+                self.keyboard.channels.reset();
+                self.voices.forget_retuning(|_| true);
+                self.song.stop();
+            }
+            _ => {
+                let heard = self.voices.heard;
+                self.keyboard.receive(port, message, &mut self.voices);
+                // All Sound Off reaches the effects, which every channel shares, once no channel is left playing.
+                if heard.0 & !self.voices.heard.0 != 0 && self.voices.playing().next().is_none() {
+                    self.effects.mute();
+                }
+            }
         }
     }
 
+    /// A port's notes, controllers, zones and tuning must not outlive it.
     pub(crate) fn unplug(&mut self, port: Port) {
-        self.keyboard.unplug(port, &mut self.voices);
+        self.keyboard.channels.forget(port);
+        self.keyboard.let_go_of(port, &mut self.voices);
+        self.voices.forget_retuning(|sender| sender == port);
         self.voices.controllers_changed = true;
     }
 
@@ -220,9 +251,8 @@ impl Engine {
         (rules.pitches, rules.velocity_curve) = (self.rack.pitches, value(Global::VelocityCurve));
         (self.keyboard.channels.assume_mpe, self.keyboard.channels.usual_bend) =
             (value(Global::Mpe) != 0.0, value(Global::Bend));
-        let (mode, only_channel) =
-            (Mode::from_value(value(Global::Mode)), (value(Global::Channel) as usize).checked_sub(1));
-        self.keyboard.set_style(Style { mode, hold: value(Global::Hold) != 0.0, only_channel }, &mut self.voices);
+        let (mode, filter) = (Mode::from_value(value(Global::Mode)), ChannelFilter::from_value(value(Global::Channel)));
+        self.keyboard.set_style(Style { mode, hold: value(Global::Hold) != 0.0, filter }, &mut self.voices);
         self.voices.controllers_changed = true;
     }
 
@@ -271,11 +301,17 @@ impl Engine {
         self.voices.rules.velocity_curve = self.rack.of_latest(&self.voices, Global::VelocityCurve);
         let outside = self.tempo.beats_per_second(self.seconds()).filter(|_| value(Global::FollowClock) != 0.0);
         self.shared.beats_per_second = outside.unwrap_or(self.rack.of_latest(&self.voices, Global::Tempo) / 60.0);
+        self.voices.rules.glides = self.rack.of_latest(&self.voices, Global::Glide) > 0.0;
+        self.song.advance(f64::from(self.shared.beats_per_second * self.shared.seconds));
+        let song = self.song.beats().filter(|_| value(Global::FollowClock) != 0.0);
         let controls = self.rack.controls.of_pack(self.voices.latest / PACK);
         for (lfo, cycle) in self.shared.free_cycles.iter_mut().enumerate().filter(|&(lfo, _)| controls.uses().lfos[lfo])
         {
             let hertz = lfo_hertz(&controls, lfo, self.shared.beats_per_second)[self.voices.latest % PACK];
-            cycle.advance(Pack::splat(hertz * self.shared.seconds));
+            match song.zip(synced_beats(controls.plain(Param::Lfo(lfo, Lfo::Sync)))) {
+                Some((beats, length)) => *cycle = Cycle::after(beats / f64::from(length)),
+                None => cycle.advance(Pack::splat(hertz * self.shared.seconds)),
+            }
         }
     }
 

@@ -1,10 +1,11 @@
 //! Timed events, played into the engine to the sample.
 
-use super::{Engine, Port};
+use super::{Engine, Port, Retuning};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event {
     Midi([u8; 3]),
+    Retuning(Retuning),
     Tempo { beats_per_second: f32 },
 }
 
@@ -36,6 +37,7 @@ impl Player {
         {
             match event {
                 Event::Midi(message) => engine.receive(Port::SEQUENCE, &message),
+                Event::Retuning(retuning) => engine.voices.retune(Port::SEQUENCE, retuning),
                 Event::Tempo { beats_per_second } => engine.state_tempo(Some(beats_per_second)),
             }
             self.next += 1;

@@ -8,8 +8,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
+use crate::engine::retuning;
 use crate::engine::sequence::{Event, Sequence};
-use crate::patch::files;
+use crate::patch::{ChannelFilter, Global, Patch, files};
 
 pub const MOST_BYTES: usize = 32 * 1024 * 1024;
 pub const LONGEST_HOURS: f64 = 6.0;
@@ -20,9 +21,29 @@ pub struct Loaded {
     pub warnings: Vec<String>,
 }
 
+impl Loaded {
+    /// Says so if `patch` would play a General MIDI file's drums as pitches, among its other parts.
+    pub fn drum_notice(&self, patch: &Patch) -> Option<&'static str> {
+        let messages = || {
+            self.sequence.events.iter().filter_map(|(_, event)| match event {
+                Event::Midi(message) => Some(*message),
+                _ => None,
+            })
+        };
+        let is_drum = |status: u8| usize::from(status & 0x0F) == ChannelFilter::DRUMS;
+        let notes = || messages().filter(|&[status, _, velocity]| status & 0xF0 == 0x90 && velocity > 0);
+        let is_mixed = notes().any(|[status, ..]| is_drum(status)) && notes().any(|[status, ..]| !is_drum(status));
+        // In MPE, channel 10 is a finger.
+        let sets_up_zone = messages().any(|message| matches!(message, [0xB0 | 0xBF, 100, 6]));
+        let is_mpe = sets_up_zone || patch.is_on(Global::Mpe.into());
+        let hears_all = ChannelFilter::from_value(patch.get(Global::Channel.into())) == ChannelFilter::All;
+        (is_mixed && hears_all && !is_mpe).then_some("channel 10, where General MIDI has its drums, plays as pitches")
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Item {
-    Message([u8; 3]),
+    Event(Event),
     BeatSeconds(f64),
     End,
 }
@@ -79,7 +100,11 @@ fn read_track(mut bytes: Bytes, mut tick: u64, items: &mut Vec<(u64, Item)>) -> 
                 }
                 _ => {}
             },
-            0xF0 | 0xF7 => _ = bytes.counted()?,
+            0xF0 => {
+                let message = [&[status], bytes.counted()?].concat();
+                retuning::read(&message, |retuning| items.push((tick, Item::Event(Event::Retuning(retuning)))));
+            }
+            0xF7 => _ = bytes.counted()?,
             // These have no place in a file, but some recorders leave them in.
             0xF1 | 0xF3 => _ = bytes.take(1)?,
             0xF2 => _ = bytes.take(2)?,
@@ -87,10 +112,8 @@ fn read_track(mut bytes: Bytes, mut tick: u64, items: &mut Vec<(u64, Item)>) -> 
             _ => {
                 running = Some(status);
                 let data = bytes.take(if (0xC0..0xE0).contains(&status) { 1 } else { 2 })?;
-                items.push((
-                    tick,
-                    Item::Message([status, data[0].min(127), data.get(1).map_or(0, |&byte| byte.min(127))]),
-                ));
+                let message = [status, data[0].min(127), data.get(1).map_or(0, |&byte| byte.min(127))];
+                items.push((tick, Item::Event(Event::Midi(message))));
             }
         }
     }
@@ -163,7 +186,7 @@ pub fn read(file: &[u8]) -> Result<Loaded> {
         sequence.seconds += (tick - last_tick) as f64 / ticks_per_second.unwrap_or(division as f64 / beat_seconds);
         last_tick = tick;
         match item {
-            Item::Message(message) => sequence.events.push((sequence.seconds, Event::Midi(message))),
+            Item::Event(event) => sequence.events.push((sequence.seconds, event)),
             Item::BeatSeconds(seconds) => {
                 beat_seconds = seconds;
                 sequence.events.push((sequence.seconds, tempo(seconds)));

@@ -41,6 +41,40 @@ impl FilterMode {
     }
 }
 
+/// The MIDI channels that are listened to, counted from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChannelFilter {
+    All,
+    Only(usize),
+    AllButDrums,
+}
+
+impl ChannelFilter {
+    /// Where General MIDI puts its drums.
+    pub const DRUMS: usize = 9;
+
+    pub fn ids() -> impl Iterator<Item = String> {
+        let single = (1..=16).map(|number| number.to_string());
+        ["all".into()].into_iter().chain(single).chain(["all-but-10".into()])
+    }
+
+    pub fn from_value(value: f32) -> Self {
+        match value as usize {
+            0 => Self::All,
+            number @ 1..=16 => Self::Only(number - 1),
+            _ => Self::AllButDrums,
+        }
+    }
+
+    pub fn passes(self, channel: usize) -> bool {
+        match self {
+            Self::All => true,
+            Self::Only(only) => channel == only,
+            Self::AllButDrums => channel != Self::DRUMS,
+        }
+    }
+}
+
 /// Note lengths, in beats. A “d” is dotted and a “t” a triplet.
 pub const DIVISIONS: [(&str, f32); 16] = [
     ("off", 0.0),

@@ -7,7 +7,7 @@ choices!(Source {
     None = "none", Amp = "amp", Env2 = "env2", Env3 = "env3", Lfo1 = "lfo1", Lfo2 = "lfo2", Velocity = "velocity",
     Key = "key", Wheel = "wheel", Pressure = "pressure", KeyPressure = "key-pressure", Slide = "slide",
     Random = "random", Macro1 = "macro1", Macro2 = "macro2", Macro3 = "macro3", Macro4 = "macro4",
-    InputLevel = "input-level", Order = "order",
+    InputLevel = "input-level", Order = "order", ReleaseVelocity = "release-velocity",
 });
 
 impl Source {

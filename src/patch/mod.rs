@@ -19,7 +19,7 @@ pub mod value;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-pub use choices::{FilterMode, LfoShape, Mode, Start, synced_beats};
+pub use choices::{ChannelFilter, FilterMode, LfoShape, Mode, Start, synced_beats};
 pub use matrix::{MatrixRow, Source};
 pub use param::Param;
 pub use parts::*;

@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use super::choices::{DIVISIONS, FilterMode, LfoShape, Mode, Start};
+use super::choices::{ChannelFilter, DIVISIONS, FilterMode, LfoShape, Mode, Start};
 use super::parts::{MOST_UNISON, MOST_VOICES};
 use crate::dsp::effects::echo;
 use crate::systems::Curve::{Power, SignedPower};
@@ -84,7 +84,7 @@ section!(Global {
     Tune => Spec::new("play.tune", "Tune", 400.0, 480.0, 440.0).unit(Unit::Hertz), "The pitch of the A above middle C.";
     Transpose => Spec::new("play.transpose", "Transpose", -48.0, 48.0, 0.0).whole().unit(Unit::Semitones), "Shifts every key.";
     VelocityCurve => signed_share("play.curve", "Touch"), "Right makes light playing louder, left makes it softer.";
-    Channel => Spec::choice("play.channel", "Channel", (0..=16).map(|n| if n == 0 { "all".into() } else { n.to_string() })), "The MIDI channel that is listened to.";
+    Channel => Spec::choice("play.channel", "Channel", ChannelFilter::ids()), "The MIDI channel that is listened to. General MIDI’s drums are on 10.";
     Mpe => Spec::switch("play.mpe", "MPE", false), "Treats channels 2 to 16 as one finger each, with channel 1 as their master.";
     Volume => level("master.volume", "Volume"), "The level of the whole sound.";
 });

@@ -194,12 +194,13 @@ fn meanings() -> std::collections::BTreeSet<String> {
     lines.collect()
 }
 
-/// Lines may be added to the file, and choices to the end of a line, but nothing may change.
+/// Lines may be added to the file, also an old one with more choices at its end, but none may change.
 #[test]
 fn format_1_ids_defaults_ranges_and_curves_never_change() {
     let frozen: Vec<&str> = include_str!("../../tests/format-1/parameters.txt").lines().collect();
     let present = meanings();
-    let lost: Vec<&&str> = frozen.iter().filter(|line| !present.contains(**line)).collect();
+    let is_kept = |old: &str| present.iter().any(|line| line == old || line.starts_with(&format!("{old} ")));
+    let lost: Vec<&&str> = frozen.iter().filter(|line| !is_kept(line)).collect();
     let new: Vec<&str> = present.iter().map(String::as_str).filter(|line| !frozen.contains(line)).collect();
     assert!(lost.is_empty() && new.is_empty(), "changed: {lost:?}\nnew:\n{}", new.join("\n"));
 }

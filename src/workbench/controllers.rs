@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 use super::settings::Settings;
 use super::{Instrument, Wake};
 use crate::patch::library::factory_programs;
-use crate::patch::{Global, Param};
+use crate::patch::{ChannelFilter, Global, Param};
 use crate::standalone::midi::Observer;
 
 /// A controller that rests this long has finished its gesture.
@@ -107,9 +107,9 @@ impl Instrument {
         let mut program = None;
         let members = self.gauges().map_or(0, |gauges| gauges.member_channels.load(Relaxed));
         while let Ok([status, number, value]) = self.controllers.messages.try_recv() {
-            let only_channel = (self.patch().get(Global::Channel.into()) as u8).checked_sub(1);
+            let filter = ChannelFilter::from_value(self.patch().get(Global::Channel.into()));
             match (status & 0xF0, number) {
-                _ if only_channel.is_some_and(|only| only != status & 0x0F) => {}
+                _ if !filter.passes(usize::from(status & 0x0F)) => {}
                 // In an MPE zone only the master chooses the sound.
                 (0xC0, _) | (_, 0 | 32) if members >> (status & 0x0F) & 1 == 1 => {}
                 // Keyboards differ in which half of the bank number they send.

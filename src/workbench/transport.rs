@@ -51,6 +51,11 @@ impl Instrument {
         match midi_file::open(path) {
             Ok(loaded) => {
                 loaded.warnings.iter().for_each(|warning| self.complain(warning));
+                if let Some(notice) = loaded.drum_notice(self.patch()) {
+                    self.inform(format_args!(
+                        "In this file {notice}. To leave it out, set Channel to “All but 10” in Settings."
+                    ));
+                }
                 self.play_sequence(loaded.sequence);
             }
             Err(error) => self.complain(error),

@@ -23,12 +23,21 @@ fn scrambled(count: Pack) -> Pack {
     })
 }
 
+/// Counts start again from here, while an `f32` still tells them apart.
+const MOST_COUNT: f32 = 1e6;
+
 impl Cycle {
+    /// The place after so many cycles from the start.
+    pub fn after(cycles: f64) -> Self {
+        let count = cycles.floor().rem_euclid(MOST_COUNT.into());
+        Self { phase: Pack::splat(cycles.rem_euclid(1.0) as f32), count: Pack::splat(count as f32) }
+    }
+
     #[inline(always)]
     pub fn advance(&mut self, cycles: Pack) {
         let wraps = (self.phase + cycles).floor();
         self.phase = self.phase + cycles - wraps;
-        self.count = (self.count + wraps).if_less(Pack::splat(1e6), self.count + wraps, Pack::ZERO);
+        self.count = (self.count + wraps).if_less(Pack::splat(MOST_COUNT), self.count + wraps, Pack::ZERO);
     }
 
     #[inline(always)]
@@ -50,9 +59,7 @@ impl Cycle {
 
 /// A plain shape's value after so many cycles, for drawing.
 pub fn lfo_value(shape: LfoShape, cycles: f32) -> f32 {
-    let mut cycle = Cycle::default();
-    cycle.advance(Pack::splat(cycles));
-    cycle.value(shape)[0]
+    Cycle::after(cycles.into()).value(shape)[0]
 }
 
 #[inline(always)]

@@ -40,10 +40,11 @@ impl Modulators {
         self.cycles.iter_mut().for_each(|cycle| cycle.phase[lane] = 0.0);
     }
 
-    /// `elapsed` is the part of the block that each voice has sounded for.
+    /// `onset` and `gate_change` say how far through the block a voice starts, and its gate opens or closes.
     #[inline(always)]
-    pub fn advance(&mut self, controls: &PackControls, shared: &Shared, gate: Pack, elapsed: Pack) {
-        let (seconds, uses) = (elapsed * Pack::splat(shared.seconds), controls.uses());
+    pub fn advance(&mut self, controls: &PackControls, shared: &Shared, gate: Pack, onset: Pack, gate_change: Pack) {
+        let (seconds, uses) = ((Pack::ONE - onset) * Pack::splat(shared.seconds), controls.uses());
+        let gated_seconds = (Pack::ONE - gate_change) * Pack::splat(shared.seconds);
         for (index, envelope) in self.envelopes.iter_mut().enumerate() {
             if uses.envelopes[index] {
                 let shape = Shape {
@@ -52,7 +53,7 @@ impl Modulators {
                     sustain: controls.get(Param::Env(index, Env::Sustain)),
                     release_seconds: controls.get(Param::Env(index, Env::Release)),
                 };
-                envelope.advance(&shape, gate, seconds);
+                envelope.advance(&shape, gate, gated_seconds);
             }
         }
         for (source, envelope) in Source::ENVELOPES.into_iter().zip(&self.envelopes) {

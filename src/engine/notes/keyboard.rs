@@ -1,297 +1,234 @@
-//! MIDI messages in, notes out: which keys are down, and what the pedals and modes make of them.
+//! Which keys are down, and what the pedals and modes make of them.
 //!
-//! There is one rule. A note sounds until nothing holds it, and after any message that might have
-//! let go of one, the notes are checked against that rule.
+//! There is one rule. A note sounds until nothing holds it, and after anything that might have let
+//! go of one, the notes are checked against that rule.
 
 use super::Port;
-use super::channel::{CHANNELS, Channel, Channels, centred};
-use crate::patch::Mode;
+use super::channels::{CHANNELS, Channels};
+use super::voicing::{Attack, Key, Note, Voicing};
+use crate::patch::{ChannelFilter, Mode};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Key {
-    pub channel: usize,
-    pub number: usize,
-}
+/// Every key of four keyboards. One more ends the oldest.
+const MOST_HELD: usize = 512;
+/// What MIDI takes for the velocity of a release that was not measured.
+pub const USUAL_RELEASE_VELOCITY: f32 = 64.0 / 127.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Attack {
-    /// A voice of its own.
-    Poly,
-    /// The one voice of the channel `leader` moves to this key.
-    Mono { leader: usize, strike: bool, glide: bool },
-}
-
-/// What the keyboard plays on.
-pub trait Voicing {
-    fn start(&mut self, key: Key, velocity: u8, attack: Attack);
-    /// The finger has left, though a pedal may hold the note.
-    fn lift(&mut self, key: Key);
-    fn release(&mut self, key: Key);
-    /// Ends a channel's sound at once, release tails and all.
-    fn silence(&mut self, channel: usize);
-}
-
-#[derive(Clone, Copy, Default)]
-struct Press {
-    /// A bit for each port that holds the key down.
-    ports: u64,
-    order: u64,
-    velocity: u8,
-}
-
-/// The `u128`s have a bit for each key, the `u64`s for each port.
+/// A key that is down, or sounds, or is caught by the sostenuto pedal.
 #[derive(Clone, Copy)]
-struct Manual {
-    presses: [Press; 128],
-    down: u128,
-    sounding: u128,
-    caught: u128,
-    sustain: u64,
-    sostenuto: u64,
+struct Held {
+    key: Key,
+    velocity: f32,
+    /// A bit for each port that holds it down.
+    fingers: u64,
+    is_sounding: bool,
+    is_caught: bool,
 }
 
-const EMPTY: Manual = Manual {
-    presses: [Press { ports: 0, order: 0, velocity: 0 }; 128],
-    down: 0,
-    sounding: 0,
-    caught: 0,
-    sustain: 0,
-    sostenuto: 0,
-};
+impl Held {
+    fn is_down(&self) -> bool {
+        self.fingers != 0
+    }
+}
+
+/// A bit for each port that holds the pedal down.
+#[derive(Clone, Copy, Default)]
+pub struct Pedals {
+    pub sustain: u64,
+    pub sostenuto: u64,
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Style {
     pub mode: Mode,
     pub hold: bool,
-    pub only_channel: Option<usize>,
+    pub filter: ChannelFilter,
 }
 
 pub struct Keyboard {
     pub channels: Channels,
-    manuals: Box<[Manual; CHANNELS]>,
+    /// In the order of their pressing.
+    held: Vec<Held>,
+    pedals: [Pedals; CHANNELS],
     style: Style,
-    presses: u64,
 }
 
-fn keys(channel: usize, mut bits: u128) -> impl Iterator<Item = Key> {
-    std::iter::from_fn(move || {
-        let number = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
-        bits &= bits - 1;
-        Some(Key { channel, number })
-    })
+impl Default for Keyboard {
+    fn default() -> Self {
+        Self {
+            channels: Channels::default(),
+            held: Vec::with_capacity(MOST_HELD),
+            pedals: Default::default(),
+            style: Style { mode: Mode::Poly, hold: false, filter: ChannelFilter::All },
+        }
+    }
 }
 
 impl Keyboard {
-    pub fn new(style: Style) -> Self {
-        Self { channels: Channels::default(), manuals: Box::new([EMPTY; CHANNELS]), style, presses: 0 }
-    }
-
     pub fn set_style(&mut self, style: Style, voices: &mut impl Voicing) {
-        self.style = style;
-        self.settle(voices);
+        if std::mem::replace(&mut self.style, style) != style {
+            self.settle(voices);
+        }
     }
 
-    /// The keys that sound, on any channel.
+    /// A bit for each key that sounds, on any channel.
     pub fn sounding(&self) -> u128 {
-        self.manuals.iter().fold(0, |all, manual| all | manual.sounding)
+        self.held.iter().filter(|held| held.is_sounding).fold(0, |keys, held| keys | 1 << held.key.number)
     }
 
-    /// Takes one whole message. Anything else is ignored.
-    pub fn receive(&mut self, port: Port, message: &[u8], voices: &mut impl Voicing) {
-        let Some((&status, data)) = message.split_first() else { return };
-        if data.iter().any(|&byte| byte > 127) {
+    /// Whether notes from this channel are played. Only note-ons are filtered, so a change strands none.
+    pub(super) fn listens_to(&self, channel: usize) -> bool {
+        match self.style.filter {
+            // In a zone, channel 10 is a finger like any other.
+            ChannelFilter::AllButDrums => self.style.filter.passes(self.channels.leader(channel)),
+            filter => filter.passes(channel) || filter.passes(self.channels.leader(channel)),
+        }
+    }
+
+    pub fn press(&mut self, port: Port, key: Key, velocity: f32, voices: &mut impl Voicing) {
+        if !voices.has_pitch(key) {
             return;
         }
-        let channel = usize::from(status & 0x0F);
-        let key = |number: u8| Key { channel, number: number.into() };
-        if (0xA0..0xF0).contains(&status) {
-            self.channels.each[channel].touched_by = port;
-        }
-        let controllers = &mut self.channels.each[channel];
-        match (status & 0xF0, data) {
-            (0x90, &[number, velocity @ 1..=127, ..]) => self.press(port, key(number), velocity, voices),
-            (0x80 | 0x90, &[number, _, ..]) => {
-                self.lift(port.bit(), key(number), voices);
-                self.settle(voices);
-            }
-            (0xA0, &[number, pressure, ..]) => controllers.key_pressures[usize::from(number)] = pressure,
-            (0xB0, &[number, value, ..]) => self.control(port, channel, number, value, voices),
-            (0xD0, &[pressure, ..]) => controllers.pressure = f32::from(pressure) / 127.0,
-            (0xE0, &[low, high, ..]) => controllers.bend = centred(u16::from(high) << 7 | u16::from(low), 8192),
-            _ if status == 0xFF => {
-                self.panic(voices);
-                self.channels.reset();
-            }
-            _ => {}
-        }
-    }
-
-    fn is_mono(&self, leader: usize) -> bool {
-        // In a zone, mono mode only says that each member channel has one finger.
-        let leads_zone = || (0..CHANNELS).any(|channel| self.channels.master(channel) == Some(leader));
-        self.style.mode != Mode::Poly || (self.channels.each[leader].is_mono && !leads_zone())
-    }
-
-    fn followers(&self, leader: usize) -> impl Iterator<Item = usize> + use<> {
-        let follows: [bool; CHANNELS] =
-            std::array::from_fn(|channel| channel == leader || self.channels.leader(channel) == leader);
-        (0..CHANNELS).filter(move |&channel| follows[channel])
-    }
-
-    fn latest_down(&self, leader: usize) -> Option<Key> {
-        let down = self.followers(leader).flat_map(|channel| keys(channel, self.manuals[channel].down));
-        down.max_by_key(|key| self.manuals[key.channel].presses[key.number].order)
-    }
-
-    fn press(&mut self, port: Port, key: Key, velocity: u8, voices: &mut impl Voicing) {
-        let leader = self.channels.leader(key.channel);
-        // Only note-ons are filtered, so changing the filter can never strand a note.
-        if port != Port::WINDOW && self.style.only_channel.is_some_and(|only| only != key.channel && only != leader) {
-            return;
-        }
-        let (is_mono, overlaps) = (self.is_mono(leader), self.is_mono(leader) && self.latest_down(leader).is_some());
-        if self.style.hold && self.manuals.iter().all(|manual| manual.down == 0) {
+        if self.style.hold && !self.held.iter().any(Held::is_down) {
             // A new chord takes over from the one that was held.
-            self.settle_unless(false, voices);
+            self.end_unheld(false, voices);
         }
-        self.presses += 1;
-        let manual = &mut self.manuals[key.channel];
-        let press = &mut manual.presses[key.number];
-        *press = Press { ports: press.ports | port.bit(), order: self.presses, velocity };
-        manual.down |= 1 << key.number;
+        let leader = self.channels.leader(key.channel);
+        let overlaps = self.latest_down(leader).is_some();
+        let index = self.remember(port, key, velocity, voices);
         self.channels.each[key.channel].key_pressures[key.number] = 0;
-        if is_mono {
-            self.move_to(key, overlaps, voices);
+        if self.is_mono(leader) {
+            self.move_to(index, overlaps, voices);
         } else {
-            self.end(key, voices);
-            self.manuals[key.channel].sounding |= 1 << key.number;
-            voices.start(key, velocity, Attack::Poly);
+            self.end(index, voices);
+            self.start(index, Attack::Poly, voices);
         }
     }
 
-    /// Makes `key` the only note of its channel or zone.
-    fn move_to(&mut self, key: Key, overlaps: bool, voices: &mut impl Voicing) {
-        let (leader, always) = (self.channels.leader(key.channel), self.style.mode != Mode::Legato);
-        let velocity = self.manuals[key.channel].presses[key.number].velocity;
-        voices.start(key, velocity, Attack::Mono { leader, strike: always || !overlaps, glide: always || overlaps });
-        for channel in self.followers(leader) {
-            keys(channel, self.manuals[channel].sounding)
-                .filter(|&other| other != key)
-                .for_each(|other| self.end(other, voices));
+    /// Puts a key last among the held, and returns its place.
+    fn remember(&mut self, port: Port, key: Key, velocity: f32, voices: &mut impl Voicing) -> usize {
+        let before = self.held.iter().position(|held| held.key == key).map(|index| self.held.remove(index));
+        if self.held.len() == MOST_HELD {
+            voices.release(self.held.remove(0).key);
         }
-        self.manuals[key.channel].sounding |= 1 << key.number;
+        let held = before.unwrap_or(Held { key, velocity, fingers: 0, is_sounding: false, is_caught: false });
+        self.held.push(Held { velocity, fingers: held.fingers | port.bit(), ..held });
+        self.held.len() - 1
     }
 
-    fn end(&mut self, key: Key, voices: &mut impl Voicing) {
-        self.manuals[key.channel].sounding &= !(1 << key.number);
-        voices.release(key);
-    }
-
-    fn lift(&mut self, ports: u64, key: Key, voices: &mut impl Voicing) {
-        let manual = &mut self.manuals[key.channel];
-        manual.presses[key.number].ports &= !ports;
-        if manual.presses[key.number].ports == 0 {
-            manual.down &= !(1 << key.number);
-            voices.lift(key);
-        }
-    }
-
-    fn settle(&mut self, voices: &mut impl Voicing) {
-        self.settle_unless(self.style.hold, voices);
-    }
-
-    fn settle_unless(&mut self, hold: bool, voices: &mut impl Voicing) {
-        for channel in 0..CHANNELS {
-            let unfingered = self.manuals[channel].sounding & !self.manuals[channel].down;
-            for key in keys(channel, unfingered) {
-                let leader = self.channels.leader(channel);
-                let &Manual { sounding, caught, sustain, .. } = &self.manuals[channel];
-                let is_held =
-                    hold || sustain != 0 || self.manuals[leader].sustain != 0 || caught >> key.number & 1 == 1;
-                match self.is_mono(leader).then(|| self.latest_down(leader)).flatten() {
-                    _ if sounding >> key.number & 1 == 0 => {}
-                    // One voice goes back to a key that is still down, pedal or no pedal.
-                    Some(earlier) => self.move_to(earlier, true, voices),
-                    None if is_held => {}
-                    None => self.end(key, voices),
-                }
-            }
-        }
-    }
-
-    fn set_sostenuto(&mut self, channel: usize, ports: u64) {
-        let was_down = std::mem::replace(&mut self.manuals[channel].sostenuto, ports) != 0;
-        if was_down != (ports != 0) {
-            for follower in self.followers(channel) {
-                self.manuals[follower].caught = if was_down { 0 } else { self.manuals[follower].down };
-            }
-        }
-    }
-
-    fn lift_all(&mut self, ports: u64, channel: usize, voices: &mut impl Voicing) {
-        keys(channel, self.manuals[channel].down).for_each(|key| self.lift(ports, key, voices));
-    }
-
-    fn lift_pedals(&mut self, ports: u64, channel: usize) {
-        self.manuals[channel].sustain &= !ports;
-        self.set_sostenuto(channel, self.manuals[channel].sostenuto & !ports);
-    }
-
-    fn control(&mut self, port: Port, channel: usize, number: u8, value: u8, voices: &mut impl Voicing) {
-        let pedalled = |ports: u64| if value >= 64 { ports | port.bit() } else { ports & !port.bit() };
-        match number {
-            64 => self.manuals[channel].sustain = pedalled(self.manuals[channel].sustain),
-            66 => self.set_sostenuto(channel, pedalled(self.manuals[channel].sostenuto)),
-            120 => {
-                for follower in self.followers(channel) {
-                    self.lift_all(u64::MAX, follower, voices);
-                    self.manuals[follower].sounding = 0;
-                    voices.silence(follower);
-                }
-            }
-            121 => {
-                for follower in self.followers(channel) {
-                    self.channels.each[follower].reset_all_but_slide();
-                    self.lift_pedals(u64::MAX, follower);
-                }
-            }
-            // All notes off, and the mode messages that imply it. The pedals still hold.
-            123.. => {
-                self.followers(channel).for_each(|follower| self.lift_all(u64::MAX, follower, voices));
-                if number >= 126 {
-                    self.channels.each[channel].is_mono = number == 126;
-                }
-            }
-            _ if self.channels.control(channel, number, value) => self.let_go(voices),
-            _ => return,
-        }
-        self.settle(voices);
-    }
-
-    /// Lets go of whatever `port` was holding, and undoes the bend and pressure that it left behind.
-    pub fn unplug(&mut self, port: Port, voices: &mut impl Voicing) {
-        for channel in 0..CHANNELS {
-            self.lift_all(port.bit(), channel, voices);
-            self.lift_pedals(port.bit(), channel);
-            if self.channels.each[channel].touched_by == port {
-                self.channels.each[channel].reset_controllers();
+    /// Takes the fingers of `ports` off the keys that are `chosen`.
+    pub fn lift(&mut self, ports: u64, velocity: f32, chosen: impl Fn(Key) -> bool, voices: &mut impl Voicing) {
+        for held in self.held.iter_mut().filter(|held| held.is_down() && chosen(held.key)) {
+            held.fingers &= !ports;
+            if !held.is_down() {
+                voices.lift(held.key, velocity);
             }
         }
         self.settle(voices);
+    }
+
+    pub(super) fn pedals(&self, channel: usize) -> Pedals {
+        self.pedals[channel]
+    }
+
+    /// Takes effect at the next `settle`.
+    pub(super) fn set_pedals(&mut self, channel: usize, pedals: Pedals) {
+        let was_catching = std::mem::replace(&mut self.pedals[channel], pedals).sostenuto != 0;
+        let is_catching = pedals.sostenuto != 0;
+        if is_catching != was_catching {
+            let followers = self.channels.followers(channel);
+            for held in self.held.iter_mut().filter(|held| followers.has(held.key.channel)) {
+                held.is_caught = is_catching && held.is_down();
+            }
+        }
+    }
+
+    pub(super) fn lift_pedals(&mut self, ports: u64, channel: usize) {
+        let Pedals { sustain, sostenuto } = self.pedals[channel];
+        self.set_pedals(channel, Pedals { sustain: sustain & !ports, sostenuto: sostenuto & !ports });
+    }
+
+    /// Ends a channel's notes at once, whatever holds them.
+    pub(super) fn silence(&mut self, channel: usize, voices: &mut impl Voicing) {
+        for held in self.held.iter_mut().filter(|held| held.key.channel == channel) {
+            held.fingers = 0;
+            held.is_sounding = false;
+        }
+        voices.silence(channel);
+    }
+
+    /// Lets go of whatever `port` holds, and undoes the bend and pressure that it left behind.
+    pub fn let_go_of(&mut self, port: Port, voices: &mut impl Voicing) {
+        (0..CHANNELS).for_each(|channel| self.lift_pedals(port.bit(), channel));
+        self.lift(port.bit(), USUAL_RELEASE_VELOCITY, |_| true, voices);
+        self.channels.reset_controllers_of(port);
     }
 
     /// Releases every key, pedal and hold.
     pub fn let_go(&mut self, voices: &mut impl Voicing) {
-        for channel in 0..CHANNELS {
-            self.lift_all(u64::MAX, channel, voices);
-            self.lift_pedals(u64::MAX, channel);
-        }
-        self.settle_unless(false, voices);
+        (0..CHANNELS).for_each(|channel| self.lift_pedals(Port::ALL_BITS, channel));
+        self.lift(Port::ALL_BITS, USUAL_RELEASE_VELOCITY, |_| true, voices);
+        self.end_unheld(false, voices);
     }
 
     pub fn panic(&mut self, voices: &mut impl Voicing) {
         self.let_go(voices);
         (0..CHANNELS).for_each(|channel| voices.silence(channel));
-        self.channels.each.iter_mut().for_each(Channel::reset_controllers);
+        self.channels.panic();
+    }
+
+    fn is_mono(&self, leader: usize) -> bool {
+        // In a zone, mono mode only says that each member channel has one finger.
+        self.style.mode != Mode::Poly || (self.channels.each[leader].is_mono && !self.channels.leads_zone(leader))
+    }
+
+    fn latest_down(&self, leader: usize) -> Option<usize> {
+        self.held.iter().rposition(|held| held.is_down() && self.channels.leader(held.key.channel) == leader)
+    }
+
+    fn start(&mut self, index: usize, attack: Attack, voices: &mut impl Voicing) {
+        let Held { key, velocity, .. } = self.held[index];
+        self.held[index].is_sounding = true;
+        voices.start(Note { key, velocity, attack, portamento: self.channels.take_portamento(key.channel) });
+    }
+
+    fn end(&mut self, index: usize, voices: &mut impl Voicing) {
+        self.held[index].is_sounding = false;
+        voices.release(self.held[index].key);
+    }
+
+    /// Makes one key the only note of its channel or zone.
+    fn move_to(&mut self, index: usize, overlaps: bool, voices: &mut impl Voicing) {
+        let leader = self.channels.leader(self.held[index].key.channel);
+        let is_legato = self.style.mode == Mode::Legato;
+        let attack = Attack::Mono { leader, strikes: !is_legato || !overlaps, glides: !is_legato || overlaps };
+        self.start(index, attack, voices);
+        for other in (0..self.held.len()).filter(|&other| other != index) {
+            if self.held[other].is_sounding && self.channels.leader(self.held[other].key.channel) == leader {
+                self.end(other, voices);
+            }
+        }
+    }
+
+    /// Checks the notes against the rule.
+    pub fn settle(&mut self, voices: &mut impl Voicing) {
+        self.end_unheld(self.style.hold, voices);
+    }
+
+    fn end_unheld(&mut self, hold: bool, voices: &mut impl Voicing) {
+        for index in 0..self.held.len() {
+            let held = self.held[index];
+            if held.is_down() || !held.is_sounding {
+                continue;
+            }
+            let leader = self.channels.leader(held.key.channel);
+            let is_sustained = self.pedals[held.key.channel].sustain != 0 || self.pedals[leader].sustain != 0;
+            match self.is_mono(leader).then(|| self.latest_down(leader)).flatten() {
+                // One voice goes back to a key that is still down, pedal or no pedal.
+                Some(earlier) => self.move_to(earlier, true, voices),
+                None if hold || is_sustained || held.is_caught => {}
+                None => self.end(index, voices),
+            }
+        }
+        self.held.retain(|held| held.is_down() || held.is_sounding || held.is_caught);
     }
 }

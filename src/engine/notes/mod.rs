@@ -1,9 +1,15 @@
 //! From MIDI and note events to the voices that sound.
 
-pub mod channel;
+mod channel;
+pub mod channels;
 pub mod keyboard;
+mod midi;
 mod port;
+pub mod retuning;
+pub mod song;
 pub mod tempo;
+pub mod voice_pack;
 pub mod voices;
+pub mod voicing;
 
 pub use port::Port;

@@ -11,6 +11,7 @@ impl Port {
     pub const SEQUENCE: Self = Self(0);
     pub const WINDOW: Self = Self(1);
     pub const DEVICES: Range<u8> = 2..64;
+    pub const ALL_BITS: u64 = u64::MAX;
 
     pub fn bit(self) -> u64 {
         1 << (self.0 % 64)

@@ -2,9 +2,14 @@
 
 use super::Port;
 
-const TICKS_PER_BEAT: usize = 24;
+pub const TICKS_PER_BEAT: usize = 24;
 /// A clock that has been quiet for this long has stopped. It is a tick at 5 beats a minute.
 const TIMEOUT_SECONDS: f64 = 0.5;
+/// Fewer ticks than this say too little.
+const LEAST_TICKS: usize = 6;
+/// A tempo within this share of the known one is jitter, of which a little is believed.
+const JITTER: f32 = 0.02;
+const PULL: f32 = 0.05;
 
 #[derive(Default)]
 pub struct Tempo {
@@ -19,22 +24,24 @@ pub struct Tempo {
 }
 
 impl Tempo {
-    pub fn tick(&mut self, port: Port, now: f64) {
+    /// Says whether the tick is from the clock that is followed.
+    pub fn tick(&mut self, port: Port, now: f64) -> bool {
         if self.count == 0 || now - self.last_tick > TIMEOUT_SECONDS {
             (self.count, self.measured, self.leader) = (0, None, port);
         } else if port != self.leader {
-            return;
+            return false;
         }
         let spanned = self.count.min(TICKS_PER_BEAT);
         let elapsed = now - self.ticks[(self.count - spanned) % TICKS_PER_BEAT];
-        if spanned >= 6 && elapsed > 0.0 {
+        if spanned >= LEAST_TICKS && elapsed > 0.0 {
             let latest = (spanned as f64 / TICKS_PER_BEAT as f64 / elapsed) as f32;
-            // Small differences are jitter and are smoothed; a large one is a new tempo.
-            let steady = self.measured.filter(|known| (latest / known - 1.0).abs() < 0.02);
-            self.measured = Some(steady.map_or(latest, |known| known + 0.05 * (latest - known)));
+            let steady = self.measured.filter(|known| (latest / known - 1.0).abs() < JITTER);
+            self.measured = Some(steady.map_or(latest, |known| known + PULL * (latest - known)));
         }
         self.ticks[self.count % TICKS_PER_BEAT] = now;
-        (self.count, self.last_tick) = (self.count + 1, now);
+        self.count += 1;
+        self.last_tick = now;
+        true
     }
 
     pub fn beats_per_second(&self, now: f64) -> Option<f32> {

@@ -1,18 +1,29 @@
-//! Which lane plays which note, and each voice's pitch, gate and controllers.
+//! Which lane plays which note.
 
-use super::channel::Channels;
-use super::keyboard::{Attack, Key, Voicing};
+use super::Port;
+use super::channels::{ChannelSet, Channels};
+use super::retuning::{Retuned, Retuning};
+use super::voice_pack::VoicePack;
+use super::voicing::{Attack, Key, Note, Voicing};
 use crate::dsp::{Lane, PACK, Pack};
 use crate::engine::format::{LANES, PACKS};
-use crate::engine::modulation::modulators::Modulators;
+use crate::patch::MOST_VOICES;
 use crate::patch::scala::{Pitches, equal_temperament};
-use crate::patch::{MOST_VOICES, Source};
 
-const FADE_SECONDS: f32 = 0.006;
-/// Long enough to hide the steps of a 7-bit controller, short enough to feel direct.
-const CONTROLLER_SECONDS: f32 = 0.005;
 /// A voice whose envelope has fallen to −80 dB is over.
 const INAUDIBLE: f32 = 1e-4;
+/// The softest note's loudness, on the scale of velocity, for choosing one to steal.
+const SOFTEST: f32 = 0.3;
+/// A pack takes the steps of its highest note, so a note above the others costs more than one below.
+const COST_OF_HIGHER: f32 = 4.0;
+
+/// What one finger does to its own note.
+#[derive(Clone, Copy, Default)]
+pub struct Expression {
+    pub semitones: f32,
+    pub pressure: f32,
+    pub slide: f32,
+}
 
 #[derive(Clone, Copy, Default)]
 pub struct Voice {
@@ -21,63 +32,50 @@ pub struct Voice {
     pub serial: u64,
     is_down: bool,
     mono_leader: Option<usize>,
-    /// An MPE finger's bend, pressure and slide, which stay as they were once it has left.
-    finger: [f32; 3],
-}
-
-#[derive(Clone, Copy, Default)]
-pub struct Controllers {
-    pub semitones: Pack,
-    pub gain: Pack,
-    pub pan: Pack,
-    wheel: Pack,
-    pressure: Pack,
-    key_pressure: Pack,
-    slide: Pack,
-}
-
-/// Eight voices. Flags are 0 or 1.
-#[derive(Clone, Copy, Default)]
-pub struct VoicePack {
-    pub active: Pack,
-    /// Starts in the coming block, `onset` of the way through it.
-    pub fresh: Pack,
-    pub onset: Pack,
-    pub gate: Pack,
-    fading: Pack,
-    pub fade: Pack,
-    pub velocity: Pack,
-    /// As a key number, on its way to `aim`.
-    pub pitch: Pack,
-    aim: Pack,
-    /// How far the glide had to go.
-    glide_span: Pack,
-    pub controllers: Controllers,
-    wanted: Controllers,
-    pub modulators: Modulators,
+    /// It stays as it was once the finger has left.
+    expression: Expression,
 }
 
 /// What the patch says about starting notes.
 #[derive(Clone)]
 pub struct Rules {
     pub polyphony: usize,
+    /// The packs that notes may start in.
+    pub packs: usize,
     pub pitches: Pitches,
     pub transpose: isize,
     pub velocity_curve: f32,
+    pub glides: bool,
+}
+
+impl Default for Rules {
+    fn default() -> Self {
+        Self {
+            polyphony: 1,
+            packs: PACKS,
+            pitches: equal_temperament(),
+            transpose: 0,
+            velocity_curve: 0.0,
+            glides: false,
+        }
+    }
 }
 
 pub struct Voices {
     pub packs: Box<[VoicePack; PACKS]>,
     pub voices: [Voice; LANES],
     pub rules: Rules,
+    retuned: Retuned,
     /// Lower than the polyphony while the processor cannot keep up.
     pub ceiling: usize,
-    /// How far into the block the next note starts.
+    /// How far into the block the next note starts or ends.
     pub onset: f32,
     /// The lane of the latest note.
     pub latest: usize,
     /// A bit for each pack with a voice in it.
     active_packs: u32,
+    /// The channels that have played since they were last silenced.
+    pub heard: ChannelSet,
     pub controllers_changed: bool,
     last_pitch: Option<f32>,
     serial: u64,
@@ -89,11 +87,13 @@ impl Default for Voices {
         Self {
             packs: Box::new([VoicePack::default(); PACKS]),
             voices: [Voice::default(); LANES],
-            rules: Rules { polyphony: 1, pitches: equal_temperament(), transpose: 0, velocity_curve: 0.0 },
+            rules: Rules::default(),
+            retuned: Retuned::default(),
             ceiling: MOST_VOICES,
             onset: 0.0,
             latest: 0,
             active_packs: 0,
+            heard: ChannelSet::default(),
             controllers_changed: false,
             last_pitch: None,
             serial: 0,
@@ -131,7 +131,9 @@ impl Voices {
     pub fn loudness(&self, lane: usize) -> f32 {
         let (pack, lane) = (&self.packs[lane / PACK], lane % PACK);
         let amp = &pack.modulators.envelopes[0];
-        pack.fade[lane] * (0.3 + pack.velocity[lane]) * if amp.attacking()[lane] != 0.0 { 1.0 } else { amp.level[lane] }
+        pack.fade[lane]
+            * (SOFTEST + pack.velocity[lane])
+            * if amp.attacking()[lane] != 0.0 { 1.0 } else { amp.level[lane] }
     }
 
     fn quietest(&self, lanes: impl Iterator<Item = usize>) -> Option<usize> {
@@ -172,22 +174,48 @@ impl Voices {
             |pack: usize| (pack * PACK..(pack + 1) * PACK).find(|&lane| self.read(lane, |pack| &pack.active) == 0.0);
         let misfit = |pack: usize| {
             let highest = self.packs[pack].active.choose(self.packs[pack].aim, Pack::splat(-1000.0)).largest();
-            if highest >= pitch { highest - pitch } else { 4.0 * (pitch - highest) }
+            if highest >= pitch { highest - pitch } else { COST_OF_HIGHER * (pitch - highest) }
         };
-        let needed = (self.active().count() / PACK + 1).min(PACKS);
+        let needed = (self.active().count() / PACK + 1).min(self.rules.packs);
         let best =
             (0..needed).filter_map(|pack| Some((free_in(pack)?, misfit(pack)))).min_by(|a, b| a.1.total_cmp(&b.1));
         let fading = || self.quietest(self.active().filter(|&lane| self.read(lane, |pack| &pack.fading) != 0.0));
         best.map(|(lane, _)| lane).or_else(fading).unwrap_or(0)
     }
 
-    fn holding(&mut self, key: Key, mut act: impl FnMut(&mut Voice, &mut VoicePack, usize)) {
+    fn holding(&mut self, chosen: impl Fn(Key) -> bool, mut act: impl FnMut(&mut Voice, &mut VoicePack, usize)) {
         for pack in self.active_packs() {
-            for (lane, voice) in
-                self.voices[pack * PACK..][..PACK].iter_mut().enumerate().filter(|(_, voice)| voice.key == key)
-            {
-                act(voice, &mut self.packs[pack], lane);
+            for (lane, voice) in self.voices[pack * PACK..][..PACK].iter_mut().enumerate() {
+                if chosen(voice.key) {
+                    act(voice, &mut self.packs[pack], lane);
+                }
             }
+        }
+    }
+
+    fn pitch_of(&self, key: Key) -> Option<f32> {
+        let number = key.number.checked_add_signed(self.rules.transpose)?;
+        self.retuned.pitch(key.channel, number, *self.rules.pitches.get(number)?)
+    }
+
+    /// Sounding notes move too.
+    pub fn retune(&mut self, port: Port, retuning: Retuning) {
+        let pitches = |voices: &Self| voices.voices.map(|voice| voices.pitch_of(voice.key));
+        let before = pitches(self);
+        self.retuned.take(port, retuning);
+        for (index, change) in before.into_iter().zip(pitches(self)).enumerate() {
+            if let (Some(before), Some(after)) = change {
+                let (pack, lane) = (&mut self.packs[index / PACK], index % PACK);
+                pack.aim[lane] += after - before;
+                pack.pitch[lane] += after - before;
+            }
+        }
+    }
+
+    /// Later notes have the patch's tuning again, if it was retuned by a port that is `chosen`.
+    pub fn forget_retuning(&mut self, chosen: impl Fn(Port) -> bool) {
+        if self.retuned.sent_by.is_some_and(chosen) {
+            self.retuned = Retuned::default();
         }
     }
 
@@ -199,18 +227,22 @@ impl Voices {
             let pack = &mut self.packs[index];
             for lane in pack.active.flagged() {
                 let voice = &mut self.voices[index * PACK + lane];
-                let (own, leader) = (&channels.each[voice.key.channel], channels.leader(voice.key.channel));
-                if leader == voice.key.channel {
-                    voice.finger = [0.0; 3];
-                } else if voice.is_down || pack.fresh[lane] != 0.0 {
-                    voice.finger = [channels.semitones(voice.key.channel), own.pressure, own.slide];
+                let Key { channel, number, id } = voice.key;
+                let (own, leader) = (&channels.each[channel], channels.leader(channel));
+                if leader != channel && (voice.is_down || pack.fresh[lane] != 0.0) {
+                    let semitones = channels.semitones(channel);
+                    voice.expression = Expression { semitones, pressure: own.pressure, slide: own.slide };
+                } else if leader == channel && id.is_none() {
+                    voice.expression = Expression::default();
                 }
                 let (shared, wanted) = (&channels.each[leader], &mut pack.wanted);
-                wanted.semitones[lane] = channels.semitones(leader) + voice.finger[0];
-                (wanted.pressure[lane], wanted.slide[lane]) =
-                    (shared.pressure.max(voice.finger[1]), shared.slide.max(voice.finger[2]));
-                (wanted.gain[lane], wanted.pan[lane], wanted.wheel[lane]) = (shared.gain(), shared.pan(), shared.wheel);
-                wanted.key_pressure[lane] = f32::from(own.key_pressures[voice.key.number]) / 127.0;
+                wanted.semitones[lane] = channels.semitones(leader) + voice.expression.semitones;
+                wanted.pressure[lane] = shared.pressure.max(voice.expression.pressure);
+                wanted.slide[lane] = shared.slide.max(voice.expression.slide);
+                wanted.gain[lane] = shared.gain();
+                wanted.pan[lane] = shared.pan();
+                wanted.wheel[lane] = shared.wheel();
+                wanted.key_pressure[lane] = f32::from(own.key_pressures[number]) / 127.0;
             }
         }
     }
@@ -222,90 +254,105 @@ impl Voices {
             // A held note at zero sustain is over too, but not one that is only starting.
             let audible = (amp.level + amp.attacking()).min(pack.fade);
             pack.active = audible.if_less(faint, Pack::ZERO, pack.active);
-            (pack.fresh, pack.onset) = (Pack::ZERO, Pack::ZERO);
+            pack.fresh = Pack::ZERO;
+            pack.onset = Pack::ZERO;
+            pack.gate_change = Pack::ZERO;
             if pack.active.is_zero() {
                 self.active_packs &= !(1 << index);
             }
         }
     }
-}
 
-impl VoicePack {
-    /// Moves glide, fade and controllers on by a block, and publishes them as sources.
-    #[inline(always)]
-    pub fn advance(&mut self, seconds: f32, glide_seconds: Pack) {
-        let step = self.glide_span * Pack::splat(seconds) / glide_seconds.max(Pack::splat(1e-6));
-        self.pitch = self.aim.max(self.pitch - step).min(self.pitch + step);
-        self.fade = (self.fade - self.fading * Pack::splat(seconds / FADE_SECONDS)).max(Pack::ZERO);
-        let share = self.fresh.max(Pack::splat(seconds / (seconds + CONTROLLER_SECONDS)));
-        let (now, wanted) = (&mut self.controllers, &self.wanted);
-        for (now, wanted) in [
-            (&mut now.semitones, wanted.semitones),
-            (&mut now.gain, wanted.gain),
-            (&mut now.pan, wanted.pan),
-            (&mut now.wheel, wanted.wheel),
-            (&mut now.pressure, wanted.pressure),
-            (&mut now.key_pressure, wanted.key_pressure),
-            (&mut now.slide, wanted.slide),
-        ] {
-            // Arriving exactly lets everything downstream see that it is still.
-            *now = (wanted - *now).abs().if_less(Pack::splat(1e-5), wanted, now.towards(wanted, share));
+    /// Takes a lane for a new voice, stealing one if need be.
+    fn begin_voice(&mut self, pitch: f32) -> usize {
+        while self.playing().count() >= self.rules.polyphony.min(self.ceiling)
+            && let Some(lane) = self.victim()
+        {
+            self.fade(lane);
         }
-        let sources = &mut self.modulators.sources;
-        (sources[Source::Wheel], sources[Source::Pressure]) = (now.wheel, now.pressure);
-        (sources[Source::KeyPressure], sources[Source::Slide]) = (now.key_pressure, now.slide);
-        (sources[Source::Velocity], sources[Source::Key]) = (self.velocity, (self.pitch - 60.0) * (1.0 / 60.0));
+        let index = self.free_lane(pitch);
+        self.serial += 1;
+        self.voices[index].serial = self.serial;
+        self.active_packs |= 1 << (index / PACK);
+
+        let (pack, lane) = (&mut self.packs[index / PACK], index % PACK);
+        pack.active[lane] = 1.0;
+        pack.fresh[lane] = 1.0;
+        pack.onset[lane] = self.onset;
+        pack.gate_change[lane] = self.onset;
+        pack.fading[lane] = 0.0;
+        pack.fade[lane] = 1.0;
+        pack.pitch[lane] = self.last_pitch.unwrap_or(pitch);
+        pack.modulators.clear(lane, self.random.f32() * 2.0 - 1.0);
+        index
     }
 }
 
 impl Voicing for Voices {
-    fn start(&mut self, key: Key, velocity: u8, attack: Attack) {
-        let shifted = key.number.checked_add_signed(self.rules.transpose);
-        let Some(pitch) = shifted.and_then(|number| *self.rules.pitches.get(number)?) else { return };
-        let (mono_leader, strike, glide) = match attack {
+    fn has_pitch(&self, key: Key) -> bool {
+        self.pitch_of(key).is_some()
+    }
+
+    fn start(&mut self, Note { key, velocity, attack, portamento }: Note) {
+        let Some(pitch) = self.pitch_of(key) else { return };
+        let (mono_leader, strikes, glides) = match attack {
             Attack::Poly => (None, true, true),
-            Attack::Mono { leader, strike, glide } => (Some(leader), strike, glide),
+            Attack::Mono { leader, strikes, glides } => (Some(leader), strikes, glides),
         };
         let continued =
             self.playing().find(|&lane| mono_leader.is_some() && self.voices[lane].mono_leader == mono_leader);
-        let index = continued.unwrap_or_else(|| {
-            while self.playing().count() >= self.rules.polyphony.min(self.ceiling)
-                && let Some(lane) = self.victim()
-            {
-                self.fade(lane);
-            }
-            self.free_lane(pitch)
-        });
+        let index = continued.unwrap_or_else(|| self.begin_voice(pitch));
+        let named_start = portamento.from_key.and_then(|number| self.pitch_of(Key::midi(key.channel, number)));
+        let own_glide_seconds = portamento.glide_seconds(self.rules.glides);
+
         let (pack, lane) = (&mut self.packs[index / PACK], index % PACK);
-        if continued.is_none() {
-            self.serial += 1;
-            self.voices[index].serial = self.serial;
-            (pack.active[lane], pack.fresh[lane], pack.onset[lane]) = (1.0, 1.0, self.onset);
-            (pack.fading[lane], pack.fade[lane], pack.pitch[lane]) = (0.0, 1.0, self.last_pitch.unwrap_or(pitch));
-            pack.modulators.clear(lane, self.random.f32() * 2.0 - 1.0);
-        }
-        if strike || continued.is_none() {
-            pack.velocity[lane] = (f32::from(velocity) / 127.0).powf(3_f32.powf(-self.rules.velocity_curve));
+        if strikes || continued.is_none() {
+            // Full Touch takes the cube root of the velocity, and none its cube.
+            pack.velocity[lane] = velocity.powf(3_f32.powf(-self.rules.velocity_curve));
             pack.modulators.trigger(lane);
         }
-        if !glide {
-            pack.pitch[lane] = pitch;
-        }
-        (pack.gate[lane], pack.aim[lane], pack.glide_span[lane]) = (1.0, pitch, (pitch - pack.pitch[lane]).abs());
-        self.voices[index] = Voice { key, is_down: true, mono_leader, ..self.voices[index] };
-        self.active_packs |= 1 << (index / PACK);
-        (self.latest, self.last_pitch, self.controllers_changed) = (index, Some(pitch), true);
+        pack.pitch[lane] = named_start.unwrap_or(if glides { pack.pitch[lane] } else { pitch });
+        pack.aim[lane] = pitch;
+        pack.glide_span[lane] = (pitch - pack.pitch[lane]).abs();
+        pack.has_own_glide[lane] = own_glide_seconds.is_some().into();
+        pack.own_glide_seconds[lane] = own_glide_seconds.unwrap_or(0.0);
+        pack.gate[lane] = 1.0;
+        pack.wanted.release_velocity[lane] = 0.0;
+
+        let serial = self.voices[index].serial;
+        self.voices[index] = Voice { key, serial, is_down: true, mono_leader, expression: Expression::default() };
+        self.heard.0 |= 1 << key.channel;
+        self.latest = index;
+        self.last_pitch = Some(pitch);
+        self.controllers_changed = true;
     }
 
-    fn lift(&mut self, key: Key) {
-        self.holding(key, |voice, _, _| voice.is_down = false);
+    fn lift(&mut self, key: Key, velocity: f32) {
+        self.holding(
+            |held| held == key,
+            |voice, pack, lane| {
+                if std::mem::take(&mut voice.is_down) {
+                    pack.wanted.release_velocity[lane] = velocity;
+                }
+            },
+        );
     }
 
     fn release(&mut self, key: Key) {
-        self.holding(key, |voice, pack, lane| (voice.is_down, pack.gate[lane]) = (false, 0.0));
+        let onset = self.onset;
+        self.holding(
+            |held| held == key,
+            |voice, pack, lane| {
+                voice.is_down = false;
+                if std::mem::take(&mut pack.gate[lane]) != 0.0 {
+                    pack.gate_change[lane] = onset;
+                }
+            },
+        );
     }
 
     fn silence(&mut self, channel: usize) {
+        self.heard.0 &= !(1 << channel);
         for lane in 0..LANES {
             if self.voices[lane].key.channel == channel {
                 self.fade(lane);

@@ -12,7 +12,8 @@ use super::blueprint::Blueprint;
 use super::format::{Format, PACKS};
 use super::modulation::controls::{Controls, PackControls};
 use super::modulation::modulators::Shared;
-use super::notes::voices::{VoicePack, Voices};
+use super::notes::voice_pack::VoicePack;
+use super::notes::voices::Voices;
 use super::oscillator::{Centre, Oscillator, Playing, Setup};
 use super::output::mix::Mix;
 use super::routing::router::Router;
@@ -151,7 +152,13 @@ impl Rack {
                     if !self.fresh(voice).is_zero() {
                         self.controls.modulate(pack, &mut voice.modulators.sources);
                     }
-                    voice.modulators.advance(&self.controls.of_pack(pack), shared, voice.gate, Pack::ONE - voice.onset);
+                    voice.modulators.advance(
+                        &self.controls.of_pack(pack),
+                        shared,
+                        voice.gate,
+                        voice.onset,
+                        voice.gate_change,
+                    );
                 }
                 if self.lfos.iter().any(Option::is_some) {
                     self.run_lfos(voices, shared);

@@ -132,3 +132,135 @@ fn reset_all_controllers_undoes_bend_and_wheel_but_not_slide() {
     let mut engine = after(wiring, &[A4, [0xB0, 74, 127], [0xB0, 1, 127], [0xE0, 0, 0], [0xB0, 121, 0]]);
     assert!(sounds_key(&mut engine, 70.0));
 }
+
+#[test]
+fn zones_end_with_their_sender_and_with_panic_and_their_end_leaves_the_switch_in_force() {
+    // A quarter of the bend is half a semitone, or an octave for a finger.
+    let bent_note = [[0xE1, 0, 48], [0x91, 69, 100]];
+    let sounds_after = |settings: &str, count: u8, then: fn(&mut Engine), key: f64| {
+        let mut engine = after(settings, &[]);
+        registered(0, 6, [count, 0]).iter().for_each(|message| engine.receive(Port(5), message));
+        then(&mut engine);
+        bent_note.iter().for_each(|message| engine.send_midi(message));
+        left(&mut engine, 0.1);
+        sounds_key(&mut engine, key)
+    };
+    assert!(sounds_after("", 15, |engine| engine.unplug(Port(6)), 57.0));
+    assert!(sounds_after("", 15, |engine| engine.unplug(Port(5)), 68.5));
+    assert!(sounds_after("", 15, Engine::panic, 68.5));
+    assert!(sounds_after("play.mpe=on", 0, |_| {}, 57.0));
+}
+
+#[test]
+fn a_keyboard_that_is_unplugged_takes_its_volume_and_tuning_along() {
+    let mut engine = after("", &[A4]);
+    for message in [registered(0, 2, [70, 0]), vec![[0xB0, 7, 0]]].concat() {
+        engine.receive(Port(5), &message);
+    }
+    engine.unplug(Port(5));
+    assert!(sounds_key(&mut engine, 69.0));
+}
+
+#[test]
+fn the_fine_halves_of_the_wheel_and_of_velocity_count() {
+    // 96 semitones over the wheel's 127 steps.
+    let wiring = "voice.pitch=-48 mod1.source=wheel mod1.target=voice.pitch mod1.depth=1";
+    let key_at = |position: f64| 69.0 - 48.0 + 96.0 * position / 127.0;
+    assert!(sounds_key(&mut after(wiring, &[[0xB0, 1, 64], [0xB0, 33, 96], A4]), key_at(64.75)));
+    assert!(sounds_key(&mut after(wiring, &[[0xB0, 33, 96], [0xB0, 1, 64], A4]), key_at(64.0)));
+    let wiring = wiring.replace("wheel", "velocity");
+    assert!(sounds_key(&mut after(&wiring, &[[0xB0, 88, 32], [0x90, 69, 64]]), key_at(64.25)));
+}
+
+#[test]
+fn release_velocity_is_a_source_from_the_release_on() {
+    let mut engine =
+        after("amp.release=20 mod1.source=release-velocity mod1.target=voice.pitch mod1.depth=0.125", &[A4]);
+    assert!(sounds_key(&mut engine, 69.0));
+    engine.send_midi(&[0x80, 69, 127]);
+    left(&mut engine, 0.1);
+    assert!(sounds_key(&mut engine, 81.0));
+}
+
+#[test]
+fn the_portamento_controllers_switch_time_and_start_a_glide() {
+    let key_after_a_quarter_second = |settings: &str, controllers: &[[u8; 3]]| {
+        let mut engine = after(settings, &[&[A4, [0x80, 69, 0]], controllers].concat());
+        engine.send_midi(&[0x90, 81, 100]);
+        crate::dsp::hertz_to_key(rises_per_second(&left(&mut engine, 0.3)[11_600..12_600]))
+    };
+    // The middle of the controller is the middle of the knob: half a second, to within 3%.
+    let half_second = [0xB0, 5, 64];
+    for (settings, controllers, expected) in [
+        ("voice.glide=0.5", vec![], 75.0),
+        ("voice.glide=0.5", vec![[0xB0, 65, 0]], 81.0),
+        ("", vec![half_second], 81.0),
+        ("", vec![half_second, [0xB0, 65, 127]], 75.0),
+        ("", vec![half_second, [0xB0, 84, 93]], 87.0),
+    ] {
+        let key = key_after_a_quarter_second(settings, &controllers);
+        assert!((key - expected).abs() < 0.25, "{settings} {controllers:?}: {key}");
+    }
+}
+
+#[test]
+fn tuning_messages_of_each_form_retune_a_sounding_key() {
+    let name = [b' '; 16];
+    let all_keys: Vec<u8> = (0..128).flat_map(|key| [key, 32, 0]).collect();
+    let forms: [(&[&[u8]], f64); 6] = [
+        (&[&[0x02, 0, 2, 60, 1, 2, 3, 69, 70, 64, 0]], 70.5),
+        (&[&[0x07, 0, 0, 1, 69, 127, 127, 127]], 69.0),
+        (&[&[0x01, 0], &name, &all_keys, &[0]], 69.25),
+        (&[&[0x08, 0, 0, 1], &[34; 12]], 68.7),
+        (&[&[0x08, 3, 127, 126], &[34; 12]], 69.0),
+        (&[&[0x09, 0, 0, 1], &[96, 0].repeat(12)], 69.5),
+    ];
+    for (parts, key) in forms {
+        let mut engine = after("", &[A4]);
+        engine.send_midi(&[&[0xF0, 0x7F, 0x7F, 0x08], &parts.concat()[..], &[0xF7]].concat());
+        assert!(sounds_key(&mut engine, key), "{:?}", parts[0]);
+    }
+}
+
+#[test]
+fn a_shared_lfo_takes_its_place_from_the_song_and_runs_on_when_that_stops() {
+    // A square of two bars at 120 bpm: an octave up for the first, and down for the second.
+    let wiring =
+        "lfo1.shape=square lfo1.sync=2/1 lfo1.retrigger=off mod1.source=lfo1 mod1.target=voice.pitch mod1.depth=0.125";
+    let (second_bar, resume, stop, start) = ([0xF2, 16, 0], [0xFB, 0, 0], [0xFC, 0, 0], [0xFA, 0, 0]);
+    assert!(sounds_key(&mut after(wiring, &[second_bar, A4]), 81.0));
+    assert!(sounds_key(&mut after(wiring, &[second_bar, resume, A4]), 57.0));
+    assert!(sounds_key(&mut after(wiring, &[second_bar, start, A4]), 81.0));
+    assert!(sounds_key(&mut after(wiring, &[start, stop, second_bar, A4]), 81.0));
+}
+
+#[test]
+fn all_sound_off_ends_the_echoes_unless_its_channel_has_not_played() {
+    let level_after = |channel: u8| {
+        let mut engine = after("delay.mix=0.5 delay.feedback=0.9 reverb.mix=0.5", &[A4]);
+        engine.send_midi(&[0x80, 69, 0]);
+        left(&mut engine, 0.2);
+        engine.send_midi(&[0xB0 + channel, 120, 0]);
+        level(&left(&mut engine, 1.5)[14_400..])
+    };
+    assert!(level_after(0) < -120.0 && level_after(3) > -50.0);
+}
+
+#[test]
+fn an_unmapped_key_leaves_a_mono_note_alone() {
+    let mut patch = patch("osc1.system=sine voice.mode=legato");
+    let keymap = "2\n0\n127\n69\n69\n440.0\n2\n0\nx\n".to_owned();
+    patch.temperament = Some(Arc::new(Temperament::new(None, Some(keymap)).unwrap()));
+    let mut engine = Engine::new(&patch, RATE).unwrap();
+    [A4, [0x90, 70, 100]].iter().for_each(|message| engine.send_midi(message));
+    left(&mut engine, 0.1);
+    assert!(sounds_key(&mut engine, 69.0));
+}
+
+#[test]
+fn the_drums_can_be_left_out_but_not_an_mpe_finger() {
+    let drum = [0x99, 69, 100];
+    assert!(after("play.channel=all-but-10", &[drum]).is_idle());
+    assert!(!after("play.channel=all-but-10", &[[0x9A, 69, 100]]).is_idle());
+    assert!(!after("play.channel=all-but-10 play.mpe=on", &[drum]).is_idle());
+}

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use proptest::prelude::*;
 
 use crate::engine::Port;
-use crate::engine::notes::keyboard::Key;
+use crate::engine::notes::voicing::Key;
 use crate::testing::*;
 
 #[derive(Clone, Copy, Debug)]
@@ -21,7 +21,7 @@ enum Move {
 }
 
 fn moves() -> impl Strategy<Value = Vec<(u8, Move)>> {
-    let key = || (0..2_usize, 60..65_usize).prop_map(|(channel, number)| Key { channel, number });
+    let key = || (0..2_usize, 60..65_u8).prop_map(|(channel, number)| Key::midi(channel, number));
     let pedal = || (0..2_usize, any::<bool>());
     let one = prop_oneof![
         12 => key().prop_map(Move::Press),

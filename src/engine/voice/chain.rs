@@ -7,7 +7,7 @@ use crate::dsp::svf::{Coefficients, Response, Svf};
 use crate::dsp::{FRAMES, Lane, Pack, Ramp, SILENCE, Signal, decibels_to_gain, semitones_to_ratio};
 use crate::engine::format::{MOST_CHANNELS, PACKS};
 use crate::engine::modulation::controls::PackControls;
-use crate::engine::notes::voices::VoicePack;
+use crate::engine::notes::voice_pack::VoicePack;
 use crate::engine::oscillator::Oscillator;
 use crate::engine::output::mix::Mix;
 use crate::patch::{FilterMode, Global, OSCILLATORS, Osc, Param, Patch, SILENT_DECIBELS};

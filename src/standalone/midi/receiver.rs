@@ -4,9 +4,10 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Inbox;
-use crate::engine::Port;
 use crate::engine::live::{Incoming, Stamped};
+use crate::engine::{Port, retuning};
 
+const SYSTEM_EXCLUSIVE: u8 = 0xF0;
 const ACTIVE_SENSING: u8 = 0xFE;
 /// MIDI 1.0: a device that has sent active sensing is gone after this much silence.
 const SENSING_TIMEOUT: Duration = Duration::from_millis(330);
@@ -61,8 +62,12 @@ impl Receiver {
         for bytes in bytes.chunk_by(|_, &next| next < 0x80) {
             let message = std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0));
             self.sensing.hear(message[0], now);
-            if message[0] != ACTIVE_SENSING && (self.observer)(message) {
-                self.inbox.post(Stamped { at, port: self.port, what: Incoming::Message(message) });
+            let post = |what| self.inbox.post(Stamped { at, port: self.port, what });
+            match message[0] {
+                SYSTEM_EXCLUSIVE => retuning::read(bytes, |retuning| post(Incoming::Retuning(retuning))),
+                ACTIVE_SENSING => {}
+                _ if (self.observer)(message) => post(Incoming::Message(message)),
+                _ => {}
             }
         }
     }

@@ -1,0 +1,90 @@
+//! Eight voices side by side: their pitch, gate and controllers.
+
+use crate::dsp::{Lane, Pack};
+use crate::engine::modulation::modulators::Modulators;
+use crate::patch::Source;
+
+/// How long a stolen voice takes to go.
+const FADE_SECONDS: f32 = 0.006;
+/// Long enough to hide the steps of a 7-bit controller, short enough to feel direct.
+const CONTROLLER_SECONDS: f32 = 0.005;
+const MIDDLE_C: f64 = 60.0;
+
+#[derive(Clone, Copy, Default)]
+pub struct Controllers {
+    pub semitones: Pack,
+    pub gain: Pack,
+    pub pan: Pack,
+    pub wheel: Pack,
+    pub pressure: Pack,
+    pub key_pressure: Pack,
+    pub slide: Pack,
+    pub release_velocity: Pack,
+}
+
+impl Controllers {
+    #[inline(always)]
+    fn approach(&mut self, wanted: &Self, share: Pack) {
+        for (now, wanted) in [
+            (&mut self.semitones, wanted.semitones),
+            (&mut self.gain, wanted.gain),
+            (&mut self.pan, wanted.pan),
+            (&mut self.wheel, wanted.wheel),
+            (&mut self.pressure, wanted.pressure),
+            (&mut self.key_pressure, wanted.key_pressure),
+            (&mut self.slide, wanted.slide),
+            (&mut self.release_velocity, wanted.release_velocity),
+        ] {
+            // Arriving exactly lets everything downstream see that it is still.
+            *now = (wanted - *now).abs().if_less(Pack::splat(1e-5), wanted, now.towards(wanted, share));
+        }
+    }
+}
+
+/// Flags are 0 or 1.
+#[derive(Clone, Copy, Default)]
+pub struct VoicePack {
+    pub active: Pack,
+    /// Starts in the coming block, `onset` of the way through it.
+    pub fresh: Pack,
+    pub onset: Pack,
+    pub gate: Pack,
+    /// How far through the coming block the gate opens or closes.
+    pub gate_change: Pack,
+    pub fading: Pack,
+    pub fade: Pack,
+    pub velocity: Pack,
+    /// As a key number, on its way to `aim`.
+    pub pitch: Pack,
+    pub aim: Pack,
+    /// How far the glide had to go.
+    pub glide_span: Pack,
+    /// Flags the glides whose time MIDI has set, and gives that time.
+    pub has_own_glide: Pack,
+    pub own_glide_seconds: Pack,
+    pub controllers: Controllers,
+    pub wanted: Controllers,
+    pub modulators: Modulators,
+}
+
+impl VoicePack {
+    /// Moves glide, fade and controllers on by a block, and publishes them as sources.
+    #[inline(always)]
+    pub fn advance(&mut self, seconds: f32, patch_glide_seconds: Pack) {
+        let glide_seconds = self.has_own_glide.choose(self.own_glide_seconds, patch_glide_seconds);
+        let step = self.glide_span * Pack::splat(seconds) / glide_seconds.max(Pack::splat(1e-6));
+        self.pitch = self.aim.max(self.pitch - step).min(self.pitch + step);
+        self.fade = (self.fade - self.fading * Pack::splat(seconds / FADE_SECONDS)).max(Pack::ZERO);
+        let share = self.fresh.max(Pack::splat(seconds / (seconds + CONTROLLER_SECONDS)));
+        self.controllers.approach(&self.wanted, share);
+
+        let (sources, controllers) = (&mut self.modulators.sources, &self.controllers);
+        sources[Source::Wheel] = controllers.wheel;
+        sources[Source::Pressure] = controllers.pressure;
+        sources[Source::KeyPressure] = controllers.key_pressure;
+        sources[Source::Slide] = controllers.slide;
+        sources[Source::ReleaseVelocity] = controllers.release_velocity;
+        sources[Source::Velocity] = self.velocity;
+        sources[Source::Key] = (self.pitch - MIDDLE_C) * (1.0 / MIDDLE_C);
+    }
+}
