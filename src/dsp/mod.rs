@@ -23,6 +23,9 @@ pub use vector::{Isa, Task, Vector};
 /// Frames in one block. Controls move once a block, and ramp in between.
 pub const FRAMES: usize = 64;
 
+/// One block of one channel. At the output rate only its start is used.
+pub type Block = [f32; FRAMES];
+
 /// One block of a signal, for eight lanes.
 pub type Signal = [Pack; FRAMES];
 
@@ -73,6 +76,11 @@ pub fn decibels_to_gain<L: Lane>(decibels: L) -> L {
 #[inline(always)]
 pub fn semitones_to_ratio<L: Lane>(semitones: L) -> L {
     (semitones * (std::f64::consts::LN_2 / 12.0)).exp()
+}
+
+/// From 0 to 1 with no corner at either end, for fades.
+pub fn smooth_step(share: f32) -> f32 {
+    share * share * (3.0 - 2.0 * share)
 }
 
 pub fn gain_to_decibels(gain: f32) -> f32 {

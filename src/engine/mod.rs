@@ -30,14 +30,14 @@ use self::notes::keyboard::{Keyboard, Style};
 use self::notes::song::Song;
 use self::notes::tempo::Tempo;
 use self::notes::voices::Voices;
-use self::output::effects::{Block, Effects};
+use self::output::effects::Effects;
 use self::output::mix::Mix;
 use self::scope::Scope;
 use crate::analysis::Progress;
 
 use crate::dsp::effects::limiter::Limiter;
 use crate::dsp::interpolator::{self, Recent};
-use crate::dsp::{FRAMES, PACK, Pack, sanitised, without_denormals};
+use crate::dsp::{Block, FRAMES, PACK, Pack, sanitised, without_denormals};
 use crate::patch::{ChannelFilter, Error, Global, Lfo, Mode, OSCILLATORS, Param, Patch, synced_beats};
 
 /// How long one patch takes to fade into the next.

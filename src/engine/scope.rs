@@ -4,9 +4,8 @@ use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::notes::voices::Voices;
 pub use super::oscillator::WATCHED_VARIABLES;
-use super::output::effects::Block;
 use super::rack::Rack;
-use crate::dsp::{FRAMES, PACK};
+use crate::dsp::{Block, FRAMES, PACK};
 use crate::patch::{MATRIX_ROWS, Param};
 use crate::systems::MOST_KNOBS;
 

@@ -7,7 +7,6 @@ use std::sync::LazyLock;
 
 use super::choices::{ChannelFilter, DIVISIONS, FilterMode, LfoShape, Mode, Start};
 use super::parts::{MOST_UNISON, MOST_VOICES};
-use crate::dsp::effects::echo;
 use crate::systems::Curve::{Power, SignedPower};
 use crate::systems::{Spec, Unit};
 
@@ -64,7 +63,7 @@ section!(Global {
     ChorusRate => hertz("chorus.rate", "Rate", 0.05, 6.0, 0.6), "How fast the chorus sways.";
     ChorusDepth => share("chorus.depth", "Depth", 0.4), "How far the chorus sways.";
     DelayMix => share("delay.mix", "Mix", 0.0), "The level of the repeats.";
-    DelayTime => seconds("delay.time", "Time", 0.01, echo::LONGEST_SECONDS, 0.35), "The time between repeats, unless synced.";
+    DelayTime => seconds("delay.time", "Time", 0.01, 2.0, 0.35), "The time between repeats, unless synced.";
     DelaySync => sync("delay.sync"), "Takes the time from the tempo, as a note length.";
     DelayFeedback => Spec::new("delay.feedback", "Feedback", 0.0, 0.95, 0.35).unit(Unit::Share), "How long the repeats go on.";
     DelayTone => hertz("delay.tone", "Tone", 500.0, 16_000.0, 4500.0), "Each repeat is dulled above this.";

@@ -2,11 +2,12 @@
 
 use std::f32::consts::TAU;
 
-use crate::dsp::delay_line::DelayLine;
+use crate::dsp::resident;
 
-pub const LONGEST_SECONDS: f32 = 2.0;
+/// Eight bars at 120 beats a minute.
+pub const LONGEST_SECONDS: f32 = 16.0;
 /// A new time is faded to, so that neither a knob nor a drifting tempo bends the repeats.
-const FADE_SECONDS: f32 = 0.05;
+pub const FADE_SECONDS: f32 = 0.05;
 
 pub struct Settings {
     pub seconds: f32,
@@ -15,7 +16,9 @@ pub struct Settings {
 }
 
 pub struct Echo {
-    lines: [DelayLine; 2],
+    /// A ring of left and right, and the place of its next sample.
+    line: Vec<[f32; 2]>,
+    next: usize,
     hertz: f32,
     /// The delay being left and the delay being approached, in samples.
     taps: [usize; 2],
@@ -27,12 +30,17 @@ pub struct Echo {
 
 impl Echo {
     pub fn new(hertz: f32) -> Self {
-        let lines = [(); 2].map(|()| DelayLine::new(LONGEST_SECONDS * hertz));
-        Self { lines, hertz, taps: [1; 2], fade: 1.0, dulled: [0.0; 2], age: 0 }
+        let line = resident((LONGEST_SECONDS * hertz) as usize + 1, [0.0; 2]);
+        Self { line, next: 0, hertz, taps: [1; 2], fade: 1.0, dulled: [0.0; 2], age: 0 }
     }
 
     pub fn clear(&mut self) {
         (self.age, self.dulled) = (0, [0.0; 2]);
+    }
+
+    fn read(&self, delay: usize) -> [f32; 2] {
+        let wrapped = if delay > self.next { self.line.len() } else { 0 };
+        if delay <= self.age { self.line[self.next + wrapped - delay] } else { [0.0; 2] }
     }
 
     /// Replaces a block with its repeats.
@@ -47,13 +55,16 @@ impl Echo {
         let fade_step = 1.0 / (FADE_SECONDS * self.hertz);
         for (left, right) in left.iter_mut().zip(right) {
             self.fade = (self.fade + fade_step).min(1.0);
-            for (line, dulled) in self.lines.iter().zip(&mut self.dulled) {
-                let [old, new] = self.taps.map(|tap| if tap <= self.age { line.tap(tap) } else { 0.0 });
-                *dulled += (old + (new - old) * self.fade - *dulled) * openness;
+            let [old, new] = self.taps.map(|delay| self.read(delay));
+            for (side, dulled) in self.dulled.iter_mut().enumerate() {
+                *dulled += (old[side] + (new[side] - old[side]) * self.fade - *dulled) * openness;
             }
             // Feeding mostly one side is what makes a centred sound bounce.
-            self.lines[0].push(0.7 * *left + 0.3 * *right + settings.feedback * self.dulled[1]);
-            self.lines[1].push(0.4 * *right + settings.feedback * self.dulled[0]);
+            self.line[self.next] = [
+                0.7 * *left + 0.3 * *right + settings.feedback * self.dulled[1],
+                0.4 * *right + settings.feedback * self.dulled[0],
+            ];
+            self.next = if self.next + 1 == self.line.len() { 0 } else { self.next + 1 };
             self.age = self.age.saturating_add(1);
             [*left, *right] = self.dulled;
         }

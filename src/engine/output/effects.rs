@@ -1,62 +1,110 @@
 //! Chorus, delay and reverb on the mix. Each sleeps, and costs nothing, once it has died away.
 
-use crate::dsp::effects::chorus::Chorus;
-use crate::dsp::effects::echo::{self, Echo};
-use crate::dsp::effects::reverb::{self, Reverb};
-use crate::dsp::{FRAMES, Isa, Rate, decibels_to_gain};
+use super::effect::{Effect, Setting};
+use crate::dsp::effects::echo;
+use crate::dsp::{Block, FRAMES, Isa, Rate, decibels_to_gain, smooth_step};
 use crate::patch::{Global, synced_beats};
 
 /// −90 dB.
 const FAINT: f32 = 3e-5;
-const GLIDE_SECONDS: f32 = 0.02;
+const MIX_GLIDE_SECONDS: f32 = 0.02;
+/// An effect that wakes in the middle of a sound hears it come in over this time, and not as an edge.
+const OPENING_SECONDS: f32 = 0.03;
+const MUTING_SECONDS: f32 = 0.02;
+/// The gain of an effect's return at full mix.
+const RETURN_GAIN: f32 = 0.7;
+/// The volume knob's whole travel.
+const MOST_TURNED_DECIBELS: f32 = 72.0;
 
-pub type Block = [f32; FRAMES];
+/// A value that crosses a block in a straight line.
+#[derive(Clone, Copy)]
+struct Line {
+    from: f32,
+    to: f32,
+}
 
-/// The level of one effect's return, and whether it has anything to return.
-#[derive(Default)]
-struct Return {
-    mix: f32,
-    is_awake: bool,
+impl Line {
+    fn flat(value: f32) -> Self {
+        Self { from: value, to: value }
+    }
+
+    fn go_to(&mut self, value: f32) {
+        *self = Self { from: self.to, to: value };
+    }
+
+    fn map(self, change: impl Fn(f32) -> f32) -> Self {
+        Self { from: change(self.from), to: change(self.to) }
+    }
+
+    fn times(self, other: Self) -> Self {
+        Self { from: self.from * other.from, to: self.to * other.to }
+    }
+
+    fn at(self, index: usize, samples: usize) -> f32 {
+        self.from + (self.to - self.from) * index as f32 / samples as f32
+    }
+}
+
+/// The state of an effect that has something to return.
+struct Awake {
+    mix: Line,
+    /// How far it has opened to its input.
+    opening: Line,
     quiet_seconds: f32,
 }
 
-pub struct Effects {
-    chorus: Chorus,
-    echo: Echo,
-    reverb: Reverb,
-    returns: [Return; 3],
-    /// The volume is part of each voice, so that a louder patch never lifts another's tail. Tails
-    /// still follow the knob: they are stored divided by how far it has been turned.
-    turned_decibels: f32,
-    turned: f32,
-    is_muting: bool,
-    rate: Rate,
-    isa: Isa,
+struct Stage {
+    effect: Effect,
+    awake: Option<Awake>,
 }
 
-fn peak(sides: &[Block; 2], samples: usize) -> f32 {
-    sides.iter().flat_map(|side| &side[..samples]).fold(0.0, |peak, x| if x.abs() > peak { x.abs() } else { peak })
+/// What all the effects share in one block.
+struct Conditions {
+    rate: Rate,
+    isa: Isa,
+    /// The volume is part of each voice, so that a louder patch never lifts another's tail. Tails
+    /// still follow the knob: they are stored divided by this, which is how far it has been turned.
+    turned: Line,
+    /// Falls from 1 while the tails are being muted.
+    audibility: Line,
+    /// Whether the block before this one had sound.
+    is_mid_sound: bool,
+}
+
+pub struct Effects {
+    stages: [Stage; 3],
+    conditions: Conditions,
+    turned_decibels: f32,
+    is_muting: bool,
+}
+
+fn peak(blocks: &[Block], samples: usize) -> f32 {
+    blocks.iter().flat_map(|block| &block[..samples]).fold(0.0, |peak, x| if x.abs() > peak { x.abs() } else { peak })
+}
+
+/// The length of the note that the delay is synced to, if it is.
+pub fn synced_echo_seconds(sync: f32, beats_per_second: f32) -> Option<f32> {
+    synced_beats(sync).map(|beats| beats / beats_per_second)
+}
+
+/// A note too long for the line is halved until it fits, which keeps it on the beat.
+pub fn fitted_echo_seconds(seconds: f32) -> f32 {
+    seconds / (seconds / echo::LONGEST_SECONDS).log2().ceil().max(0.0).exp2()
 }
 
 impl Effects {
     pub fn new(rate: Rate, isa: Isa) -> Self {
-        let hertz = rate.hertz() as f32;
-        let (chorus, echo, reverb) = (Chorus::new(hertz), Echo::new(hertz), Reverb::new(hertz));
+        let one = Line::flat(1.0);
         Self {
-            chorus,
-            echo,
-            reverb,
-            returns: Default::default(),
+            stages: Effect::in_order(rate).map(|effect| Stage { effect, awake: None }),
+            conditions: Conditions { rate, isa, turned: one, audibility: one, is_mid_sound: false },
             turned_decibels: 0.0,
-            turned: 1.0,
             is_muting: false,
-            rate,
-            isa,
         }
     }
 
     pub fn is_asleep(&self) -> bool {
-        self.returns.iter().all(|it| !it.is_awake)
+        self.stages.iter().all(|stage| stage.awake.is_none())
     }
 
     /// Fades the tails out.
@@ -64,95 +112,96 @@ impl Effects {
         self.is_muting = true;
     }
 
+    /// Ends the tails at once.
+    pub fn stop(&mut self) {
+        self.stages.iter_mut().for_each(|stage| stage.awake = None);
+    }
+
     pub fn turn_volume(&mut self, decibels: f32) {
-        self.turned_decibels = (self.turned_decibels + decibels).clamp(-72.0, 72.0);
+        self.turned_decibels = (self.turned_decibels + decibels).clamp(-MOST_TURNED_DECIBELS, MOST_TURNED_DECIBELS);
     }
 
     /// The effects hear all channels as one stereo pair, and return to every pair.
     pub fn process(&mut self, channels: &mut [Block], value: impl Fn(Global) -> f32, beats_per_second: f32) {
-        let mixes = [Global::ChorusMix, Global::DelayMix, Global::ReverbMix].map(&value);
-        if self.is_asleep() {
-            (self.turned_decibels, self.turned, self.is_muting) = (0.0, 1.0, false);
-            if mixes == [0.0; 3] {
-                return;
-            }
+        self.begin_block();
+        let has_sound = peak(channels, self.conditions.rate.block_samples()) > FAINT;
+        let synced = synced_echo_seconds(value(Global::DelaySync), beats_per_second);
+        let setting = Setting { echo_seconds: synced.map_or(value(Global::DelayTime), fitted_echo_seconds), value };
+        for stage in &mut self.stages {
+            stage.process(channels, &setting, &self.conditions);
         }
-        let (samples, seconds) = (self.rate.block_samples(), self.rate.block_seconds());
-        let turned_before =
-            std::mem::replace(&mut self.turned, decibels_to_gain(f64::from(self.turned_decibels)) as f32);
-        let per_pair = (2.0 / channels.len() as f32).sqrt();
-        // A note too long for the line is halved until it fits, which keeps it on the beat.
-        let fitted = |seconds: f32| seconds / (seconds / echo::LONGEST_SECONDS).log2().ceil().max(0.0).exp2();
-        let synced = synced_beats(value(Global::DelaySync)).map(|beats| fitted(beats / beats_per_second));
-        let echo_seconds = synced.unwrap_or(value(Global::DelayTime)).min(echo::LONGEST_SECONDS);
-        for (effect, wanted) in mixes.into_iter().enumerate() {
-            let (state, wanted) = (&mut self.returns[effect], if self.is_muting { 0.0 } else { wanted });
-            if !state.is_awake && wanted == 0.0 {
-                continue;
-            }
-            let mut wet = [[0.0; FRAMES]; 2];
-            for (channel, block) in channels.iter().enumerate() {
-                wet[channel % 2]
-                    .iter_mut()
-                    .zip(&block[..samples])
-                    .for_each(|(sum, sample)| *sum += sample * (per_pair / self.turned));
-            }
-            let heard = peak(&wet, samples) * self.turned;
-            if !state.is_awake {
-                if heard == 0.0 {
-                    state.mix = wanted;
-                    continue;
-                }
-                state.is_awake = true;
-                match effect {
-                    0 => self.chorus.clear(),
-                    1 => self.echo.clear(),
-                    _ => self.reverb.clear(),
-                }
-            }
-            let [left, right] = &mut wet;
-            let sides = [&mut left[..samples], &mut right[..samples]];
-            // With how long it can be silent before a repeat, and how much of the dry sound it replaces.
-            let (longest_gap, replaces) = match effect {
-                0 => {
-                    self.chorus.process(value(Global::ChorusRate), value(Global::ChorusDepth), sides);
-                    (0.03, 0.3)
-                }
-                1 => {
-                    let settings = echo::Settings {
-                        seconds: echo_seconds,
-                        feedback: value(Global::DelayFeedback),
-                        tone_hertz: value(Global::DelayTone),
-                    };
-                    self.echo.process(&settings, sides);
-                    (echo_seconds + 0.06, 0.0)
-                }
-                _ => {
-                    let (decay_seconds, size) = (value(Global::ReverbDecay), value(Global::ReverbSize));
-                    let settings =
-                        reverb::Settings { decay_seconds, size, damping_hertz: value(Global::ReverbDamping) };
-                    self.isa.accelerate(
-                        #[inline(always)]
-                        || self.reverb.process(&settings, sides),
-                    );
-                    (0.3, 0.15)
-                }
-            };
-            let before = state.mix;
-            state.mix += (wanted - before) * seconds / GLIDE_SECONDS;
-            let ramp = |from: f32, to: f32| move |index: usize| from + (to - from) * index as f32 / samples as f32;
-            let dry = ramp(1.0 - replaces * before, 1.0 - replaces * state.mix);
-            let gain = ramp(before * turned_before * per_pair * 0.7, state.mix * self.turned * per_pair * 0.7);
-            for (channel, block) in channels.iter_mut().enumerate() {
-                for (index, (sample, wet)) in block[..samples].iter_mut().zip(&wet[channel % 2]).enumerate() {
-                    *sample = *sample * dry(index) + wet * gain(index);
-                }
-            }
-            let is_quiet = heard < FAINT && peak(&wet, samples) * self.turned * state.mix < FAINT;
-            state.quiet_seconds = if is_quiet { state.quiet_seconds + seconds } else { 0.0 };
-            if state.quiet_seconds > longest_gap || (wanted == 0.0 && state.mix < FAINT) {
-                *state = Return { mix: wanted, ..Return::default() };
-            }
+        self.conditions.is_mid_sound = has_sound;
+    }
+
+    fn begin_block(&mut self) {
+        if self.conditions.audibility.to <= 0.0 {
+            self.stop();
+        }
+        if self.is_asleep() {
+            self.turned_decibels = 0.0;
+            self.conditions.turned = Line::flat(1.0);
+            // A fading voice must not wake what has just been muted.
+            self.is_muting &= self.conditions.is_mid_sound && self.conditions.audibility.to > 0.0;
+        }
+        let Conditions { rate, turned, audibility, .. } = &mut self.conditions;
+        if self.turned_decibels != 0.0 || turned.from != 1.0 || turned.to != 1.0 {
+            turned.go_to(decibels_to_gain(f64::from(self.turned_decibels)) as f32);
+        }
+        if self.is_muting {
+            audibility.go_to((audibility.to - rate.block_seconds() / MUTING_SECONDS).max(0.0));
+        } else {
+            *audibility = Line::flat(1.0);
         }
     }
+}
+
+impl Stage {
+    fn process(&mut self, channels: &mut [Block], setting: &Setting<impl Fn(Global) -> f32>, conditions: &Conditions) {
+        let (samples, seconds) = (conditions.rate.block_samples(), conditions.rate.block_seconds());
+        let wanted_mix = (setting.value)(self.effect.mix());
+        if self.awake.is_none() && wanted_mix > 0.0 && peak(channels, samples) > 0.0 {
+            self.wake(wanted_mix, conditions.is_mid_sound);
+        }
+        let Some(awake) = &mut self.awake else { return };
+        awake.mix.go_to(awake.mix.to + (wanted_mix - awake.mix.to) * seconds / MIX_GLIDE_SECONDS);
+        awake.opening.go_to((awake.opening.to + seconds / OPENING_SECONDS).min(1.0));
+
+        let per_pair = (2.0 / channels.len() as f32).sqrt();
+        let input_gain = awake.opening.map(|opening| smooth_step(opening) * per_pair / conditions.turned.to);
+        let mut wet = as_one_pair(channels, input_gain, samples);
+        let heard = peak(&wet, samples);
+        self.effect.process(setting, conditions.isa, &mut wet, samples);
+
+        let mix = awake.mix.times(conditions.audibility.map(smooth_step));
+        let dry_gain = mix.map(|mix| 1.0 - self.effect.share_replaced() * mix);
+        let wet_gain = mix.times(conditions.turned).map(|gain| gain * per_pair * RETURN_GAIN);
+        for (channel, block) in channels.iter_mut().enumerate() {
+            for (index, (sample, wet)) in block[..samples].iter_mut().zip(&wet[channel % 2]).enumerate() {
+                *sample = *sample * dry_gain.at(index, samples) + wet * wet_gain.at(index, samples);
+            }
+        }
+
+        let is_quiet = heard.max(peak(&wet, samples) * awake.mix.to) * conditions.turned.to < FAINT;
+        awake.quiet_seconds = if is_quiet { awake.quiet_seconds + seconds } else { 0.0 };
+        let is_turned_off = wanted_mix == 0.0 && awake.mix.to < FAINT;
+        if is_turned_off || awake.quiet_seconds > self.effect.longest_gap_seconds(setting) {
+            self.awake = None;
+        }
+    }
+
+    fn wake(&mut self, mix: f32, is_mid_sound: bool) {
+        let begun = if is_mid_sound { 0.0 } else { 1.0 };
+        self.awake = Some(Awake { mix: Line::flat(mix * begun), opening: Line::flat(begun), quiet_seconds: 0.0 });
+        self.effect.clear();
+    }
+}
+
+fn as_one_pair(channels: &[Block], gain: Line, samples: usize) -> [Block; 2] {
+    let mut pair = [[0.0; FRAMES]; 2];
+    for (channel, block) in channels.iter().enumerate() {
+        for (index, (sum, sample)) in pair[channel % 2].iter_mut().zip(&block[..samples]).enumerate() {
+            *sum += sample * gain.at(index, samples);
+        }
+    }
+    pair
 }

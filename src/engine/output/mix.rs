@@ -1,8 +1,7 @@
 //! Where the voices are added up, and brought down to the output rate.
 
-use super::effects::Block;
 use crate::dsp::decimator::Decimator;
-use crate::dsp::{FRAMES, Isa, Pack, SILENCE, Signal, sanitised};
+use crate::dsp::{Block, FRAMES, Isa, Pack, SILENCE, Signal, sanitised};
 use crate::engine::format::Format;
 
 pub struct Mix {

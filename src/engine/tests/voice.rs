@@ -196,3 +196,29 @@ fn a_bad_input_sample_poisons_no_filter_or_tail() {
     let sound = left(&mut engine, 1.0);
     assert!(peak(&sound) < 0.5 && level(&sound[24_000..]) > -35.0);
 }
+
+#[test]
+fn an_effect_whose_mix_leaves_zero_comes_in_without_a_click() {
+    for mix in [Global::ChorusMix, Global::DelayMix, Global::ReverbMix] {
+        let mut engine = engine("osc1.system=sine");
+        engine.send_midi(&[0x90, 45, 100]);
+        let plain = sharpest_bend(&left(&mut engine, 0.5)[4800..]);
+        engine.set(mix.into(), 0.5);
+        let bend = sharpest_bend(&left(&mut engine, 1.0));
+        assert!(bend < 3.0 * plain, "{mix:?}: {bend} against {plain}");
+    }
+}
+
+#[test]
+fn a_synced_echo_comes_on_time_up_to_16_seconds_and_at_half_the_time_beyond() {
+    for (sync, bpm, seconds) in [("1/1", 100, 2.4), ("8/1", 120, 16.0), ("8/1", 100, 9.6)] {
+        let mut engine = engine(&format!("osc1.system=sine delay.mix=1 delay.sync={sync} tempo.bpm={bpm}"));
+        engine.send_midi(&[0x90, 81, 100]);
+        let start = |sound: Vec<f32>| sound.iter().position(|sample| sample.abs() > 0.002).unwrap() as f64 / 48_000.0;
+        let first = start(left(&mut engine, 0.02));
+        engine.send_midi(&[0x80, 81, 0]);
+        left(&mut engine, 0.98);
+        let echo = 1.0 + start(left(&mut engine, seconds));
+        assert!((echo - first - seconds).abs() < 0.001, "{sync} at {bpm}: {echo}");
+    }
+}
