@@ -33,6 +33,12 @@ pub fn engine(settings: &str) -> Engine {
     Engine::new(&patch(settings), RATE).unwrap()
 }
 
+impl Engine {
+    pub(crate) fn set(&mut self, param: crate::patch::Param, value: f32) {
+        self.change(crate::engine::Change::Set(param, value));
+    }
+}
+
 pub fn hertz(key: impl Into<f64>) -> f64 {
     440.0 * ((key.into() - 69.0) / 12.0).exp2()
 }

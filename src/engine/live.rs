@@ -13,7 +13,7 @@ use super::scope::{self, Viewer};
 use super::sequence::Player;
 use super::{Engine, Format, Port, Rack};
 use crate::dsp::drift::DriftingInput;
-use crate::patch::{MOST_VOICES, OSCILLATORS, Param};
+use crate::patch::{MOST_VOICES, OSCILLATORS};
 
 /// Samples rendered at a time, whatever the device asks for.
 const PIECE: usize = 512;
@@ -21,7 +21,7 @@ const PIECE: usize = 512;
 const OVERLOAD: f32 = 0.85;
 
 pub enum Command {
-    Set(Param, f32),
+    Change(super::Change),
     Install(Box<Rack>),
     /// From the window's keys.
     Midi([u8; 3]),
@@ -183,7 +183,7 @@ impl Live {
         {
             let engine = &mut self.engine;
             match command {
-                Command::Set(param, value) => engine.set(param, value),
+                Command::Change(change) => engine.change(change),
                 Command::Install(rack) => engine.install(rack),
                 Command::Midi(message) => engine.receive(Port::WINDOW, &message),
                 Command::Panic => engine.panic(),

@@ -1,6 +1,5 @@
 //! Events in, samples out. The engine knows no device, file or window.
 
-pub mod blueprint;
 mod clock;
 mod format;
 pub mod live;
@@ -18,10 +17,11 @@ pub mod tone;
 mod voice;
 
 pub use format::Format;
+pub use modulation::controls::Change;
 pub use modulation::lfo::lfo_value;
 pub use notes::Port;
 pub use notes::retuning::{self, Retuning};
-pub use rack::Rack;
+pub use rack::{Rack, blueprint, structure::Structure};
 
 use self::blueprint::{Blueprint, Calibrations};
 use self::modulation::lfo::{Cycle, lfo_hertz};
@@ -223,8 +223,12 @@ impl Engine {
         self.tempo.stated = beats_per_second;
     }
 
-    pub(crate) fn set(&mut self, param: Param, value: f32) {
-        self.rack.controls.set(param, value);
+    pub(crate) fn change(&mut self, change: Change) {
+        self.rack.controls.change(change, self.cursor as f32 / self.format.rate.block_samples() as f32);
+        if self.is_idle() {
+            self.rack.controls.arrive();
+        }
+        self.read_rules();
     }
 
     /// Whether `install` may be called: the last rack has faded and been taken away.
@@ -245,8 +249,9 @@ impl Engine {
     }
 
     fn read_rules(&mut self) {
-        let value = |global: Global| self.rack.controls.plain(global.into());
+        let value = |global: Global| self.rack.controls.plain(global);
         let rules = &mut self.voices.rules;
+        rules.packs = self.rack.packs;
         (rules.polyphony, rules.transpose) = (value(Global::Polyphony) as usize, value(Global::Transpose) as isize);
         (rules.pitches, rules.velocity_curve) = (self.rack.pitches, value(Global::VelocityCurve));
         (self.keyboard.channels.assume_mpe, self.keyboard.channels.usual_bend) =
@@ -294,9 +299,9 @@ impl Engine {
     }
 
     fn advance_shared(&mut self) {
-        let volume = self.rack.controls.plain(Global::Volume.into());
-        self.rack.controls.smooth();
-        let value = |global: Global| self.rack.controls.plain(global.into());
+        let volume = self.rack.controls.plain(Global::Volume);
+        self.rack.advance_controls();
+        let value = |global: Global| self.rack.controls.plain(global);
         self.effects.turn_volume(value(Global::Volume) - volume);
         self.voices.rules.velocity_curve = self.rack.of_latest(&self.voices, Global::VelocityCurve);
         let outside = self.tempo.beats_per_second(self.seconds()).filter(|_| value(Global::FollowClock) != 0.0);
@@ -305,8 +310,7 @@ impl Engine {
         self.song.advance(f64::from(self.shared.beats_per_second * self.shared.seconds));
         let song = self.song.beats().filter(|_| value(Global::FollowClock) != 0.0);
         let controls = self.rack.controls.of_pack(self.voices.latest / PACK);
-        for (lfo, cycle) in self.shared.free_cycles.iter_mut().enumerate().filter(|&(lfo, _)| controls.uses().lfos[lfo])
-        {
+        for (lfo, cycle) in self.shared.free_cycles.iter_mut().enumerate().filter(|&(lfo, _)| controls.uses.lfos[lfo]) {
             let hertz = lfo_hertz(&controls, lfo, self.shared.beats_per_second)[self.voices.latest % PACK];
             match song.zip(synced_beats(controls.plain(Param::Lfo(lfo, Lfo::Sync)))) {
                 Some((beats, length)) => *cycle = Cycle::after(beats / f64::from(length)),
@@ -341,8 +345,8 @@ impl Engine {
             self.rack.oscillators[slot].iter_mut().for_each(|oscillator| oscillator.is_watched = watched == Some(slot));
         }
         self.voices.read_controllers(&self.keyboard.channels);
-        self.rack.steer(&mut self.voices, &self.shared);
         let is_changing = self.presence < 1.0;
+        self.rack.steer(&mut self.voices, &self.shared, self.leaving.as_deref().filter(|_| is_changing));
         self.presence = (self.presence + self.shared.seconds / CHANGE_SECONDS).min(1.0);
         self.rack.render(
             &self.voices,

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Format;
+use super::format::Format;
 use super::oscillator::{Centre, Oscillator, Playing, Setup, Undriven};
+use super::rack::setup::setup;
 use crate::analysis::Model;
 use crate::dsp::decimator::Decimator;
 use crate::dsp::{FRAMES, Pack, without_denormals};
@@ -24,10 +25,10 @@ pub struct Tone {
 impl Tone {
     /// Plays the first oscillator of `patch`.
     pub fn new(patch: &Patch, model: Arc<Model>, hertz: f32, format: Format) -> Self {
-        let usual = super::rack::setup(patch, 0, model, format);
-        let outputs = usual.outputs.start..usual.outputs.start + 1;
+        let mut setup = Setup { packs: 1, copies: 1, centre: Centre::Middle, ..setup(patch, 0, model, format) };
+        setup.switches.outputs.end = setup.switches.outputs.start + 1;
         Self {
-            oscillator: Oscillator::new(Setup { packs: 1, copies: 1, outputs, centre: Centre::Middle, ..usual }),
+            oscillator: Oscillator::new(setup),
             decimator: Decimator::new(format.rate),
             format,
             hertz,
@@ -39,10 +40,8 @@ impl Tone {
     }
 
     pub fn next_block(&mut self) -> &[f32] {
-        let (first, knobs) = (
-            Pack::from_fn(|lane| f32::from(lane == 0)),
-            self.knobs.iter().map(|&knob| Pack::splat(knob)).collect::<Vec<_>>(),
-        );
+        let first = Pack::from_fn(|lane| f32::from(lane == 0));
+        let knobs: Vec<Pack> = self.knobs.iter().copied().map(Pack::splat).collect();
         let fresh = if self.oscillator.has_played(0) { Pack::ZERO } else { first };
         let plain = Playing::plain(first, fresh, Pack::splat(self.hertz * self.ratio), &knobs);
         without_denormals(|| {

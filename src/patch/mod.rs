@@ -28,7 +28,7 @@ pub use system::System;
 
 use self::scala::Temperament;
 use crate::spelling::suggestion;
-use crate::systems::{Kind, Spec, Tuning};
+use crate::systems::{Kind, Spec};
 
 /// The output that any system with an angle has, besides its own.
 pub const SONIFIED: &str = "sonified";
@@ -290,10 +290,6 @@ impl Patch {
         &self.values[Param::Knob(slot, 0).index()..][..self.systems[slot].about().knobs.len()]
     }
 
-    pub(crate) fn tuning(&self, oscillator: usize) -> Tuning {
-        self.systems[oscillator].about().tunings[self.get(Param::Osc(oscillator, Osc::Tuning)) as usize]
-    }
-
     /// Whether the system in this slot is being solved at all.
     pub(crate) fn uses_system(&self, slot: usize) -> bool {
         match slot.checked_sub(OSCILLATORS) {
@@ -320,6 +316,23 @@ impl Patch {
     /// Whether a parameter is away from zero, or modulation could take it there.
     pub(crate) fn may_be_nonzero(&self, param: Param) -> bool {
         self.is_on(param) || self.is_modulated(param)
+    }
+
+    /// The highest value that modulation can take a parameter to.
+    pub(crate) fn highest(&self, param: Param) -> f32 {
+        let depth = |row| if self.is_modulated(Param::Depth(row)) { 1.0 } else { self.get(Param::Depth(row)).abs() };
+        let turn: f32 = (0..MATRIX_ROWS).filter(|&row| self.target(row) == Some(param)).map(depth).sum();
+        let range = self.spec(param).range;
+        if turn == 0.0 { self.get(param) } else { range.value(f64::from(range.travel(self.get(param)) + turn)) as f32 }
+    }
+
+    pub(crate) fn copies(&self, oscillator: usize) -> usize {
+        self.get(Param::Osc(oscillator, Osc::Unison)) as usize
+    }
+
+    /// Whether a route is set, and both its ends are on.
+    pub(crate) fn uses_route(&self, to: usize, from: usize) -> bool {
+        self.uses_system(to) && (from >= OSCILLATORS || self.uses_system(from)) && self.has_route(to, from)
     }
 
     pub(crate) fn has_route(&self, to: usize, from: usize) -> bool {

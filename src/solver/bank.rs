@@ -104,9 +104,16 @@ impl Bank {
         }
     }
 
-    /// Forgets a lane's past, as if each output had long been at `resting`.
-    pub fn forget(&mut self, group: usize, lane: usize, resting: f32) {
-        let Group { state, division, smoothers, iterates, histories, .. } = &mut self.groups[group];
+    /// Computes other outputs from now on, as many as before.
+    pub fn choose_outputs(&mut self, outputs: Range<usize>) {
+        for (which, output) in self.work.which.iter_mut().zip(&self.solver.about().outputs[outputs]) {
+            *which = output.which;
+        }
+    }
+
+    /// As if each of a lane's outputs had long been at `resting`.
+    pub fn settle_outputs(&mut self, group: usize, lane: usize, resting: f32) {
+        let Group { division, smoothers, iterates, .. } = &mut self.groups[group];
         for smoother in smoothers {
             smoother.last[lane] = resting;
             smoother.sums.iter_mut().zip(division.settled).for_each(|(sum, share)| sum[lane] = share * resting);
@@ -114,8 +121,23 @@ impl Bank {
         for recent in iterates {
             recent.samples_mut().iter_mut().for_each(|sample| sample[lane] = resting);
         }
+    }
+
+    /// As if a lane's state had always been what it is.
+    pub fn restart_history(&mut self, group: usize, lane: usize) {
+        let Group { state, histories, .. } = &mut self.groups[group];
         if let Some(history) = histories.get_mut(lane) {
             history.restart(|line| state[self.solver.shape().remembered[line]][lane]);
+        }
+    }
+
+    /// Copies a lane's state and its past from a bank of the same system.
+    pub fn take_over(&mut self, group: usize, lane: usize, old: &Self, old_group: usize) {
+        let old_group = &old.groups[old_group];
+        self.place(group, lane, |index, _| old_group.state[index][lane]);
+        self.iteration_phase = old.iteration_phase;
+        if let Some((history, old)) = self.groups[group].histories.get_mut(lane).zip(old_group.histories.get(lane)) {
+            history.take_over(old);
         }
     }
 

@@ -56,6 +56,16 @@ impl History {
         self.whole = LENGTH - 1;
     }
 
+    /// Copies the past of another history of the same system, without allocating.
+    pub fn take_over(&mut self, old: &Self) {
+        self.lines.copy_from_slice(&old.lines);
+        self.first.copy_from_slice(&old.first);
+        self.latest.copy_from_slice(&old.latest);
+        self.whole = old.whole;
+        self.fraction = old.fraction;
+        self.held = old.held;
+    }
+
     pub fn draw_towards(&mut self, other: &Self, share: f32) {
         let own = self.lines.as_flattened_mut().iter_mut().chain(&mut self.latest).chain(&mut self.held);
         let others = other.lines.as_flattened().iter().chain(&other.latest).chain(&other.held);

@@ -31,6 +31,10 @@ fn power<L: Lane>(base: L, exponent: f32) -> L {
 }
 
 impl Range {
+    pub const fn linear(min: f32, max: f32) -> Self {
+        Self { min, max, curve: Curve::Linear }
+    }
+
     #[inline(always)]
     pub fn value<L: Lane>(&self, travel: L) -> L {
         let (min, max, travel) = (f64::from(self.min), f64::from(self.max), travel.limited(0.0, 1.0));

@@ -7,7 +7,8 @@ use super::link::Link;
 use super::{Instrument, Job};
 use crate::analysis::calibrate::Unplayable;
 use crate::analysis::{Model, Progress};
-use crate::engine::blueprint::{Blueprint, Structure, Unbuildable};
+use crate::engine::Structure;
+use crate::engine::blueprint::{Blueprint, Unbuildable};
 
 /// A calibration that is under way.
 pub struct Building {
@@ -55,8 +56,8 @@ impl Instrument {
     fn start_building(&mut self) {
         let (patch, touched, structure) = (self.patch().clone(), self.touched, Structure::of(self.patch()));
         // A calibration along the knob that is being turned is worth waiting for.
-        if !self.is_new_sound && self.building.as_ref().is_some_and(|building| building.structure == structure) {
-            if self.blueprint.structure == structure {
+        if !self.is_new_sound && self.building.as_ref().is_some_and(|building| building.structure.covers(&structure)) {
+            if self.blueprint.structure.covers(&structure) {
                 self.link.iter_mut().for_each(|link| _ = link.send_values(&patch));
             }
             return;
@@ -69,7 +70,7 @@ impl Instrument {
         if let Ok(blueprint) = Blueprint::new(&patch, touched, &mut known, &impatient) {
             return self.finish_building(Ok(blueprint));
         }
-        let (shared, is_heard) = (self.calibrations.clone(), self.blueprint.structure == structure);
+        let (shared, is_heard) = (self.calibrations.clone(), self.blueprint.structure.covers(&structure));
         let job = Job::start(&self.wake, move |progress, report| {
             if !is_heard
                 && let Ok(first) = Blueprint::provisional(&patch, &mut known, progress)
@@ -88,7 +89,7 @@ impl Instrument {
         match result {
             Ok(mut blueprint) => {
                 // A volume that was turned down during the calibration must not come back, however briefly.
-                blueprint.take_values(self.patch());
+                blueprint.catch_up(self.patch());
                 self.link.iter_mut().for_each(|link| link.install(&blueprint));
                 *self.latest.lock().unwrap_or_else(PoisonError::into_inner) = blueprint.clone();
                 (self.blueprint, self.unplayable) = (blueprint, None);

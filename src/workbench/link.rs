@@ -8,7 +8,7 @@ use ringbuf::traits::{Consumer, Observer, Producer};
 use crate::engine::Rack;
 use crate::engine::blueprint::Blueprint;
 use crate::engine::live::{Command, Remote};
-use crate::patch::{Param, Patch};
+use crate::patch::Patch;
 
 pub struct Link {
     pub remote: Remote,
@@ -48,21 +48,9 @@ impl Link {
         self.send(Command::Install(Rack::new(blueprint, self.remote.format)));
     }
 
-    /// Sends the values that differ, as far as there is room, and says whether that was all of them.
-    /// A knob that moves meanwhile is only sent where it ends up.
+    /// Sends whatever can change in place.
     pub fn send_values(&mut self, patch: &Patch) -> bool {
-        let sent = &mut self.installed.patch;
-        for param in patch.params() {
-            let is_the_same_knob = !matches!(param, Param::Knob(slot, _) if patch.system(slot) != sent.system(slot));
-            if is_the_same_knob && patch.get(param) != sent.get(param) && patch.spec(param).is_continuous() {
-                if !self.waiting.is_empty()
-                    || self.remote.commands.try_push(Command::Set(param, patch.get(param))).is_err()
-                {
-                    return false;
-                }
-                sent.put(param, patch.get(param));
-            }
-        }
+        self.installed.catch_up(patch).into_iter().for_each(|change| self.send(Command::Change(change)));
         true
     }
 

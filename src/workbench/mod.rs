@@ -149,7 +149,7 @@ impl Instrument {
     fn adopt(&mut self, mut link: Link) {
         self.stop_recording();
         // The patch may have changed while the device was opening.
-        self.blueprint.take_values(&self.document.patch);
+        self.blueprint.catch_up(&self.document.patch);
         link.install(&self.blueprint);
         link.send(Command::Watch(self.watched));
         (self.link, self.is_behind) = (Some(link), true);

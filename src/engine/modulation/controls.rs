@@ -1,18 +1,21 @@
 //! The value of every parameter for every voice: the patch's own, smoothed, then modulated.
 
+use super::fade::Fade;
+use super::matrix::{Connection, Matrix};
 use super::sources::Sources;
+use super::values::{Passage, Values};
 use crate::dsp::{Lane, Pack};
 use crate::engine::format::PACKS;
-use crate::patch::{ENVELOPES, LFOS, MACROS, MATRIX_ROWS, Osc, Param, Patch, Source, VOICE_ENVELOPES};
+use crate::patch::{ENVELOPES, LFOS, MATRIX_ROWS, Osc, Param, Patch, Source, VOICE_ENVELOPES};
 use crate::systems::Range;
 
-const SMOOTHING_SECONDS: f32 = 0.012;
 const UNMODULATED: u8 = u8::MAX;
 
-struct Connection {
-    row: usize,
-    source: Source,
-    via: Source,
+/// A change that needs no new memory, and so is made on the audio thread.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Change {
+    Set(Param, f32),
+    Connect(usize, Option<Connection>),
 }
 
 /// A parameter that the matrix moves.
@@ -21,7 +24,8 @@ struct Target {
     range: Range,
     /// The knob's own position.
     travel: f32,
-    connections: Vec<Connection>,
+    /// A bit for each row that turns it.
+    rows: u32,
 }
 
 /// The modulators that something listens to.
@@ -34,92 +38,129 @@ pub struct Uses {
 }
 
 pub struct Controls {
-    values: Vec<f32>,
-    wanted: Vec<f32>,
-    /// The parameters on their way to what is wanted. It has room for all.
-    moving: Vec<usize>,
-    smoothing: f32,
-    /// Macros and depths first, so that what they move sees this block's values.
+    values: Values,
+    matrix: Matrix,
+    /// In the order in which they are worked out. It has room for one from every row.
     targets: Vec<Target>,
+    /// For each parameter, its place among the targets.
     target_of: Vec<u8>,
+    /// For each pack, the targets' values.
     modulated: Vec<[Pack; MATRIX_ROWS]>,
     pub uses: Uses,
+    block_seconds: f32,
+}
+
+/// Macros and depths are worked out first, so that what they move sees this block's values.
+fn precedence(param: Param) -> u8 {
+    match param {
+        Param::Macro(_) => 0,
+        Param::Depth(_) => 1,
+        _ => 2,
+    }
 }
 
 impl Controls {
     pub fn new(patch: &Patch, block_seconds: f32) -> Self {
-        let mut targets: Vec<Target> = Vec::new();
-        for (row, param) in (0..MATRIX_ROWS).filter_map(|row| Some((row, patch.target(row)?))) {
-            let connection = Connection { row, source: patch.matrix[row].source, via: patch.matrix[row].via };
-            match targets.iter_mut().find(|target| target.param == param) {
-                Some(target) => target.connections.push(connection),
-                None => {
-                    let range = patch.spec(param).range;
-                    targets.push(Target {
-                        param,
-                        range,
-                        travel: range.travel(patch.get(param)),
-                        connections: vec![connection],
-                    });
-                }
-            }
-        }
-        targets
-            .sort_by_key(|target| (!matches!(target.param, Param::Macro(_)), !matches!(target.param, Param::Depth(_))));
-        let mut target_of = vec![UNMODULATED; Param::COUNT];
-        let mut modulated = [Pack::ZERO; MATRIX_ROWS];
-        for (index, target) in targets.iter().enumerate() {
-            (target_of[target.param.index()], modulated[index]) = (index as u8, Pack::splat(patch.get(target.param)));
-        }
-        let is_used =
-            |source| targets.iter().flat_map(|it| &it.connections).any(|it| it.source == source || it.via == source);
-        let envelope = |index: usize| match index.checked_sub(VOICE_ENVELOPES) {
-            None => index == 0 || is_used(Source::ENVELOPES[index]),
-            Some(slot) => patch.uses_system(slot) && patch.is_on(Param::Osc(slot, Osc::Envelope)),
+        let mut controls = Self {
+            values: Values::new(patch, block_seconds),
+            matrix: Matrix::new(patch),
+            targets: Vec::with_capacity(MATRIX_ROWS),
+            target_of: vec![UNMODULATED; Param::COUNT],
+            modulated: vec![[Pack::ZERO; MATRIX_ROWS]; PACKS],
+            uses: Uses::default(),
+            block_seconds,
         };
-        let (order, input_level) = (is_used(Source::Order), is_used(Source::InputLevel));
-        Self {
-            values: patch.values().to_vec(),
-            wanted: patch.values().to_vec(),
-            moving: Vec::with_capacity(Param::COUNT),
-            smoothing: block_seconds / (block_seconds + SMOOTHING_SECONDS),
-            uses: Uses {
-                envelopes: std::array::from_fn(envelope),
-                lfos: Source::LFOS.map(is_used),
-                order,
-                input_level,
-            },
-            targets,
-            target_of,
-            modulated: vec![modulated; PACKS],
+        controls.list_targets();
+        controls.follow_values();
+        controls
+    }
+
+    /// `onset` is how far through the coming block it happens.
+    pub fn change(&mut self, change: Change, onset: f32) {
+        match change {
+            Change::Set(param, value) => self.values.set(param, value, onset),
+            Change::Connect(row, connection) => self.matrix.connect(row, connection),
         }
     }
 
-    /// `value` must be within the parameter's range.
-    pub fn set(&mut self, param: Param, value: f32) {
-        self.wanted[param.index()] = value;
-        if !self.moving.contains(&param.index()) {
-            self.moving.push(param.index());
-        }
+    /// Completes every change at once, for when nothing sounds.
+    pub fn arrive(&mut self) {
+        self.values.arrive();
+        self.matrix.arrive();
     }
 
-    pub fn smooth(&mut self) {
-        self.moving.retain(|&index| {
-            let (value, wanted) = (self.values[index], self.wanted[index]);
-            let next = value + (wanted - value) * self.smoothing;
-            let arrived = (wanted - next).abs() <= 1e-5 * wanted.abs() + 1e-9;
-            self.values[index] = if arrived { wanted } else { next };
-            if let Some(target) = self.targets.get_mut(usize::from(self.target_of[index])) {
-                target.travel = target.range.travel(self.values[index]);
+    /// Moves on by a block, and says whether anything has changed since the last.
+    pub fn advance(&mut self) -> bool {
+        let has_moved = self.values.advance();
+        let is_rewired = self.matrix.advance(self.block_seconds);
+        if is_rewired {
+            self.list_targets();
+        }
+        if has_moved || is_rewired {
+            self.follow_values();
+        }
+        has_moved || is_rewired
+    }
+
+    fn list_targets(&mut self) {
+        let mut old_params = [None; MATRIX_ROWS];
+        for (old, target) in old_params.iter_mut().zip(self.targets.drain(..)) {
+            self.target_of[target.param.index()] = UNMODULATED;
+            *old = Some(target.param);
+        }
+        for turn in 0..3 {
+            for (row, connection) in self.matrix.connections().filter(|(_, it)| precedence(it.target) == turn) {
+                let (param, place) = (connection.target, &mut self.target_of[connection.target.index()]);
+                if *place == UNMODULATED {
+                    *place = self.targets.len() as u8;
+                    self.targets.push(Target { param, range: self.values.range(param), travel: 0.0, rows: 0 });
+                }
+                self.targets[usize::from(*place)].rows |= 1 << row;
             }
-            !arrived
-        });
+        }
+        // Some values are read before they are next worked out, so each moves along to its new place.
+        for modulated in &mut self.modulated {
+            let old_values = *modulated;
+            for (values, target) in modulated.iter_mut().zip(&self.targets) {
+                let old_place = old_params.iter().position(|&old| old == Some(target.param));
+                *values = old_place.map_or(Pack::splat(self.values.get(target.param)), |place| old_values[place]);
+            }
+        }
+    }
+
+    fn follow_values(&mut self) {
+        for target in &mut self.targets {
+            target.travel = target.range.travel(self.values.get(target.param));
+        }
+        let uses_envelope = |index: usize| match index.checked_sub(VOICE_ENVELOPES) {
+            None => index == 0 || self.matrix.reads(Source::ENVELOPES[index]),
+            Some(slot) => {
+                let switch = Param::Osc(slot, Osc::Envelope);
+                self.plain(switch) != 0.0 || self.passage(switch).fade != Fade::DONE
+            }
+        };
+        self.uses = Uses {
+            envelopes: std::array::from_fn(uses_envelope),
+            lfos: Source::LFOS.map(|source| self.matrix.reads(source)),
+            order: self.matrix.reads(Source::Order),
+            input_level: self.matrix.reads(Source::InputLevel),
+        };
     }
 
     /// The value before modulation.
     #[inline(always)]
-    pub fn plain(&self, param: Param) -> f32 {
-        self.values[param.index()]
+    pub fn plain(&self, param: impl Into<Param>) -> f32 {
+        self.values.get(param.into())
+    }
+
+    #[inline(always)]
+    pub fn passage(&self, param: impl Into<Param>) -> Passage {
+        self.values.passage(param.into())
+    }
+
+    /// Whether a parameter is away from zero, or modulation could take it there.
+    pub fn may_be_nonzero(&self, param: Param) -> bool {
+        self.plain(param) != 0.0 || self.target_of[param.index()] != UNMODULATED
     }
 
     #[inline(always)]
@@ -132,12 +173,13 @@ impl Controls {
         self.targets.iter().zip(&self.modulated[pack]).map(move |(target, values)| (target.param, values[lane]))
     }
 
+    /// Works out the matrix for eight voices.
     #[inline(always)]
     pub fn modulate(&mut self, pack: usize, sources: &mut Sources) {
         for index in 0..self.targets.len() {
             if index == 0 || matches!(self.targets[index - 1].param, Param::Macro(_)) {
-                for source in 0..MACROS {
-                    sources[Source::MACROS[source]] = self.of_pack(pack).get(Param::Macro(source));
+                for (number, source) in Source::MACROS.into_iter().enumerate() {
+                    sources[source] = self.of_pack(pack).get(Param::Macro(number));
                 }
             }
             self.modulated[pack][index] = self.of_pack(pack).evaluate(&self.targets[index], sources);
@@ -145,36 +187,36 @@ impl Controls {
     }
 }
 
+/// The controls as eight voices see them.
 #[derive(Clone, Copy)]
 pub struct PackControls<'a> {
     controls: &'a Controls,
     modulated: &'a [Pack; MATRIX_ROWS],
 }
 
+impl std::ops::Deref for PackControls<'_> {
+    type Target = Controls;
+
+    #[inline(always)]
+    fn deref(&self) -> &Controls {
+        self.controls
+    }
+}
+
 impl PackControls<'_> {
     #[inline(always)]
     pub fn get(&self, param: impl Into<Param>) -> Pack {
-        let index = param.into().index();
-        match self.modulated.get(usize::from(self.controls.target_of[index])) {
+        let param = param.into();
+        match self.modulated.get(usize::from(self.target_of[param.index()])) {
             Some(&values) => values,
-            None => Pack::splat(self.controls.values[index]),
+            None => Pack::splat(self.plain(param)),
         }
-    }
-
-    #[inline(always)]
-    pub fn plain(&self, param: Param) -> f32 {
-        self.controls.plain(param)
-    }
-
-    #[inline(always)]
-    pub fn uses(&self) -> &Uses {
-        &self.controls.uses
     }
 
     /// What a parameter would be if the sources were these.
     #[inline(always)]
     pub fn supposing(&self, param: Param, sources: &Sources) -> Pack {
-        match self.controls.targets.get(usize::from(self.controls.target_of[param.index()])) {
+        match self.targets.get(usize::from(self.target_of[param.index()])) {
             Some(target) => self.evaluate(target, sources),
             None => self.get(param),
         }
@@ -182,10 +224,15 @@ impl PackControls<'_> {
 
     #[inline(always)]
     fn evaluate(&self, target: &Target, sources: &Sources) -> Pack {
-        let mut turn = Pack::ZERO;
-        for &Connection { row, source, via } in &target.connections {
-            let amount = if via == Source::None { sources[source] } else { sources[source] * sources[via] };
-            turn = amount.mul_add(self.get(Param::Depth(row)), turn);
+        let (mut turn, mut rows) = (Pack::ZERO, target.rows);
+        while rows != 0 {
+            let index = rows.trailing_zeros() as usize;
+            rows &= rows - 1;
+            let row = &self.matrix.rows[index];
+            if let Some(Connection { source, via, .. }) = row.connection {
+                let amount = if via == Source::None { sources[source] } else { sources[source] * sources[via] };
+                turn = amount.mul_add(self.get(Param::Depth(index)) * Pack::splat(row.gain), turn);
+            }
         }
         // A knob that is not being turned keeps its exact value, which a trip through its curve would not.
         let own = Pack::splat(self.plain(target.param));

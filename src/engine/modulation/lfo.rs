@@ -2,9 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use super::controls::PackControls;
+use super::controls::{Controls, PackControls};
+use super::sources::Sources;
 use crate::dsp::{Lane, Pack};
-use crate::patch::{Lfo, LfoShape, Param, synced_beats};
+use crate::patch::{Lfo, LfoShape, Param, Source, synced_beats};
 
 /// An LFO's place: a phase from 0 to 1, and a count of cycles that seeds the random shapes.
 #[derive(Clone, Copy, Default)]
@@ -68,4 +69,13 @@ pub fn lfo_hertz(controls: &PackControls, lfo: usize, beats_per_second: f32) -> 
         Some(beats) => Pack::splat(beats_per_second / beats),
         None => controls.get(Param::Lfo(lfo, Lfo::Rate)),
     }
+}
+
+/// Takes an LFO `share` of the way to `value`, or less while it changes from one shape to another.
+#[inline(always)]
+pub fn move_towards(sources: &mut Sources, controls: &Controls, lfo: usize, value: Pack, share: f32) {
+    let allowed = |switch| controls.passage(Param::Lfo(lfo, switch)).fade.share_of_rest();
+    let share = share.min(allowed(Lfo::Shape)).min(allowed(Lfo::Retrigger));
+    let source = &mut sources[Source::LFOS[lfo]];
+    *source = source.towards(value, Pack::splat(share));
 }

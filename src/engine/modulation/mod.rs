@@ -1,6 +1,9 @@
-//! Envelopes, LFOs and the matrix, which give every parameter its value in each voice.
+//! What moves the knobs: the player's changes, envelopes, LFOs and the matrix.
 
 pub mod controls;
+pub mod fade;
 pub mod lfo;
+pub mod matrix;
 pub mod modulators;
 pub mod sources;
+mod values;

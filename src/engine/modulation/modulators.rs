@@ -1,11 +1,14 @@
 //! The envelopes and LFOs of eight voices.
 
 use super::controls::PackControls;
-use super::lfo::{Cycle, lfo_hertz};
+use super::lfo::{Cycle, lfo_hertz, move_towards};
 use super::sources::Sources;
+use crate::dsp::Pack;
 use crate::dsp::envelope::{Envelope, Shape};
-use crate::dsp::{Lane, Pack};
 use crate::patch::{ENVELOPES, Env, LFOS, Lfo, LfoShape, Param, Source};
+
+/// The shapes that jump go only this share of the way in a block, which keeps them from clicking.
+const CORNER_SHARE: f32 = 0.3;
 
 /// What every voice shares in one block.
 #[derive(Clone, Copy, Default)]
@@ -43,7 +46,7 @@ impl Modulators {
     /// `onset` and `gate_change` say how far through the block a voice starts, and its gate opens or closes.
     #[inline(always)]
     pub fn advance(&mut self, controls: &PackControls, shared: &Shared, gate: Pack, onset: Pack, gate_change: Pack) {
-        let (seconds, uses) = ((Pack::ONE - onset) * Pack::splat(shared.seconds), controls.uses());
+        let (seconds, uses) = ((Pack::ONE - onset) * Pack::splat(shared.seconds), &controls.uses);
         let gated_seconds = (Pack::ONE - gate_change) * Pack::splat(shared.seconds);
         for (index, envelope) in self.envelopes.iter_mut().enumerate() {
             if uses.envelopes[index] {
@@ -65,9 +68,8 @@ impl Modulators {
                 cycle.advance(lfo_hertz(controls, lfo, shared.beats_per_second) * seconds);
                 let retriggers = controls.plain(Param::Lfo(lfo, Lfo::Retrigger)) != 0.0;
                 let value = if retriggers { &*cycle } else { &shared.free_cycles[lfo] }.value(shape);
-                // Rounding the corners of the shapes that jump keeps them from clicking.
-                let share = if matches!(shape, LfoShape::Sine | LfoShape::Triangle) { 1.0 } else { 0.3 };
-                self.sources[Source::LFOS[lfo]] = self.sources[Source::LFOS[lfo]].towards(value, Pack::splat(share));
+                let is_smooth = matches!(shape, LfoShape::Sine | LfoShape::Triangle);
+                move_towards(&mut self.sources, controls, lfo, value, if is_smooth { 1.0 } else { CORNER_SHARE });
             }
         }
         self.sources[Source::InputLevel] = Pack::splat(shared.input_level);

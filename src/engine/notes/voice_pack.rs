@@ -68,6 +68,11 @@ pub struct VoicePack {
 }
 
 impl VoicePack {
+    /// Flags the voices that sounded before the coming block.
+    pub fn held(&self) -> Pack {
+        self.active - self.fresh
+    }
+
     /// Moves glide, fade and controllers on by a block, and publishes them as sources.
     #[inline(always)]
     pub fn advance(&mut self, seconds: f32, patch_glide_seconds: Pack) {

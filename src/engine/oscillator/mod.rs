@@ -1,54 +1,37 @@
 //! One oscillator slot across all voices: tuned, started, guarded and normalised to ±1.
 
 mod advance;
+mod cycles;
+mod drive;
 mod follow;
+mod level;
+mod pace;
 mod prepare;
+mod setup;
+mod shaping;
 mod start;
 mod tuner;
 
-use std::ops::Range;
-use std::sync::Arc;
+pub use self::drive::{Drive, Driver, Undriven};
+pub use self::setup::{Centre, Headroom, Playing, Setup, Switches};
 
-pub use self::advance::{Drive, Driver, Undriven};
-pub use self::prepare::{Headroom, Playing};
-pub use self::tuner::Centre;
-
-use self::follow::Follower;
+use self::cycles::CycleJudge;
+use self::level::Level;
+use self::pace::Pace;
 use self::tuner::Tuner;
-use crate::analysis::Model;
-use crate::dsp::{Isa, Pack, Ramp, SILENCE, Signal};
-use crate::patch::Start;
+use crate::dsp::{Pack, Ramp, SILENCE, Signal};
 use crate::solver::Bank;
-use crate::systems::Tuning;
+use crate::systems::MAP_HERTZ;
 
 /// The most variables that a portrait can follow.
 pub const WATCHED_VARIABLES: usize = 16;
-
-/// What does not change while an oscillator lives.
-#[derive(Clone)]
-pub struct Setup {
-    pub model: Arc<Model>,
-    pub isa: Isa,
-    pub frames_per_second: f32,
-    /// A block's worth for sound, and one for an LFO.
-    pub frames_per_block: usize,
-    pub packs: usize,
-    pub copies: usize,
-    /// Indices into the system's list of outputs.
-    pub outputs: Range<usize>,
-    /// A sine that the first angle steers is heard instead.
-    pub sonified: bool,
-    pub tuning: Tuning,
-    pub start: Start,
-    /// Which of several coexisting cycles a note starts on.
-    pub cycle: usize,
-    pub centre: Centre,
-    pub seed: u64,
-}
+/// A map that is an LFO keeps a fixed pace too, below the slowest rate of blocks.
+const SLOW_MAP_HERTZ: f32 = 1000.0;
 
 /// What the unison copies of eight voices share.
 #[derive(Clone)]
 struct PackState {
+    /// Whether it has been prepared in this block.
     is_playing: bool,
     active: Pack,
     knobs: Vec<Ramp>,
@@ -57,6 +40,7 @@ struct PackState {
     /// For the sustained knobs, and for the far ends of an audio-rate swing.
     sustained: Tuner,
     swung: [Tuner; 2],
+    /// Flags the lanes whose knobs made them oscillate in the last block.
     oscillated: Pack,
     shaper: Ramp,
     carrier_cycles: Pack,
@@ -65,37 +49,22 @@ struct PackState {
 }
 
 /// One unison copy of eight voices: one group of the bank.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct UnisonCopy {
-    /// The system's time in a frame, the same for each hertz of FM, and the most that FM may make it.
-    rate: Ramp,
-    rate_per_hertz: Pack,
-    top_rate: Pack,
-    /// Time that FM wanted to run backwards, and that is owed before it moves on.
-    debt: Pack,
-    cycles_per_frame: Pack,
-    steps: usize,
-    longest_step: Pack,
-    /// Grows with each fault, so that a lane takes smaller steps than those that failed.
-    caution: Pack,
-    follows: bool,
-    follower: Follower,
-    loop_levels: (Pack, Pack),
-    on_second_cycle: Pack,
-    /// The peak since the cycle was last judged, and the key's cycles since then.
-    recent_peak: Pack,
-    since_judged: Pack,
-    centre: Ramp,
-    gain: Ramp,
-    /// The furthest from the centre in this block, and lately.
-    peak: Pack,
-    held_peak: Pack,
-    /// After a fault the last good value dies away, and the restarted lane fades in.
-    residue: Pack,
-    recovery: Pack,
-    last: Pack,
+    pace: Pace,
+    level: Level,
+    cycles: CycleJudge,
     carrier_phase: Pack,
+    /// One for each output.
     signals: Vec<Signal>,
+}
+
+/// What a switch has left to do for the notes that are sounding, in order of how much.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Pending {
+    Nothing,
+    NewOutput,
+    Restart,
 }
 
 pub struct Oscillator {
@@ -105,6 +74,7 @@ pub struct Oscillator {
     copies: Vec<UnisonCopy>,
     drive: Box<Drive>,
     random: fastrand::Rng,
+    pending: Pending,
     pub is_watched: bool,
     /// How often a lane has run away and been restarted.
     pub faults: u64,
@@ -112,60 +82,68 @@ pub struct Oscillator {
 
 impl Oscillator {
     pub fn new(setup: Setup) -> Self {
-        let Setup { model, outputs, .. } = &setup;
+        let Setup { model, switches: Switches { outputs, cycle, .. }, .. } = &setup;
         let tuner = |cycle| Tuner::new(model, outputs.start, cycle, setup.centre);
         let is_audio = setup.frames_per_block > 1;
-        let voices = PackState {
+        let pack = PackState {
             is_playing: false,
             active: Pack::ZERO,
             knobs: model.about().knobs.iter().map(|knob| Ramp::still(Pack::splat(knob.default))).collect(),
             tuners: (0..model.tables.len().max(1)).map(tuner).collect(),
-            sustained: tuner(setup.cycle),
-            swung: [tuner(setup.cycle), tuner(setup.cycle)],
+            sustained: tuner(*cycle),
+            swung: [tuner(*cycle), tuner(*cycle)],
             oscillated: Pack::ONE,
             shaper: Ramp::default(),
             carrier_cycles: Pack::ZERO,
             trail: vec![SILENCE; if is_audio { model.shape().dimension.min(WATCHED_VARIABLES) } else { 0 }],
         };
-        let (zero, one, still) = (Pack::ZERO, Pack::ONE, Ramp::default());
-        let copy = UnisonCopy {
-            rate: still,
-            rate_per_hertz: zero,
-            top_rate: zero,
-            debt: zero,
-            cycles_per_frame: zero,
-            steps: 1,
-            longest_step: one,
-            caution: one,
-            follows: false,
-            follower: Follower::default(),
-            loop_levels: (zero, one),
-            on_second_cycle: zero,
-            recent_peak: zero,
-            since_judged: zero,
-            centre: still,
-            gain: still,
-            peak: zero,
-            held_peak: zero,
-            residue: zero,
-            recovery: one,
-            last: zero,
-            carrier_phase: zero,
-            signals: vec![SILENCE; outputs.len()],
-        };
-        // A slow map keeps a fixed pace too, below the slowest control rate.
-        let map_hertz = if is_audio { crate::systems::MAP_HERTZ } else { 1000.0 };
+        let copy = UnisonCopy { signals: vec![SILENCE; outputs.len()], ..UnisonCopy::default() };
+        let map_hertz = if is_audio { MAP_HERTZ } else { SLOW_MAP_HERTZ };
         let iterations = (f64::from(map_hertz) / f64::from(setup.frames_per_second)).min(1.0);
         Self {
             bank: Bank::new(model.solver.clone(), setup.isa, setup.packs * setup.copies, outputs.clone(), iterations),
-            packs: vec![voices; setup.packs],
+            packs: vec![pack; setup.packs],
             copies: vec![copy; setup.packs * setup.copies],
             drive: Box::default(),
             random: fastrand::Rng::with_seed(setup.seed),
+            pending: Pending::Nothing,
             is_watched: false,
             faults: 0,
             setup,
         }
+    }
+
+    pub fn outputs(&self) -> usize {
+        self.setup.switches.outputs.len()
+    }
+
+    /// A new output or cycle makes the signal jump, so it should be silent just then.
+    pub fn switch_to(&mut self, switches: Switches) {
+        let old = &self.setup.switches;
+        // Another number of outputs needs another oscillator.
+        if switches == *old || switches.outputs.len() != old.outputs.len() {
+            return;
+        }
+        if switches.cycle != old.cycle {
+            self.pending = Pending::Restart;
+        } else if switches.outputs != old.outputs {
+            self.pending = self.pending.max(Pending::NewOutput);
+        }
+        let output = switches.outputs.start;
+        for pack in &mut self.packs {
+            pack.tuners.iter_mut().enumerate().for_each(|(cycle, tuner)| tuner.switch_to(output, cycle));
+            pack.swung
+                .iter_mut()
+                .chain([&mut pack.sustained])
+                .for_each(|tuner| tuner.switch_to(output, switches.cycle));
+        }
+        self.bank.choose_outputs(switches.outputs.clone());
+        self.setup.switches = switches;
+    }
+
+    /// Every note that sounds in the next block begins there.
+    pub fn restart_all(&mut self) {
+        self.pending = Pending::Restart;
     }
 
     /// One signal for each output, as far as the block has been advanced.
@@ -189,14 +167,13 @@ impl Oscillator {
 
     /// The system's time in one frame of the first copy, and the knobs.
     pub fn motion(&self, pack: usize, lane: usize) -> (f32, impl Iterator<Item = f32>) {
-        (
-            self.copies[pack * self.setup.copies].rate.end[lane],
-            self.packs[pack].knobs.iter().map(move |knob| knob.end[lane]),
-        )
+        let rate = self.copies[pack * self.setup.copies].pace.rate.end[lane];
+        (rate, self.packs[pack].knobs.iter().map(move |knob| knob.end[lane]))
     }
 
     pub fn finish_block(&mut self) {
-        self.packs.iter_mut().for_each(|voices| voices.is_playing = false);
+        self.packs.iter_mut().for_each(|pack| pack.is_playing = false);
+        self.pending = Pending::Nothing;
         self.bank.finish_block(self.setup.frames_per_block);
     }
 }

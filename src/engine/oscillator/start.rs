@@ -3,32 +3,39 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
-use super::Oscillator;
 use super::tuner::gathered;
+use super::{Oscillator, Pending};
 use crate::analysis::PHASES;
-use crate::dsp::{PACK, Pack};
+use crate::dsp::Pack;
 use crate::patch::Start;
 use crate::systems::MOST_KNOBS;
 
 /// How far from rest towards the cycle “beside the fixed point” is.
 const BESIDE: f32 = 2e-3;
+/// Chaotic copies that drew the same state would never part, so each is moved by up to this share.
+const SCATTER_ON_CHAOS: f32 = 1e-4;
+const SCATTER_WITHOUT_TABLE: f32 = 1e-3;
+/// A system that needs a kick is taken to be at rest below this share of full level.
+const RESTING_LEVEL: f32 = 0.7;
+/// Far from the cycle a system is stiffer than on it, and takes this share of its step.
+const STEP_AFTER_KICK: f32 = 0.25;
+/// A state means little once a knob has moved by more than this share of its range.
+const MOST_TURN: f32 = 0.25;
 
 impl Oscillator {
     fn knobs_now(&self, pack: usize, lane: usize) -> [f32; MOST_KNOBS] {
         gathered(self.motion(pack, lane).1)
     }
 
-    pub(super) fn restart(&mut self, group: usize, lane: usize, start: Start) {
+    pub(super) fn restart(&mut self, group: usize, lane: usize, cycle: usize, start: Start) {
         let (model, pack) = (&*self.setup.model, group / self.setup.copies);
-        let cycle = self.copies[group].on_second_cycle[lane] as usize;
         let (knobs, usual) = (self.knobs_now(pack, lane), &model.about().starts[cycle]);
         let scales = &self.packs[pack].tuners[cycle].scales;
         let random = &mut self.random;
         match (model.tables.get(cycle), start) {
             (Some(table), Start::OnCycle) => {
                 let state = table.state(&knobs, random.usize(..PHASES), model.shape().angles);
-                // Chaotic copies that drew the same state would otherwise never part.
-                let stretch = 1.0 + scales.irregular[lane] * 1e-4 * random.f32();
+                let stretch = 1.0 + scales.irregular[lane] * SCATTER_ON_CHAOS * random.f32();
                 self.bank.place(group, lane, |index, _| state[index] * stretch);
             }
             (Some(_), Start::FromRest) if model.about().kicked && scales.oscillates[lane] != 0.0 => {
@@ -41,14 +48,23 @@ impl Oscillator {
             (None, _) => self.bank.place(group, lane, |index, _| match (model.shape().is_angle(index), start) {
                 (true, Start::OnCycle) => PI * (2.0 * random.f32() - 1.0),
                 (true, Start::FromRest) => usual[index] as f32,
-                (false, Start::OnCycle) => usual[index] as f32 * (1.0 + 1e-3 * random.f32()),
+                (false, Start::OnCycle) => usual[index] as f32 * (1.0 + SCATTER_WITHOUT_TABLE * random.f32()),
                 (false, Start::FromRest) => usual[index] as f32 * BESIDE,
             }),
         }
-        self.bank.forget(group, lane, scales.centre[lane]);
+        self.bank.restart_history(group, lane);
         let copy = &mut self.copies[group];
-        copy.follower.clear(lane);
-        (copy.debt[lane], copy.peak[lane], copy.held_peak[lane], copy.recent_peak[lane]) = (0.0, 0.0, 0.0, 0.0);
+        copy.cycles.place(lane, cycle);
+        copy.pace.follower.clear(lane);
+        copy.pace.debt[lane] = 0.0;
+        self.forget_output(group, lane);
+    }
+
+    pub(super) fn forget_output(&mut self, group: usize, lane: usize) {
+        let copy = &mut self.copies[group];
+        let tuner = &self.packs[group / self.setup.copies].tuners[copy.cycles.on_second[lane] as usize];
+        self.bank.settle_outputs(group, lane, tuner.scales.centre[lane]);
+        copy.level.forget_peaks(lane);
     }
 
     /// The knobs have just crossed into oscillation. A state that has come to rest exactly would
@@ -61,7 +77,7 @@ impl Oscillator {
         let [rest, moving] = [PHASES, 0].map(|phase| table.state(&knobs, phase, model.shape().angles));
         if !model.about().kicked {
             self.bank.place(group, lane, |index, value| value + BESIDE * (moving[index] - rest[index]));
-        } else if copy.held_peak[lane] * copy.gain.end[lane] < 0.7 {
+        } else if copy.level.held_peak[lane] * copy.level.gain.end[lane] < RESTING_LEVEL {
             self.bank.place(group, lane, |index, _| model.about().starts[0][index] as f32);
         }
     }
@@ -73,36 +89,39 @@ impl Oscillator {
                 let placed =
                     |index: usize| places.iter().find(|&&(variable, _)| variable == index).map(|&(_, value)| value);
                 self.bank.place(group, lane, |index, value| placed(index).unwrap_or(value));
-                // Far from the cycle a system is stiffer than on it.
-                self.copies[group].longest_step[lane] =
-                    self.packs[group / self.setup.copies].tuners[0].scales.longest_step[lane] / 4.0;
+                let usual_step = self.packs[group / self.setup.copies].tuners[0].scales.longest_step[lane];
+                self.copies[group].pace.longest_step[lane] = usual_step * STEP_AFTER_KICK;
             }
         }
     }
 
     /// Whether `old` is so like this one that its states make sense here.
-    pub fn resembles(&self, old: &Self, pack: usize, lanes: Pack) -> bool {
-        let knobs = self.packs[pack].knobs.iter().zip(&old.packs[pack].knobs).zip(&self.setup.model.about().knobs);
+    fn resembles(&self, old: &Self, pack: usize, lanes: Pack) -> bool {
+        let is_near = |index: usize, lane: usize| {
+            let range = self.setup.model.about().knobs[index].range;
+            let turn = self.packs[pack].knobs[index].end[lane] - old.packs[pack].knobs[index].end[lane];
+            turn.abs() <= MOST_TURN * (range.max - range.min)
+        };
         Arc::ptr_eq(&self.setup.model.solver, &old.setup.model.solver)
-            && self.setup.cycle == old.setup.cycle
-            && knobs.into_iter().all(|((new, old), spec)| {
-                lanes
-                    .flagged()
-                    .all(|lane| (new.end[lane] - old.end[lane]).abs() <= 0.25 * (spec.range.max - spec.range.min))
-            })
+            && self.setup.switches.cycle == old.setup.switches.cycle
+            && old.pending != Pending::Restart
+            && (0..self.packs[pack].knobs.len()).all(|index| lanes.flagged().all(|lane| is_near(index, lane)))
     }
 
-    /// Carries on from where `old` is, so that an edit does not restart a held note.
-    pub fn continue_from(&mut self, old: &Self, pack: usize, lanes: Pack) {
+    /// Once a pack is prepared: carries on from where `old` is, if it can, so that an edit does not restart a held note.
+    pub fn take_over(&mut self, old: &Self, pack: usize, lanes: Pack) {
+        if !self.resembles(old, pack, lanes) {
+            return;
+        }
         for copy in 0..self.setup.copies.min(old.setup.copies) {
             let (group, old_group) = (pack * self.setup.copies + copy, pack * old.setup.copies + copy);
-            for lane in (0..PACK).filter(|&lane| lanes[lane] != 0.0) {
-                self.bank.place(group, lane, |index, _| old.bank.state(old_group)[index][lane]);
-                self.bank.forget(group, lane, self.copies[group].centre.end[lane]);
+            for lane in lanes.flagged() {
+                self.bank.take_over(group, lane, &old.bank, old_group);
             }
             let (new, old) = (&mut self.copies[group], &old.copies[old_group]);
-            (new.follower, new.on_second_cycle, new.carrier_phase) =
-                (old.follower, old.on_second_cycle, old.carrier_phase);
+            new.pace.follower = old.pace.follower;
+            new.cycles.on_second = lanes.choose(old.cycles.on_second, new.cycles.on_second);
+            new.carrier_phase = old.carrier_phase;
         }
     }
 }

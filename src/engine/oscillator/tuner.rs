@@ -1,8 +1,12 @@
 //! Looks up period, step and level for eight voices, and only for those whose knobs have moved.
 
+use super::setup::Centre;
 use crate::analysis::{Model, Scale};
 use crate::dsp::{Lane, PACK, Pack};
 use crate::systems::MOST_KNOBS;
+
+/// A peak that has moved by less than this share needs no new look-up.
+const PEAK_TOLERANCE: f64 = 0.02;
 
 /// One `Scale` for each lane, for the output that is played.
 #[derive(Clone, Copy, Default)]
@@ -31,14 +35,6 @@ impl Scales {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Centre {
-    /// So that a note does not thump.
-    Mean,
-    /// Between the extremes.
-    Middle,
-}
-
 #[derive(Clone)]
 pub struct Tuner {
     pub scales: Scales,
@@ -65,21 +61,32 @@ impl Tuner {
         tuner
     }
 
+    /// From the next update on.
+    pub fn switch_to(&mut self, output: usize, cycle: usize) {
+        self.output = output;
+        self.cycle = cycle;
+        self.peak = Pack::splat(f32::NAN);
+    }
+
     fn store(&mut self, model: &Model, lane: usize, scale: &Scale) {
         let (scales, level, span) = (&mut self.scales, scale.level(self.output), model.span(scale, self.output));
         let centre = if self.centre == Centre::Mean { level.mean } else { level.middle() };
-        (scales.period[lane], scales.loop_period[lane], scales.longest_step[lane]) =
-            (scale.period, scale.loop_period, scale.longest_step);
-        (scales.oscillates[lane], scales.irregular[lane]) = (scale.oscillates.into(), scale.irregular.into());
-        (scales.loop_level[lane], scales.loop_span[lane]) = (scale.loop_level, scale.loop_span);
-        (scales.centre[lane], scales.span[lane]) = (centre, span);
+        scales.period[lane] = scale.period;
+        scales.loop_period[lane] = scale.loop_period;
+        scales.longest_step[lane] = scale.longest_step;
+        scales.oscillates[lane] = scale.oscillates.into();
+        scales.irregular[lane] = scale.irregular.into();
+        scales.loop_level[lane] = scale.loop_level;
+        scales.loop_span[lane] = scale.loop_span;
+        scales.centre[lane] = centre;
+        scales.span[lane] = span;
         scales.reach[lane] = (span / 2.0 + (centre - level.middle()).abs()).min(span);
     }
 
     /// `peak` is the output's recent peak, for the systems whose step follows it.
     #[inline(always)]
     pub fn update(&mut self, model: &Model, knobs: &[Pack], peak: Pack, active: Pack) {
-        let mut stale = (peak - self.peak).abs().if_less(peak * 0.02 + 1e-9, Pack::ZERO, Pack::ONE);
+        let mut stale = (peak - self.peak).abs().if_less(peak * PEAK_TOLERANCE + 1e-9, Pack::ZERO, Pack::ONE);
         for (known, &knob) in self.knobs.iter().zip(knobs) {
             stale = (knob - *known).abs().if_less(Pack::splat(f32::MIN_POSITIVE), stale, Pack::ONE);
         }

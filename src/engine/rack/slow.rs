@@ -1,18 +1,23 @@
-//! Systems that run once a block, as modulators: LFOs, and the rings that pulse and bend a network.
+//! Systems that run once a block, as modulators: LFOs, and the copies of a network that pulse and bend it.
 
 use std::sync::Arc;
 
-use super::{Rack, read_knobs};
+use super::Rack;
+use super::setup::read_knobs;
 use crate::analysis::Model;
 use crate::dsp::{Lane, Pack};
 use crate::engine::format::{Format, PACKS};
-use crate::engine::modulation::lfo::lfo_hertz;
+use crate::engine::modulation::lfo::{lfo_hertz, move_towards};
 use crate::engine::modulation::modulators::Shared;
 use crate::engine::notes::voices::Voices;
-use crate::engine::oscillator::{Centre, Oscillator, Playing, Setup, Undriven};
-use crate::patch::{Lfo, OSCILLATORS, Osc, Param, Source, Start};
+use crate::engine::oscillator::{Centre, Oscillator, Playing, Setup, Switches, Undriven};
+use crate::patch::{LFOS, Lfo, LfoShape, OSCILLATORS, Osc, Param, Start};
 
-pub fn slow(model: &Arc<Model>, outputs: usize, seed: usize, format: Format) -> Oscillator {
+/// Keeps their random starts apart from the oscillators'.
+const FIRST_SEED: u64 = 100;
+
+pub fn slow_oscillator(model: &Arc<Model>, outputs: usize, number: usize, format: Format) -> Oscillator {
+    let tuning = model.about().tunings[0];
     Oscillator::new(Setup {
         model: model.clone(),
         isa: format.isa,
@@ -20,69 +25,89 @@ pub fn slow(model: &Arc<Model>, outputs: usize, seed: usize, format: Format) -> 
         frames_per_block: 1,
         packs: PACKS,
         copies: 1,
-        outputs: 0..outputs,
-        sonified: false,
-        tuning: model.about().tunings[0],
-        start: Start::OnCycle,
-        cycle: 0,
         centre: Centre::Middle,
-        seed: 100 + seed as u64,
+        seed: FIRST_SEED + number as u64,
+        switches: Switches { outputs: 0..outputs, sonified: false, tuning, start: Start::OnCycle, cycle: 0 },
     })
 }
 
+fn run_block(oscillator: &mut Oscillator) {
+    oscillator.advance(0..1, &Undriven);
+    oscillator.finish_block();
+}
+
 impl Rack {
+    /// `old` is given in the block in which this rack takes over.
     #[inline(never)]
-    pub(super) fn run_lfos(&mut self, voices: &mut Voices, shared: &Shared) {
-        for (lfo, oscillator) in self.lfos.iter_mut().enumerate().filter_map(|(lfo, it)| Some((lfo, it.as_mut()?))) {
-            let retriggers = self.controls.plain(Param::Lfo(lfo, Lfo::Retrigger)) != 0.0;
-            for pack in voices.active_packs().take(if retriggers { PACKS } else { 1 }) {
-                let (controls, voice) = (self.controls.of_pack(pack), &voices.packs[pack]);
-                let knobs = read_knobs(&controls, OSCILLATORS + lfo, &oscillator.setup.model, &mut self.knobs[0]);
-                let hertz = lfo_hertz(&controls, lfo, shared.beats_per_second);
-                if retriggers {
-                    let fresh = if self.is_new { voice.active } else { voice.fresh };
-                    oscillator.prepare(pack, &Playing::plain(voice.active, fresh, hertz, knobs));
-                } else {
-                    // One lane runs for everyone, steered by a voice that is sounding.
-                    let lane = voice.active.flagged().next().unwrap_or(0);
-                    knobs.iter_mut().for_each(|knob| *knob = Pack::splat(knob[lane]));
-                    let first = Pack::from_fn(|lane| f32::from(lane == 0));
-                    let fresh = if oscillator.has_played(0) { Pack::ZERO } else { first };
-                    oscillator.prepare(0, &Playing::plain(first, fresh, Pack::splat(hertz[lane]), knobs));
-                }
+    pub(super) fn run_lfos(&mut self, voices: &mut Voices, shared: &Shared, old: Option<&Self>) {
+        for lfo in 0..LFOS {
+            let Some(mut oscillator) = self.lfos[lfo].take() else { continue };
+            let shape = LfoShape::from_value(self.controls.plain(Param::Lfo(lfo, Lfo::Shape)));
+            let is_running = shape == LfoShape::System && self.controls.uses.lfos[lfo];
+            // It has missed the start of some notes, or is about to run in other lanes.
+            if !is_running || self.controls.passage(Param::Lfo(lfo, Lfo::Retrigger)).fade.is_first_block() {
+                oscillator.restart_all();
             }
-            oscillator.advance(0..1, &Undriven);
-            oscillator.finish_block();
-            for pack in voices.active_packs() {
-                let value = if retriggers {
-                    oscillator.signals(pack, 0)[0][0]
-                } else {
-                    Pack::splat(oscillator.signals(0, 0)[0][0][0])
-                };
-                voices.packs[pack].modulators.sources[Source::LFOS[lfo]] = value.limited(-1.0, 1.0);
+            if is_running {
+                self.run_lfo(lfo, &mut oscillator, voices, shared, old.and_then(|old| old.lfos[lfo].as_ref()));
             }
+            self.lfos[lfo] = Some(oscillator);
+        }
+    }
+
+    fn run_lfo(
+        &mut self,
+        lfo: usize,
+        oscillator: &mut Oscillator,
+        voices: &mut Voices,
+        shared: &Shared,
+        old: Option<&Oscillator>,
+    ) {
+        let retriggers = self.controls.plain(Param::Lfo(lfo, Lfo::Retrigger)) != 0.0;
+        for pack in voices.active_packs().take(if retriggers { PACKS } else { 1 }) {
+            let voice = &voices.packs[pack];
+            let (controls, fresh) = (self.controls.of_pack(pack), self.fresh(voice));
+            let knobs = read_knobs(&controls, OSCILLATORS + lfo, &oscillator.setup.model, &mut self.knobs[0]);
+            let hertz = lfo_hertz(&controls, lfo, shared.beats_per_second);
+            if retriggers {
+                oscillator.prepare(pack, &Playing::plain(voice.active, fresh, hertz, knobs));
+                old.into_iter().for_each(|old| oscillator.take_over(old, pack, voice.held()));
+            } else {
+                // One lane runs for everyone, steered by a voice that is sounding.
+                let lane = voice.active.flagged().next().unwrap_or(0);
+                knobs.iter_mut().for_each(|knob| *knob = Pack::splat(knob[lane]));
+                let first = Pack::from_fn(|lane| f32::from(lane == 0));
+                let fresh = if oscillator.has_played(0) { Pack::ZERO } else { first };
+                oscillator.prepare(0, &Playing::plain(first, fresh, Pack::splat(hertz[lane]), knobs));
+                old.into_iter().filter(|old| old.has_played(0)).for_each(|old| oscillator.take_over(old, 0, first));
+            }
+        }
+        run_block(oscillator);
+        for pack in voices.active_packs() {
+            let output = |pack| oscillator.signals(pack, 0)[0][0].limited(-1.0, 1.0);
+            let value = if retriggers { output(pack) } else { Pack::splat(output(0)[0]) };
+            move_towards(&mut voices.packs[pack].modulators.sources, &self.controls, lfo, value, 1.0);
         }
     }
 
     #[inline(never)]
-    pub(super) fn run_slow_networks(&mut self, voices: &Voices) {
-        for (slot, rings) in self.slow_networks.iter_mut().enumerate() {
-            for (ring, rate) in rings
-                .iter_mut()
-                .zip([Osc::PulseRate, Osc::VibratoRate])
-                .filter_map(|(it, rate)| Some((it.as_mut()?, rate)))
-            {
+    pub(super) fn run_slow_networks(&mut self, voices: &Voices, old: Option<&Self>) {
+        for slot in 0..OSCILLATORS {
+            for (which, rate) in [Osc::PulseRate, Osc::VibratoRate].into_iter().enumerate() {
+                let Some(network) = &mut self.slow_networks[slot][which] else { continue };
                 for pack in voices.active_packs() {
                     let (controls, voice) = (self.controls.of_pack(pack), &voices.packs[pack]);
-                    let knobs = read_knobs(&controls, slot, &ring.setup.model, &mut self.knobs[0]);
+                    let knobs = read_knobs(&controls, slot, &network.setup.model, &mut self.knobs[0]);
                     let fresh = if self.is_new { voice.active } else { voice.fresh };
-                    ring.prepare(
+                    network.prepare(
                         pack,
                         &Playing::plain(voice.active, fresh, controls.get(Param::Osc(slot, rate)), knobs),
                     );
+                    if let Some(old) = old.and_then(|old| old.slow_networks[slot][which].as_ref()) {
+                        network.take_over(old, pack, voice.held());
+                    }
                 }
-                ring.advance(0..1, &Undriven);
-                ring.finish_block();
+                run_block(network);
             }
         }
     }

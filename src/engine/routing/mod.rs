@@ -1,3 +1,7 @@
-//! How oscillators drive one another.
+//! Audio-rate signals between the oscillators, and from noise and the audio input.
 
+mod cable;
+mod feed;
+mod order;
 pub mod router;
+pub mod taps;

@@ -32,7 +32,7 @@ fn the_callback_never_allocates_or_frees_while_every_preset_changes_under_soundi
         let sequence = Sequence { events: vec![(0.001, Event::Midi([0x91, 50, 90]))], seconds: 0.01 };
         let commands = [
             Command::Install(rack(&listing.load().unwrap().patch, format)),
-            Command::Set(Global::Volume.into(), -6.0),
+            Command::Change(crate::engine::Change::Set(Global::Volume.into(), -6.0)),
             Command::Kick { slot: 0, places: [(0, 1e9); 3] },
             Command::Watch(random.usize(..4)),
             Command::Play(Some(Box::new(Player::new(sequence)))),

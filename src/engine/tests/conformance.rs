@@ -155,7 +155,8 @@ fn every_instruction_set_and_width_follows_the_f64_solver() {
             let mut bank = Bank::new(solver.clone(), isa, groups, 0..1, 1.0);
             let groups = groups.min(bank.widest_batch());
             for group in 0..groups {
-                bank.forget(group, 7, 0.0);
+                bank.settle_outputs(group, 7, 0.0);
+                bank.restart_history(group, 7);
                 bank.inputs().rate.write(group, 0, Pack::splat(0.02));
                 bank.inputs()
                     .knobs

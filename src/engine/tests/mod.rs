@@ -1,6 +1,7 @@
 //! The engine, tested by what comes out of it.
 
 mod callback;
+mod changes;
 mod conformance;
 mod midi;
 mod notes;

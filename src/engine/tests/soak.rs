@@ -30,9 +30,7 @@ fn random_playing_stays_within_full_scale_allocates_nothing_and_ends_in_silence(
                 // These two only multiply the time that the test takes.
                 if !is_typed && !matches!(param, Param::Osc(_, Osc::Unison) | Param::Global(Global::Polyphony)) {
                     patch.put(param, patch.spec(param).range.value(random.f64() * 1.2 - 0.1) as f32);
-                    if patch.spec(param).is_continuous() {
-                        engine.set(param, patch.get(param));
-                    }
+                    engine.set(param, patch.get(param));
                 }
             }
             55 if engine.can_install() => {

@@ -1,4 +1,7 @@
-//! What a voice does with its oscillators: unison, filter, amplifier and pan.
+//! A voice after its oscillators: their mix, the filter, the DC blocker and the amplifier.
 
+mod amplifier;
 pub mod chain;
+mod filter;
+pub mod mixer;
 pub mod unison;

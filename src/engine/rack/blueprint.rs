@@ -1,53 +1,28 @@
-//! What a rack is built from: the parts of a patch that cannot change while it plays, and the
-//! measured models of its systems.
+//! What a rack is built from: a patch, and the measured models of its systems.
 
 use std::sync::Arc;
 
-use super::routing::router::Wiring;
-use super::voice::chain::VoiceChain;
+use super::structure::{Structure, is_spread};
 use crate::analysis::calibrate::{Request, Unplayable, calibrate};
 use crate::analysis::{Model, Progress};
-use crate::patch::scala::Temperament;
-use crate::patch::{Error, MATRIX_ROWS, MatrixRow, OSCILLATORS, Osc, Param, Patch, SLOT_NAMES, SYSTEM_SLOTS, System};
-
-/// Two patches with the same structure differ only in values that can glide.
-#[derive(Clone, PartialEq)]
-pub struct Structure {
-    systems: Vec<System>,
-    switches: Vec<f32>,
-    matrix: [MatrixRow; MATRIX_ROWS],
-    temperament: Option<Arc<Temperament>>,
-    pub wirings: Vec<Wiring>,
-    is_panned: bool,
-    /// Whether each oscillator has a slow ring for pulse, and one for vibrato.
-    pub slow_networks: [[bool; 2]; OSCILLATORS],
-}
-
-impl Structure {
-    pub fn of(patch: &Patch) -> Self {
-        let switches = patch.params().into_iter().filter(|&param| !patch.spec(param).is_continuous());
-        let has_ring = |slot: usize, depth| {
-            patch.system(slot).about().members.is_some() && patch.may_be_nonzero(Param::Osc(slot, depth))
-        };
-        Self {
-            systems: (0..SYSTEM_SLOTS).map(|slot| patch.system(slot).clone()).collect(),
-            switches: switches.map(|param| patch.get(param)).collect(),
-            matrix: patch.matrix.clone(),
-            temperament: patch.temperament.clone(),
-            wirings: Wiring::all(patch),
-            is_panned: VoiceChain::is_panned(patch),
-            slow_networks: std::array::from_fn(|slot| [has_ring(slot, Osc::Pulse), has_ring(slot, Osc::Vibrato)]),
-        }
-    }
-}
+use crate::engine::modulation::controls::Change;
+use crate::engine::modulation::matrix::Connection;
+use crate::patch::{
+    Error, MATRIX_ROWS, OSCILLATORS, Osc, Param, Patch, ROUTE_SOURCES, Route, SLOT_NAMES, SYSTEM_SLOTS, System,
+};
 
 /// Where a slot's typed system has to be calibrated. `touched` is the knob that the player has hold of.
-fn request(patch: &Patch, slot: usize, touched: Option<Param>) -> Request {
-    let knobs = 0..patch.knobs(slot).len();
-    let mut moving: Vec<usize> = knobs.clone().filter(|&knob| touched == Some(Param::Knob(slot, knob))).collect();
-    let is_shaken = |knob| Wiring::all(patch).iter().any(|wiring| wiring.shakes(slot, knob));
-    let modulated = knobs.filter(|&knob| patch.is_modulated(Param::Knob(slot, knob)) || is_shaken(knob));
-    moving.extend(modulated.filter(|knob| !moving.contains(knob)).collect::<Vec<_>>());
+pub fn request(patch: &Patch, slot: usize, touched: Option<Param>) -> Request {
+    let is_shaken_by = |from, knob| {
+        patch.may_be_nonzero(Param::Route { to: slot, from, what: Route::Depth })
+            && patch.uses_route(slot, from)
+            && patch.route_target(slot, from) == Some(knob)
+    };
+    let is_shaken = |knob| slot < OSCILLATORS && (0..ROUTE_SOURCES).any(|from| is_shaken_by(from, knob));
+    let is_touched = |knob| touched == Some(Param::Knob(slot, knob));
+    let is_moving = |&knob: &usize| is_touched(knob) || patch.is_modulated(Param::Knob(slot, knob)) || is_shaken(knob);
+    let mut moving: Vec<usize> = (0..patch.knobs(slot).len()).filter(is_moving).collect();
+    moving.sort_by_key(|&knob| !is_touched(knob));
     Request { knobs: patch.knobs(slot).to_vec(), moving }
 }
 
@@ -150,18 +125,39 @@ impl Blueprint {
         Ok(blueprint)
     }
 
-    /// Catches up with `patch`, if that differs only in values that can glide.
-    pub fn take_values(&mut self, patch: &Patch) {
-        if self.structure == Structure::of(patch) {
-            self.patch.clone_from(patch);
+    /// Takes from `patch` whatever a rack can change in place, and lists those changes.
+    pub fn catch_up(&mut self, patch: &Patch) -> Vec<Change> {
+        let mut changes = Vec::new();
+        for param in self.patch.params() {
+            if patch.get(param) != self.patch.get(param) && self.can_take(patch, param) {
+                self.patch.put(param, patch.get(param));
+                changes.push(Change::Set(param, patch.get(param)));
+            }
+        }
+        for row in 0..MATRIX_ROWS {
+            if self.patch.matrix[row] != patch.matrix[row] {
+                self.patch.matrix[row] = patch.matrix[row].clone();
+                changes.push(Change::Connect(row, Connection::of(&self.patch, row)));
+            }
+        }
+        changes
+    }
+
+    fn can_take(&self, patch: &Patch, param: Param) -> bool {
+        let is_replaced = |slot| self.patch.system(slot) != patch.system(slot);
+        match param {
+            _ if (0..SYSTEM_SLOTS).any(|slot| param.depends_on_system(slot) && is_replaced(slot)) => false,
+            Param::Osc(_, Osc::On | Osc::Unison) => false,
+            Param::Osc(slot, Osc::Output) => is_spread(&self.patch, slot) == is_spread(patch, slot),
+            _ => true,
         }
     }
 
-    /// Whether a rack built from this can play `patch` once it has been sent the values.
+    /// Whether a rack built from this can play `patch` once it has caught up.
     pub fn fits(&self, patch: &Patch) -> bool {
-        let covers = |(slot, known): (usize, &Option<Request>)| {
-            known.as_ref().is_none_or(|it| it.covers(&request(patch, slot, None)))
-        };
-        self.structure == Structure::of(patch) && self.requests.iter().enumerate().all(covers)
+        let is_calibrated =
+            |slot: usize| self.requests[slot].as_ref().is_none_or(|known| known.covers(&request(patch, slot, None)));
+        self.structure.covers(&Structure::of(patch))
+            && (0..SYSTEM_SLOTS).filter(|&slot| patch.uses_system(slot)).all(is_calibrated)
     }
 }

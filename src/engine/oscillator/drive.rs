@@ -1,0 +1,43 @@
+//! What routes do to an oscillator at audio rate.
+
+use std::ops::Range;
+
+use crate::dsp::{SILENCE, Signal};
+use crate::patch::ROUTE_SOURCES;
+
+/// What routes add to one copy of eight voices, by frame.
+pub struct Drive {
+    pub hertz: Signal,
+    pub force: Signal,
+    /// One for each of `Driver::shaken`, as a share of that knob's range.
+    pub shakes: [Signal; ROUTE_SOURCES],
+}
+
+impl Default for Drive {
+    fn default() -> Self {
+        Self { hertz: SILENCE, force: SILENCE, shakes: [SILENCE; ROUTE_SOURCES] }
+    }
+}
+
+pub trait Driver {
+    fn bends(&self) -> bool;
+    fn forces(&self) -> bool;
+    fn shaken(&self) -> &[usize];
+    /// Fills the parts of `drive` that are in use. Must be `#[inline(always)]`.
+    fn fill(&self, pack: usize, copy: usize, frames: Range<usize>, drive: &mut Drive);
+}
+
+pub struct Undriven;
+
+impl Driver for Undriven {
+    fn bends(&self) -> bool {
+        false
+    }
+    fn forces(&self) -> bool {
+        false
+    }
+    fn shaken(&self) -> &[usize] {
+        &[]
+    }
+    fn fill(&self, _: usize, _: usize, _: Range<usize>, _: &mut Drive) {}
+}

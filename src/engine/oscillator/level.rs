@@ -1,0 +1,99 @@
+//! Brings one copy's outputs to ±1, and hides its faults.
+
+use super::tuner::Scales;
+use crate::dsp::{Lane, Pack, Ramp, Tile};
+
+/// Whatever happens, a signal stays within this.
+const CLIP: f64 = 2.6;
+/// An output may pass the size of its cycle by this much before it is turned down.
+const OVERSHOOT: f64 = 1.25;
+/// The share of a held peak that is let go in each cycle. Faster would shape the wave itself.
+const PEAK_RELEASE: f64 = 0.03;
+/// After a fault, the restarted lane comes up by this much in a block.
+const RECOVERY_STEP: f64 = 0.1;
+/// What is left of the last good value after each frame: a time constant of 2 ms.
+const RESIDUE_DECAY: f64 = 0.995;
+
+#[derive(Clone)]
+pub struct Level {
+    pub centre: Ramp,
+    pub gain: Ramp,
+    /// The furthest from the centre in this block, and lately.
+    pub peak: Pack,
+    pub held_peak: Pack,
+    /// After a fault the last good value dies away, and the restarted lane fades in.
+    residue: Pack,
+    recovery: Pack,
+    last: Pack,
+}
+
+impl Default for Level {
+    fn default() -> Self {
+        Self {
+            centre: Ramp::default(),
+            gain: Ramp::default(),
+            peak: Pack::ZERO,
+            held_peak: Pack::ZERO,
+            residue: Pack::ZERO,
+            recovery: Pack::ONE,
+            last: Pack::ZERO,
+        }
+    }
+}
+
+impl Level {
+    pub fn begin_note(&mut self, lane: usize) {
+        self.residue[lane] = 0.0;
+        self.recovery[lane] = 1.0;
+        self.last[lane] = 0.0;
+    }
+
+    pub fn forget_peaks(&mut self, lane: usize) {
+        self.peak[lane] = 0.0;
+        self.held_peak[lane] = 0.0;
+    }
+
+    pub fn hide_fault(&mut self, lane: usize) {
+        self.residue[lane] = self.last[lane];
+        self.recovery[lane] = 0.0;
+        self.gain.start[lane] = 0.0;
+        self.gain.end[lane] = 0.0;
+    }
+
+    /// Once a block, which lasts so many `cycles`. A cycle smaller than `least_span` stays that much quieter.
+    #[inline(always)]
+    pub fn set(&mut self, cycles: Pack, fresh: Pack, scales: &Scales, least_span: Pack) {
+        self.held_peak = self.peak.max(self.held_peak / (cycles * PEAK_RELEASE + 1.0));
+        self.peak = Pack::ZERO;
+        self.recovery = (self.recovery + RECOVERY_STEP).min(Pack::ONE);
+        let span = scales.span.max(least_span);
+        let allowed = (scales.reach + (span - scales.span) * 0.5) * OVERSHOOT;
+        self.centre.aim(scales.centre, fresh);
+        self.gain.aim(self.recovery * allowed * 2.0 / (span * self.held_peak.max(allowed)), fresh);
+    }
+
+    /// Fills `samples` from one column of the solver's output. Both begin at `first_frame`.
+    #[inline(always)]
+    pub fn normalise(&mut self, raw: &[Tile], column: usize, first_frame: usize, samples: &mut [Pack]) {
+        let (mut centre, mut gain, mut peak) = (self.centre.walk(first_frame), self.gain.walk(first_frame), self.peak);
+        for (sample, raw) in samples.iter_mut().zip(raw) {
+            let centred = raw.pack(column) - centre.step();
+            peak = centred.abs().max(peak);
+            *sample = (centred * gain.step()).limited(-CLIP, CLIP);
+        }
+        self.peak = peak.min(Pack::splat(1e30));
+    }
+
+    /// Adds what is left of a lane that ran away, and notes where the others are in case they do.
+    #[inline(always)]
+    pub fn add_residue(&mut self, samples: &mut [Pack]) {
+        if !self.residue.is_zero() {
+            for sample in samples.iter_mut() {
+                self.residue = self.residue * RESIDUE_DECAY;
+                *sample += self.residue;
+            }
+            self.residue = self.residue.abs().if_less(Pack::splat(1e-5), Pack::ZERO, self.residue);
+        }
+        self.last = samples.last().copied().unwrap_or(self.last);
+    }
+}

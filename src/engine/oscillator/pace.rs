@@ -1,0 +1,130 @@
+//! How fast one copy's time runs, and how many steps that takes.
+
+use super::follow::Follower;
+use super::setup::{Playing, Setup};
+use super::tuner::Scales;
+use crate::dsp::spline::MOST_STEPS;
+use crate::dsp::{Lane, Pack, Ramp};
+use crate::patch::Start;
+use crate::systems::Tuning;
+
+/// Just above hearing, in cycles a frame. Nothing is solved faster.
+const FASTEST: f64 = 0.27;
+/// The furthest that FM is allowed for, in cycles a frame.
+const FASTEST_BENT: f32 = 4.0;
+/// After a knob jumps, the state is on the old cycle for a while yet, and needs its steps. So a
+/// step may lengthen only by this share in each cycle.
+const STEP_GROWTH: f64 = 0.3;
+/// The way out from rest can be stiffer than the cycle, so it begins with this share of the step.
+const STEP_FROM_REST: f64 = 0.5;
+/// A force throws the state off its cycle. Each unit of it takes this share more steps.
+const STEPS_PER_FORCE: f64 = 0.4;
+/// The count comes down only once this share of the next lower would do, so that it does not flutter.
+const STEP_HYSTERESIS: f32 = 0.9;
+
+#[derive(Clone)]
+pub struct Pace {
+    /// The system's time in a frame, the same for each hertz of FM, and the most that FM may make it.
+    pub rate: Ramp,
+    pub rate_per_hertz: Pack,
+    pub top_rate: Pack,
+    /// Time that FM wanted to run backwards, and that is owed before it moves on.
+    pub debt: Pack,
+    /// The frequency that is asked for.
+    pub cycles_per_frame: Pack,
+    pub steps: usize,
+    pub longest_step: Pack,
+    /// Grows with each fault, so that a lane takes smaller steps than those that failed.
+    pub caution: Pack,
+    pub follows: bool,
+    pub follower: Follower,
+    /// The level at which the follower counts a loop, and the size of the loops.
+    pub loop_levels: (Pack, Pack),
+}
+
+impl Default for Pace {
+    fn default() -> Self {
+        Self {
+            rate: Ramp::default(),
+            rate_per_hertz: Pack::ZERO,
+            top_rate: Pack::ZERO,
+            debt: Pack::ZERO,
+            cycles_per_frame: Pack::ZERO,
+            steps: 1,
+            longest_step: Pack::ONE,
+            caution: Pack::ONE,
+            follows: false,
+            follower: Follower::default(),
+            loop_levels: (Pack::ZERO, Pack::ONE),
+        }
+    }
+}
+
+impl Pace {
+    #[inline(always)]
+    pub fn cycles_per_block(&self, setup: &Setup) -> Pack {
+        self.cycles_per_frame * setup.frames_per_block as f64
+    }
+
+    /// `step_limit` is the longest step that the far ends of a shaken knob allow.
+    #[inline(always)]
+    pub fn set(&mut self, setup: &Setup, playing: &Playing, scales: &Scales, hertz: Pack, step_limit: Pack) {
+        let per_frame = Pack::splat(1.0 / setup.frames_per_second);
+        self.cycles_per_frame = (hertz * per_frame).limited(0.0, FASTEST) * playing.active;
+        let period = self.period(setup, scales);
+        let step = self.step(setup, playing, scales.longest_step.min(step_limit));
+        let mut top_cycles = self.cycles_per_frame;
+        if let Some(headroom) = playing.headroom {
+            top_cycles += headroom.deviation_hertz * per_frame * playing.active;
+            top_cycles = top_cycles.min(Pack::splat(FASTEST_BENT));
+        }
+
+        // What would need too many steps goes flat instead.
+        let (needed, most) = (top_cycles * period / step, Pack::splat(MOST_STEPS as f32));
+        let slowing = most / needed.max(most);
+        self.rate.aim(self.cycles_per_frame * period * slowing, playing.fresh);
+        self.rate.start = self.rate.start.min(step * most) * playing.active;
+        self.rate_per_hertz = period * slowing * per_frame * playing.active;
+        // A spiky modulator passes ±1, and the step has that much stability in hand.
+        self.top_rate = (top_cycles * 2.0 - self.cycles_per_frame) * period * slowing;
+
+        let needed = (needed * slowing).max(self.rate.start / step).largest();
+        if needed > self.steps as f32 || needed < STEP_HYSTERESIS * (self.steps - 1) as f32 {
+            self.steps = (needed.ceil() as usize).clamp(1, MOST_STEPS);
+        }
+    }
+
+    /// The system's time that is played as one cycle of the key.
+    #[inline(always)]
+    fn period(&mut self, setup: &Setup, scales: &Scales) -> Pack {
+        let (model, tuning) = (&*setup.model, setup.switches.tuning);
+        let following = match tuning {
+            Tuning::Exact => scales.irregular,
+            Tuning::Follow => Pack::ONE,
+            Tuning::Free => Pack::ZERO,
+        };
+        // Where Free is the only tuning, the period is the drive's, and does move with a knob.
+        let keeps_reference = tuning == Tuning::Free && model.about().tunings.len() > 1;
+        let period = if keeps_reference { Pack::splat(model.reference.period) } else { scales.period };
+        self.follows = !following.is_zero();
+        if !self.follows {
+            return period;
+        }
+        self.loop_levels = (scales.loop_level, scales.loop_span);
+        following.choose(scales.loop_period * self.follower.trim(), period)
+    }
+
+    /// The longest step that is safe in this block, given the longest that the knobs allow.
+    #[inline(always)]
+    fn step(&mut self, setup: &Setup, playing: &Playing, allowed: Pack) -> Pack {
+        let allowed = allowed.min(Pack::splat(setup.model.about().step_cap));
+        let first = if setup.switches.start == Start::FromRest { allowed * STEP_FROM_REST } else { allowed };
+        let grown = self.longest_step * (self.cycles_per_block(setup) * STEP_GROWTH + 1.0);
+        self.longest_step = playing.fresh.choose(first, grown.min(allowed));
+        let step = self.longest_step / self.caution;
+        match playing.headroom {
+            Some(headroom) => step / (headroom.force * STEPS_PER_FORCE + 1.0),
+            None => step,
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! What an oscillator is made with, and what its voices ask of it in each block.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::analysis::Model;
+use crate::dsp::{Isa, Pack};
+use crate::patch::Start;
+use crate::systems::Tuning;
+
+/// What an output is measured from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Centre {
+    /// So that a note does not thump.
+    Mean,
+    /// Between the extremes.
+    Middle,
+}
+
+#[derive(Clone)]
+pub struct Setup {
+    pub model: Arc<Model>,
+    pub isa: Isa,
+    pub frames_per_second: f32,
+    /// A block's worth for sound, and one for an LFO.
+    pub frames_per_block: usize,
+    pub packs: usize,
+    pub copies: usize,
+    pub centre: Centre,
+    pub seed: u64,
+    pub switches: Switches,
+}
+
+/// The part of a setup that can change while it plays, but for the number of outputs.
+#[derive(Clone, PartialEq)]
+pub struct Switches {
+    /// Indices into the system's list of outputs.
+    pub outputs: Range<usize>,
+    /// A sine that the first angle steers is heard instead.
+    pub sonified: bool,
+    pub tuning: Tuning,
+    pub start: Start,
+    /// Which of several coexisting cycles a note starts on.
+    pub cycle: usize,
+}
+
+/// How hard routes may drive the oscillator in this block. The step count allows for it.
+#[derive(Clone, Copy, Default)]
+pub struct Headroom {
+    pub deviation_hertz: Pack,
+    pub force: Pack,
+    /// A bit for each knob that is shaken, and by what share of its range at most.
+    pub shaken: u64,
+    pub shake: Pack,
+}
+
+/// What eight voices ask of the oscillator in one block.
+#[derive(Clone, Copy)]
+pub struct Playing<'a> {
+    pub active: Pack,
+    pub fresh: Pack,
+    pub hertz: Pack,
+    pub knobs: &'a [Pack],
+    /// The knobs as the envelopes will sustain them, for a start from rest.
+    pub sustained: &'a [Pack],
+    pub detune: Pack,
+    pub interval_semitones: Pack,
+    pub shaper: Pack,
+    /// The middle of a sonified sine's two octaves.
+    pub carrier_hertz: Pack,
+    pub headroom: Option<&'a Headroom>,
+}
+
+impl<'a> Playing<'a> {
+    pub fn plain(active: Pack, fresh: Pack, hertz: Pack, knobs: &'a [Pack]) -> Self {
+        let zero = Pack::ZERO;
+        Self {
+            active,
+            fresh,
+            hertz,
+            knobs,
+            sustained: knobs,
+            detune: zero,
+            interval_semitones: zero,
+            shaper: zero,
+            carrier_hertz: hertz,
+            headroom: None,
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! The second half of a block: the oscillators are solved, and each voice is added to the mix.
+
+use std::ops::Range;
+
+use super::Rack;
+use super::setup::{own_level, read_knobs, sustained_knobs};
+use crate::dsp::{Block, FRAMES, Lane, Pack, semitones_to_ratio};
+use crate::engine::modulation::controls::PackControls;
+use crate::engine::notes::voice_pack::VoicePack;
+use crate::engine::notes::voices::Voices;
+use crate::engine::oscillator::{Oscillator, Playing};
+use crate::engine::output::mix::Mix;
+use crate::engine::routing::router::Frequencies;
+use crate::engine::voice::chain::Sounding;
+use crate::engine::voice::mixer::Shaping;
+use crate::patch::{Global, OSCILLATORS, Osc, Param, Start};
+
+/// The key that `play.tune` tunes.
+const A4: f64 = 69.0;
+/// Five octaves below the keyboard, and six above.
+const PITCHES: Range<f64> = -60.0..200.0;
+
+impl Rack {
+    /// `presence` is below 1 during a change of racks, and `old` is the one that this is taking over from.
+    pub fn render(&mut self, voices: &Voices, input: &Block, presence: f32, old: Option<&Self>, mix: &mut Mix) {
+        let old = old.filter(|_| self.is_new);
+        if self.slow_networks.as_flattened().iter().any(Option::is_some) {
+            self.run_slow_networks(voices, old);
+        }
+        self.each_pack(
+            voices,
+            #[inline(always)]
+            |rack, pack| rack.prepare(pack, &voices.packs[pack]),
+        );
+        if let Some(old) = old {
+            self.take_over(old, voices);
+        }
+        self.each_pack(
+            voices,
+            #[inline(always)]
+            |rack, pack| rack.router.publish_outside(pack, input),
+        );
+        self.solve(voices);
+        self.each_pack(
+            voices,
+            #[inline(always)]
+            |rack, pack| rack.sound(pack, &voices.packs[pack], presence, mix),
+        );
+        self.oscillators.iter_mut().flatten().for_each(Oscillator::finish_block);
+        self.router.finish_block();
+        self.is_new = false;
+    }
+
+    /// `work` must be `#[inline(always)]`, to be compiled for the chosen instruction set.
+    #[inline(always)]
+    fn each_pack(&mut self, voices: &Voices, mut work: impl FnMut(&mut Self, usize)) {
+        self.format.isa.accelerate(
+            #[inline(always)]
+            || {
+                for pack in voices.active_packs() {
+                    work(self, pack);
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn prepare(&mut self, pack: usize, voice: &VoicePack) {
+        let controls = self.controls.of_pack(pack);
+        let pitch = voice.pitch + voice.controllers.semitones + controls.get(Global::Pitch);
+        self.pitch[pack] = pitch.limited(PITCHES.start, PITCHES.end);
+        let note = semitones_to_ratio(self.pitch[pack] - A4) * controls.get(Global::Tune);
+        let mut hertz = Frequencies { note, oscillators: [note; OSCILLATORS] };
+        for slot in (0..OSCILLATORS).filter(|&slot| self.oscillators[slot].is_some()) {
+            hertz.oscillators[slot] = frequency(&controls, slot, note);
+        }
+        self.router.begin_notes(pack, self.fresh(voice));
+        for slot in 0..OSCILLATORS {
+            self.prepare_oscillator(slot, pack, voice, &hertz);
+        }
+    }
+
+    #[inline(always)]
+    fn prepare_oscillator(&mut self, slot: usize, pack: usize, voice: &VoicePack, hertz: &Frequencies) {
+        let (fresh, controls) = (self.fresh(voice), self.controls.of_pack(pack));
+        let Some(oscillator) = &mut self.oscillators[slot] else { return };
+        let (model, [room, sustained_room]) = (&*oscillator.setup.model, &mut *self.knobs);
+        let knobs = read_knobs(&controls, slot, model, room);
+        if let ([_, Some(vibrato)], Some(network)) = (&self.slow_networks[slot], &model.about().network) {
+            let semitones = controls.get(Param::Osc(slot, Osc::Vibrato)) * 0.01;
+            for (member, signal) in network.members.iter().zip(vibrato.signals(pack, 0)) {
+                knobs[member.frequency_knob] = knobs[member.frequency_knob] * semitones_to_ratio(signal[0] * semitones);
+            }
+        }
+        let mut playing = Playing {
+            detune: controls.get(Param::Osc(slot, Osc::Detune)),
+            interval_semitones: controls.get(Param::Osc(slot, Osc::Interval)),
+            shaper: controls.get(Param::Osc(slot, Osc::Shaper)),
+            carrier_hertz: hertz.note,
+            ..Playing::plain(voice.active, fresh, hertz.oscillators[slot], knobs)
+        };
+        if oscillator.setup.switches.start == Start::FromRest {
+            playing.sustained = sustained_knobs(&controls, slot, voice, &mut sustained_room[..knobs.len()]);
+        }
+        let headroom;
+        if self.router.is_driven(slot) {
+            headroom = self.router.prepare_inlet(slot, pack, &controls, fresh, hertz);
+            playing.headroom = Some(&headroom);
+        }
+        if self.router.listens_to(slot) {
+            self.router.prepare_outlet(slot, pack, fresh, playing.hertz, own_level(&controls, slot, voice));
+        }
+        oscillator.prepare(pack, &playing);
+    }
+
+    fn take_over(&mut self, old: &Self, voices: &Voices) {
+        for pack in voices.active_packs() {
+            let held = voices.packs[pack].held();
+            for pair in self.oscillators.iter_mut().zip(&old.oscillators) {
+                if let (Some(new), Some(old)) = pair {
+                    new.take_over(old, pack, held);
+                }
+            }
+            self.router.take_over(&old.router, pack, held);
+            self.chain.take_over(&old.chain, pack);
+        }
+    }
+
+    /// Stages run in order, a block at a time; a loop runs in strides as short as its feedback.
+    fn solve(&mut self, voices: &Voices) {
+        let order = self.router.order;
+        for stage in order.stages() {
+            let stride = self.router.stride(stage, voices.active_packs().map(|pack| (pack, voices.packs[pack].active)));
+            for first in (0..FRAMES).step_by(stride) {
+                for &slot in stage {
+                    self.advance(slot, voices, first..(first + stride).min(FRAMES));
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, slot: usize, voices: &Voices, frames: Range<usize>) {
+        let Some(oscillator) = &mut self.oscillators[slot] else { return };
+        oscillator.advance(frames.clone(), &self.router.feed(slot));
+        if self.router.listens_to(slot) {
+            self.format.isa.accelerate(
+                #[inline(always)]
+                || {
+                    for pack in voices.active_packs() {
+                        self.router.publish(slot, oscillator, pack, frames.clone());
+                    }
+                },
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn sound(&mut self, pack: usize, voices: &VoicePack, presence: f32, mix: &mut Mix) {
+        let controls = self.controls.of_pack(pack);
+        let mut shaping = Shaping { envelopes: [Pack::ONE; OSCILLATORS], pulses: [None; OSCILLATORS] };
+        for slot in (0..OSCILLATORS).filter(|&slot| self.oscillators[slot].is_some()) {
+            let [pulse, _] = &self.slow_networks[slot];
+            shaping.envelopes[slot] = own_level(&controls, slot, voices);
+            shaping.pulses[slot] = pulse.as_ref().map(|network| network.signals(pack, 0));
+        }
+        let (fresh, pitch, oscillators) = (self.fresh(voices), self.pitch[pack], &self.oscillators);
+        self.chain.process(pack, &Sounding { voices, controls, fresh, pitch, presence, oscillators, shaping }, mix);
+    }
+}
+
+#[inline(always)]
+fn frequency(controls: &PackControls, slot: usize, note_hertz: Pack) -> Pack {
+    let hertz = if controls.plain(Param::Osc(slot, Osc::Fixed)) != 0.0 {
+        controls.get(Param::Osc(slot, Osc::Frequency))
+    } else {
+        note_hertz * controls.get(Param::Osc(slot, Osc::Ratio))
+    };
+    let cents = controls.get(Param::Osc(slot, Osc::Fine));
+    if cents.is_zero() { hertz } else { hertz * semitones_to_ratio(cents * 0.01) }
+}

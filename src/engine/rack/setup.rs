@@ -1,0 +1,101 @@
+//! Reads an oscillator's switches and knobs from the controls.
+
+use std::sync::Arc;
+
+use crate::analysis::Model;
+use crate::dsp::{FRAMES, Lane, Pack};
+use crate::engine::format::{Format, PACKS};
+use crate::engine::modulation::controls::PackControls;
+use crate::engine::modulation::fade::Fade;
+use crate::engine::notes::voice_pack::VoicePack;
+use crate::engine::oscillator::{Centre, Setup, Switches};
+use crate::patch::{Env, Osc, Param, Patch, Source, Start, VOICE_ENVELOPES};
+use crate::systems::MOST_KNOBS;
+
+/// An envelope that sustains less than this is taken to sustain nothing.
+const LEAST_SUSTAIN: f32 = 0.05;
+
+pub type KnobRoom = [Pack; MOST_KNOBS];
+
+/// An oscillator as a patch has it, for sound.
+pub fn setup(patch: &Patch, slot: usize, model: Arc<Model>, format: Format) -> Setup {
+    Setup {
+        isa: format.isa,
+        frames_per_second: format.rate.frames_per_second(),
+        frames_per_block: FRAMES,
+        packs: PACKS,
+        copies: patch.copies(slot),
+        centre: Centre::Mean,
+        seed: slot as u64 + 1,
+        switches: switches(&model, format, |what| patch.get(Param::Osc(slot, what))),
+        model,
+    }
+}
+
+pub fn switches(model: &Model, format: Format, value: impl Fn(Osc) -> f32) -> Switches {
+    let about = model.about();
+    // The choices are all outputs at once, where there is such a thing, then each one, then the sonified.
+    let own_output = (value(Osc::Output) as usize).checked_sub(about.spread.is_some().into());
+    let sonified = own_output == Some(about.outputs.len());
+    let outputs = match (own_output, about.spread) {
+        (Some(index), _) if !sonified => index..index + 1,
+        (None, Some(spread)) => 0..if format.channels > 2 { about.outputs.len() } else { spread.in_stereo },
+        _ => 0..1,
+    };
+    Switches {
+        outputs,
+        sonified,
+        tuning: about.tunings[(value(Osc::Tuning) as usize).min(about.tunings.len() - 1)],
+        start: Start::from_value(value(Osc::Start)),
+        cycle: (value(Osc::Cycle) as usize).min(about.starts.len() - 1),
+    }
+}
+
+/// A typed system's knobs stay where it was calibrated until a rack with new tables takes over.
+#[inline(always)]
+pub fn read_knobs<'a>(controls: &PackControls, slot: usize, model: &Model, room: &'a mut KnobRoom) -> &'a mut [Pack] {
+    for (index, (knob, pinned)) in room.iter_mut().zip(&model.pinned).enumerate() {
+        *knob = match pinned {
+            Some(value) => Pack::splat(*value),
+            None => controls.get(Param::Knob(slot, index)),
+        };
+    }
+    &mut room[..model.pinned.len()]
+}
+
+/// The knobs once every envelope sustains. One that sustains nothing counts at its peak.
+#[inline(never)]
+pub fn sustained_knobs<'a>(
+    controls: &PackControls,
+    slot: usize,
+    voice: &VoicePack,
+    room: &'a mut [Pack],
+) -> &'a [Pack] {
+    let mut sources = voice.modulators.sources;
+    for (index, source) in Source::ENVELOPES.into_iter().enumerate() {
+        let sustain = controls.get(Param::Env(index, Env::Sustain));
+        sources[source] = sustain.if_less(Pack::splat(LEAST_SUSTAIN), Pack::ONE, sustain);
+    }
+    for (index, knob) in room.iter_mut().enumerate() {
+        *knob = controls.supposing(Param::Knob(slot, index), &sources);
+    }
+    room
+}
+
+/// What scales both an oscillator's sound and the routes from it: its envelope, and the dip that hides a switch.
+#[inline(always)]
+pub fn own_level(controls: &PackControls, slot: usize, voice: &VoicePack) -> Pack {
+    let passage = |what| controls.passage(Param::Osc(slot, what));
+    let dip = Pack::splat(passage(Osc::Output).fade.dip() * passage(Osc::Cycle).fade.dip());
+    let index = VOICE_ENVELOPES + slot;
+    if !controls.uses.envelopes[index] {
+        return dip;
+    }
+    let level = |switch: f32| if switch != 0.0 { voice.modulators.envelopes[index].level } else { Pack::ONE };
+    let (envelope, now) = (passage(Osc::Envelope), controls.plain(Param::Osc(slot, Osc::Envelope)));
+    if envelope.fade == Fade::DONE {
+        level(now) * dip
+    } else {
+        level(envelope.from).towards(level(now), Pack::splat(envelope.fade.shares()[1])) * dip
+    }
+}

@@ -1,0 +1,90 @@
+//! The routes into one oscillator: which are in use, and how much they carry.
+
+use crate::dsp::Ramp;
+use crate::engine::format::PACKS;
+use crate::engine::modulation::controls::Controls;
+use crate::patch::{Param, ROUTE_SOURCES, Route};
+use crate::systems::Spec;
+
+/// What one route does for eight voices.
+#[derive(Clone, Copy, Default)]
+pub struct Amounts {
+    pub hertz: Ramp,
+    pub force: Ramp,
+    pub shake: Ramp,
+    pub delay_frames: Ramp,
+}
+
+/// A route that is in use, and which of its parts are.
+#[derive(Clone, Copy)]
+pub struct Cable {
+    pub from: usize,
+    pub bends: bool,
+    pub forces: bool,
+    /// The place among its inlet's shaken knobs of the one that it adds to.
+    pub shakes: Option<usize>,
+    pub delays: bool,
+    /// The source has not run yet when the destination does, so at least a frame lies between.
+    pub is_feedback: bool,
+    /// It has no delay yet to glide from.
+    pub is_new: bool,
+}
+
+pub struct Inlet {
+    to: usize,
+    /// Both have room for one from every source.
+    pub cables: Vec<Cable>,
+    pub shaken: Vec<usize>,
+    /// The knob behind each of a route's choices of target.
+    targets: Vec<usize>,
+    /// By pack, and by source.
+    pub amounts: Vec<[Amounts; ROUTE_SOURCES]>,
+}
+
+impl Inlet {
+    pub fn new(to: usize, knobs: &[Spec]) -> Self {
+        Self {
+            to,
+            cables: Vec::with_capacity(ROUTE_SOURCES),
+            shaken: Vec::with_capacity(ROUTE_SOURCES),
+            targets: (0..knobs.len()).filter(|&knob| knobs[knob].is_continuous()).collect(),
+            amounts: vec![Default::default(); PACKS],
+        }
+    }
+
+    pub fn hears(&self, from: usize) -> bool {
+        self.cables.iter().any(|cable| cable.from == from)
+    }
+
+    /// Plugs in a cable from each source that is on and has an amount.
+    pub fn rewire(&mut self, controls: &Controls, is_on: impl Fn(usize) -> bool) {
+        let was_heard: [bool; ROUTE_SOURCES] = std::array::from_fn(|from| self.hears(from));
+        self.cables.clear();
+        self.shaken.clear();
+        for from in (0..ROUTE_SOURCES).filter(|&from| is_on(from)) {
+            let to = self.to;
+            let has = |what| controls.may_be_nonzero(Param::Route { to, from, what });
+            if Route::AMOUNTS.into_iter().any(has) {
+                let choice = controls.plain(Param::Route { to, from, what: Route::Target }) as usize;
+                let knob = self.targets.get(choice).copied().filter(|_| has(Route::Depth));
+                let cable = Cable {
+                    from,
+                    bends: has(Route::Fm) || has(Route::Hertz),
+                    forces: has(Route::Force),
+                    shakes: knob.map(|knob| self.place_among_shaken(knob)),
+                    delays: has(Route::Delay),
+                    is_feedback: false,
+                    is_new: !was_heard[from],
+                };
+                self.cables.push(cable);
+            }
+        }
+    }
+
+    fn place_among_shaken(&mut self, knob: usize) -> usize {
+        self.shaken.iter().position(|&other| other == knob).unwrap_or_else(|| {
+            self.shaken.push(knob);
+            self.shaken.len() - 1
+        })
+    }
+}

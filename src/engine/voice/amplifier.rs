@@ -1,0 +1,84 @@
+//! The DC blocker and the amplifier of eight voices, which add them to the mix.
+
+use std::f32::consts::TAU;
+
+use super::mixer::{level_gain, pan_gains};
+use crate::dsp::{FRAMES, Lane, Pack, Ramp, Signal};
+use crate::engine::format::MOST_CHANNELS;
+use crate::engine::modulation::controls::PackControls;
+use crate::engine::notes::voice_pack::VoicePack;
+use crate::engine::output::mix::Mix;
+use crate::patch::Global;
+
+/// Puts one note of `init` at velocity 100 at −22 dB RMS.
+const VOICE_GAIN: f64 = 0.152;
+const DC_HERTZ: f32 = 6.0;
+
+#[derive(Clone, Copy, Default)]
+pub struct Amplifier {
+    /// Left and right.
+    gains: [Ramp; 2],
+    pub offsets: [Pack; MOST_CHANNELS],
+}
+
+impl Amplifier {
+    pub fn clear(&mut self, lane: usize) {
+        self.offsets.iter_mut().for_each(|offset| offset[lane] = 0.0);
+    }
+
+    /// `presence` is below 1 while one rack fades into another.
+    #[inline(always)]
+    pub fn aim(&mut self, controls: &PackControls, voices: &VoicePack, fresh: Pack, presence: f32) {
+        let touch = Pack::ONE.towards(voices.velocity * voices.velocity, controls.get(Global::Velocity));
+        let level = voices.modulators.envelopes[0].level * voices.fade * voices.active * voices.controllers.gain;
+        let gain = level * touch * level_gain(controls.get(Global::Volume)) * Pack::splat(presence) * VOICE_GAIN;
+        for (ramp, side) in self.gains.iter_mut().zip(pan_gains(voices.controllers.pan)) {
+            ramp.aim(gain * side, Pack::ZERO);
+            // A new note's line starts below zero, and is cut off there, so that it rises from its own frame.
+            let early = ramp.end * voices.onset / (voices.onset - 1.0);
+            ramp.start = fresh.choose(early, ramp.start);
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_to(&mut self, mix: &mut Mix, buses: &mut [Signal], frames_per_second: f32) {
+        let forgetting = Pack::splat(TAU * DC_HERTZ / frames_per_second);
+        let [left, right] = &self.gains;
+        if buses.len() == 1 && left.start.equals(right.start) && left.end.equals(right.end) {
+            // One pass, so that the amplifier works while the blocker waits on its offset.
+            let (mut offset, mut gain, sums) = (self.offsets[0], left.walk(0), mix.centre());
+            for frame in (0..FRAMES / 2).map(|pair| 2 * pair) {
+                let pair = without_offset([buses[0][frame], buses[0][frame + 1]], &mut offset, forgetting);
+                sums[frame] += pair[0] * gain.step().max(Pack::ZERO);
+                sums[frame + 1] += pair[1] * gain.step().max(Pack::ZERO);
+            }
+            self.offsets[0] = offset;
+            return;
+        }
+        for (bus, offset) in buses.iter_mut().zip(&mut self.offsets) {
+            let mut held = *offset;
+            for pair in bus.as_chunks_mut().0 {
+                *pair = without_offset(*pair, &mut held, forgetting);
+            }
+            *offset = held;
+        }
+        for channel in 0..buses.len().max(2) {
+            amplify(mix.channel(channel), &buses[channel % buses.len()], &self.gains[channel % 2]);
+        }
+    }
+}
+
+/// The offset moves once in two frames, which halves the wait on it. Its steps lie above what the decimator keeps.
+#[inline(always)]
+fn without_offset([first, second]: [Pack; 2], offset: &mut Pack, forgetting: Pack) -> [Pack; 2] {
+    *offset = offset.mul_add(Pack::ONE - forgetting * 2.0, (first + second) * forgetting);
+    [first - *offset, second - *offset]
+}
+
+#[inline(always)]
+fn amplify(mix: &mut Signal, bus: &Signal, gain: &Ramp) {
+    let mut gain = gain.walk(0);
+    for frame in 0..FRAMES {
+        mix[frame] += bus[frame] * gain.step().max(Pack::ZERO);
+    }
+}
