@@ -63,13 +63,29 @@ impl Division {
         self.weights.len()
     }
 
-    /// Makes sums that were filled under `old` fit this division, as if `last_output` had always been
+    /// Makes sums that were filled under `old` fit this division, as if the signal had always been
     /// sampled this way. Left alone, a change of step count is a click at −65 dB.
-    pub fn take_over(&self, old: &Self, sums: &mut [Pack; ORDER], last_output: Pack) {
+    ///
+    /// By Euler and Maclaurin, a sum of x·B in steps of h exceeds its integral by h/2·xB + h²/12·(xB′ + x′B)
+    /// at its end. The settled sums hold the terms in x, and the last is the one in its slope.
+    pub fn take_over(&self, old: &Self, sums: &mut [Pack; ORDER], end: Ending) {
+        let squared_step = |division: &Self| (division.steps() as f32).powi(-2);
+        let slope_share = (squared_step(self) - squared_step(old)) / 12.0;
+        // With one step a frame, the weights are the spline's own values at a frame's end.
+        let spline = &DIVISIONS[0].weights[0][1..];
         for (index, sum) in sums.iter_mut().enumerate() {
-            *sum = last_output.mul_add(Pack::splat(self.settled[index] - old.settled[index]), *sum);
+            *sum = end.value.mul_add(Pack::splat(self.settled[index] - old.settled[index]), *sum);
+            *sum = end.slope.mul_add(Pack::splat(slope_share * spline.get(index).unwrap_or(&0.0)), *sum);
         }
     }
+}
+
+/// A signal at the end of its last step.
+#[derive(Clone, Copy, Default)]
+pub struct Ending {
+    pub value: Pack,
+    /// Its change in a frame.
+    pub slope: Pack,
 }
 
 /// Turns the steps of whole frames into one value a frame.
@@ -112,18 +128,40 @@ mod tests {
     use super::*;
     use crate::dsp::Isa;
 
-    #[test]
-    fn changing_the_step_count_leaves_a_constant_alone() {
-        let mut before = Division::at_least(1);
-        let mut sums = before.settled.map(Pack::splat);
-        for steps in [1, 2, 1, 7, 3, 40, 2] {
-            let division = Division::at_least(steps);
-            division.take_over(before, &mut sums, Pack::ONE);
-            let (steps, mut frames) = (vec![Tile::splat(1.0); 10 * division.steps()], [Tile::ZERO; 10]);
+    /// The frames that `signal` gives when the step count changes every 16 of them.
+    fn band_limited(signal: impl Fn(f64) -> f64, counts: &[usize], with_slope: bool) -> Vec<f32> {
+        let mut before = Division::at_least(counts[0]);
+        let (mut sums, mut output) = ([Pack::ZERO; ORDER], Vec::new());
+        for &count in counts {
+            let (division, now) = (Division::at_least(count), output.len() as f64);
+            let slope = (signal(now) - signal(now - 1.0 / before.steps() as f64)) * before.steps() as f64;
+            let [value, slope] = [signal(now), if with_slope { slope } else { 0.0 }].map(|x| Pack::splat(x as f32));
+            division.take_over(before, &mut sums, Ending { value, slope });
+            let at_step = |step: usize| Tile::splat(signal(now + step as f64 / division.steps() as f64) as f32);
+            let (steps, mut frames) = ((1..=16 * division.steps()).map(at_step).collect::<Vec<_>>(), [Tile::ZERO; 16]);
             let mut tiles = sums.map(|sum| Tile::splat(sum[0]));
             Isa::chosen().run(1, &mut BandLimit { division, steps: &steps, sums: &mut tiles, frames: &mut frames });
-            assert!(frames.iter().all(|frame| (frame.0[0] - 1.0).abs() < 1e-5), "{} steps", division.steps());
-            (sums, before) = (tiles.map(|tile| tile.pack(0)), division);
+            output.extend(frames.map(|frame| frame.0[0]));
+            sums = tiles.map(|tile| tile.pack(0));
+            before = division;
         }
+        output
+    }
+
+    /// How far a sine is from what the spline makes of it in theory, in decibels.
+    fn error(cycles_per_frame: f64, with_slope: bool) -> f64 {
+        let wave = |time: f64| (std::f64::consts::TAU * cycles_per_frame * time + 1.0).sin();
+        let output = band_limited(wave, &[1, 2, 1, 7, 3, 40, 2, 1, 3, 4], with_slope);
+        let expected = |frame: usize| droop(cycles_per_frame) * wave((frame + 1) as f64 - f64::from(DELAY_FRAMES));
+        let errors = (ORDER..output.len()).map(|frame| (f64::from(output[frame]) - expected(frame)).abs());
+        crate::testing::decibels(errors.max_by(f64::total_cmp).unwrap())
+    }
+
+    #[test]
+    fn changing_the_step_count_leaves_a_constant_and_a_sine_alone() {
+        assert!(error(0.0, true) < -100.0);
+        // 440 Hz at 96 kHz.
+        let (corrected, uncorrected) = (error(0.004_583, true), error(0.004_583, false));
+        assert!(corrected < -88.0 && uncorrected > -65.0, "{corrected:.1} dB, and {uncorrected:.1} without the slope");
     }
 }

@@ -9,7 +9,7 @@ use super::history::History;
 use super::work::{Inputs, Work};
 use super::{Method, Solver};
 use crate::dsp::interpolator::{self, Recent};
-use crate::dsp::spline::{BandLimit, Division, MOST_STEPS, ORDER};
+use crate::dsp::spline::{BandLimit, Division, Ending, MOST_STEPS, ORDER};
 use crate::dsp::{FRAMES, Isa, Lane, PACK, Pack, TILE_PACKS, Tile};
 
 /// Steps between the kernel and the band-limiter. This many stay in the first-level cache.
@@ -18,7 +18,7 @@ const STEPS_AT_A_TIME: usize = 128;
 #[derive(Clone)]
 struct Smoother {
     sums: [Pack; ORDER],
-    last: Pack,
+    end: Ending,
 }
 
 #[derive(Clone)]
@@ -68,7 +68,7 @@ impl Bank {
             state: start,
             carry: vec![Pack::ZERO; shape.dimension],
             division: Division::at_least(1),
-            smoothers: vec![Smoother { sums: [Pack::ZERO; ORDER], last: Pack::ZERO }; count(false)],
+            smoothers: vec![Smoother { sums: [Pack::ZERO; ORDER], end: Ending::default() }; count(false)],
             iterates: vec![Recent::filled(Pack::ZERO); count(true)],
             histories: vec![History::new(shape.remembered.len(), shape.memory_span); histories],
         };
@@ -115,7 +115,8 @@ impl Bank {
     pub fn settle_outputs(&mut self, group: usize, lane: usize, resting: f32) {
         let Group { division, smoothers, iterates, .. } = &mut self.groups[group];
         for smoother in smoothers {
-            smoother.last[lane] = resting;
+            smoother.end.value[lane] = resting;
+            smoother.end.slope[lane] = 0.0;
             smoother.sums.iter_mut().zip(division.settled).for_each(|(sum, share)| sum[lane] = share * resting);
         }
         for recent in iterates {
@@ -136,8 +137,19 @@ impl Bank {
         let old_group = &old.groups[old_group];
         self.place(group, lane, |index, _| old_group.state[index][lane]);
         self.iteration_phase = old.iteration_phase;
-        if let Some((history, old)) = self.groups[group].histories.get_mut(lane).zip(old_group.histories.get(lane)) {
+        let Group { division, smoothers, histories, .. } = &mut self.groups[group];
+        if let Some((history, old)) = histories.get_mut(lane).zip(old_group.histories.get(lane)) {
             history.take_over(old);
+        }
+        if self.work.which == old.work.which {
+            let is_lane = Pack::from_fn(|index| f32::from(index == lane));
+            for (smoother, old) in smoothers.iter_mut().zip(&old_group.smoothers) {
+                let mut sums = old.sums;
+                division.take_over(old_group.division, &mut sums, old.end);
+                smoother.sums.iter_mut().zip(sums).for_each(|(sum, old)| *sum = is_lane.choose(old, *sum));
+                smoother.end.value[lane] = old.end.value[lane];
+                smoother.end.slope[lane] = old.end.slope[lane];
+            }
         }
     }
 
@@ -217,7 +229,7 @@ impl Bank {
         let steps = division.steps();
         for group in groups.iter_mut().filter(|group| !std::ptr::eq(group.division, division)) {
             for smoother in &mut group.smoothers {
-                division.take_over(group.division, &mut smoother.sums, smoother.last);
+                division.take_over(group.division, &mut smoother.sums, smoother.end);
             }
             group.division = division;
         }
@@ -241,7 +253,9 @@ impl Bank {
                 for (column, group) in groups.iter_mut().enumerate() {
                     let smoother = &mut group.smoothers[output];
                     smoother.sums.iter_mut().zip(&work.sums).for_each(|(sum, tile)| *sum = tile.pack(column));
-                    smoother.last = raw[taken - 1].pack(column);
+                    let value = raw[taken - 1].pack(column);
+                    let before = if taken > 1 { raw[taken - 2].pack(column) } else { smoother.end.value };
+                    smoother.end = Ending { value, slope: (value - before) * steps as f64 };
                 }
             }
         }

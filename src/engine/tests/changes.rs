@@ -38,7 +38,7 @@ fn switches_rows_and_knobs_that_leave_zero_change_in_place_without_a_click() {
         ("filter.cutoff=150", "filter.mode=low"),
         ("filter.cutoff=150 filter.mode=low", "filter.mode=high"),
         ("filter.cutoff=150 filter.mode=band filter.drive=3", "filter.mode=off"),
-        ("osc1.system=brusselator osc1.param.b=2.3", "osc1.output=y"),
+        ("osc1.system=selkov", "osc1.output=y"),
         ("osc1.env.sustain=0.2 osc1.env.decay=0.01", "osc1.envelope=on"),
         ("osc1.env.sustain=0.2 osc1.env.decay=0.01 osc1.envelope=on", "osc1.envelope=off"),
         ("filter.mode=low filter.cutoff=200", "osc1.pan=0.7"),
