@@ -18,6 +18,8 @@
 // Each module imports only from those above it.
 mod spelling;
 
+mod workers;
+
 mod dsp;
 
 mod systems;

@@ -4,12 +4,13 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::analysis::calibrate::Request;
 use crate::analysis::spectrum::{Spectrum, Window};
-use crate::analysis::{Model, Progress, wave};
+use crate::analysis::{Model, wave};
 use crate::dsp::Isa;
 use crate::engine::blueprint::Calibrations;
 use crate::engine::tone::Tone;
 use crate::engine::{Engine, Format};
 use crate::patch::Patch;
+use crate::workers::Progress;
 
 #[global_allocator]
 static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;

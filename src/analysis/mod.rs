@@ -4,11 +4,9 @@
 pub mod attractor;
 pub mod fixed_points;
 pub mod lab;
-mod parallel;
 pub mod spectrum;
 pub mod trace;
 pub mod tuning;
 pub mod wave;
 
-pub use parallel::{Cancelled, Progress};
 pub use tuning::{Model, PHASES, Scale, calibrate, catalogue, tabulate};

@@ -4,8 +4,8 @@ use std::io::IsTerminal;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::analysis::Progress;
 use crate::standalone::interrupt;
+use crate::workers::Progress;
 
 /// A bar from 0 to 1000.
 pub fn progress_bar(what: &str) -> ProgressBar {

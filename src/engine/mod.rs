@@ -33,7 +33,7 @@ use self::notes::voices::Voices;
 use self::output::effects::Effects;
 use self::output::mix::Mix;
 use self::scope::Scope;
-use crate::analysis::Progress;
+use crate::workers::Progress;
 
 use crate::dsp::effects::limiter::Limiter;
 use crate::dsp::interpolator::{self, Recent};

@@ -1,9 +1,9 @@
 //! Finds a nearby sound that still sounds, by playing candidates where nobody can hear.
 
-use crate::analysis::Progress;
 use crate::engine::blueprint::{Blueprint, Calibrations};
 use crate::engine::{Engine, Format, Rack};
 use crate::patch::{Global, Patch, mutate};
+use crate::workers::Progress;
 
 const TRIES: usize = 12;
 const RATE: u32 = 44_100;

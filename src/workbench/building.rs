@@ -5,10 +5,11 @@ use std::time::Instant;
 
 use super::link::Link;
 use super::{Instrument, Job};
+use crate::analysis::Model;
 use crate::analysis::calibrate::Unplayable;
-use crate::analysis::{Model, Progress};
 use crate::engine::Structure;
 use crate::engine::blueprint::{Blueprint, Unbuildable};
+use crate::workers::Progress;
 
 /// A calibration that is under way.
 pub struct Building {

@@ -5,7 +5,6 @@ mod building;
 mod controllers;
 mod demo;
 mod history;
-mod job;
 pub mod link;
 mod presets;
 pub mod settings;
@@ -18,7 +17,7 @@ use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex};
 
-pub use job::Job;
+pub use crate::workers::{Job, Wake};
 
 use self::building::Building;
 use self::controllers::Controllers;
@@ -36,9 +35,6 @@ use crate::patch::{Param, Patch};
 use crate::standalone::audio::Wish;
 use crate::standalone::devices::{Devices, Event, Latest};
 use crate::standalone::recorder::Recorder;
-
-/// Asks the main loop for another turn. Any thread may call it but the audio thread.
-pub type Wake = Arc<dyn Fn() + Send + Sync>;
 
 /// What the command line says. It overrides the settings for this run, without changing them.
 #[derive(Clone, Default)]

@@ -13,8 +13,8 @@ pub use measure::Measure;
 pub use picture::{PERIOD_COLOURS, Picture, gradient};
 
 use self::measure::Probe;
-use super::{Cancelled, Progress};
 use crate::solver::Solver;
+use crate::workers::{Cancelled, Progress};
 
 /// A built-in map's Ω where nothing else says: middle C.
 pub const USUAL_OMEGA: f64 = std::f64::consts::TAU * 261.625_565 / crate::systems::MAP_HERTZ as f64;

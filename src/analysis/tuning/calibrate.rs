@@ -7,9 +7,9 @@ use super::Model;
 use super::survey::{Effort, Fate, survey};
 use super::table::MOST_AXES;
 use super::tabulate::Plan;
-use crate::analysis::{Cancelled, Progress};
 use crate::solver::Solver;
 use crate::systems::Scaling;
+use crate::workers::{Cancelled, Progress};
 
 /// More steps a period than this, and middle C alone would take half a processor core.
 const MOST_STEPS_PER_PERIOD: f32 = 20_000.0;

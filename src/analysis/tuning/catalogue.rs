@@ -6,9 +6,9 @@ use include_dir::{Dir, include_dir};
 
 use super::tabulate::Plan;
 use super::{Model, Table};
-use crate::analysis::{Cancelled, Progress};
 use crate::solver::{self, Solver};
 use crate::systems::{About, Scaling};
+use crate::workers::{Cancelled, Progress};
 
 static LUTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/luts");
 

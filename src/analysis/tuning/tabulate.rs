@@ -7,9 +7,9 @@ use super::survey::{Effort, Fate, survey};
 use super::table::{Axis, PHASES, Table};
 use super::{Level, Scale, steps};
 use crate::analysis::fixed_points;
-use crate::analysis::parallel::{Cancelled, Progress};
 use crate::solver::Solver;
 use crate::systems::Scaling;
+use crate::workers::{Cancelled, Progress};
 
 /// A rise counts as a loop once the variable has been this share of its range below its mean.
 pub const LOOP_HYSTERESIS: f32 = 0.01;

@@ -4,12 +4,12 @@ use std::f64::consts::TAU;
 
 use super::calibrate::{Request, Unplayable, calibrate};
 use super::{Scale, catalogue};
-use crate::analysis::Progress;
 use crate::analysis::fixed_points::{Class, in_plane};
 use crate::dsp::Isa;
 use crate::patch::{Patch, System};
 use crate::solver::Orbit;
 use crate::testing::*;
+use crate::workers::Progress;
 
 fn scale(id: &str, knobs: &[f32]) -> Scale {
     catalogue::find(id).unwrap().model().scale(knobs, 0, 0.0)

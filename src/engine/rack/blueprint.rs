@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::structure::{Structure, is_spread};
+use crate::analysis::Model;
 use crate::analysis::calibrate::{Request, Unplayable, calibrate};
-use crate::analysis::{Model, Progress};
 use crate::engine::modulation::controls::Change;
 use crate::engine::modulation::matrix::Connection;
 use crate::patch::{
     Error, MATRIX_ROWS, OSCILLATORS, Osc, Param, Patch, ROUTE_SOURCES, Route, SLOT_NAMES, SYSTEM_SLOTS, System,
 };
+use crate::workers::Progress;
 
 /// Where a slot's typed system has to be calibrated. `touched` is the knob that the player has hold of.
 pub fn request(patch: &Patch, slot: usize, touched: Option<Param>) -> Request {

@@ -2,12 +2,13 @@
 
 use assert_no_alloc::{assert_no_alloc, violation_count};
 
-use crate::analysis::{Progress, catalogue};
+use crate::analysis::catalogue;
 use crate::engine::blueprint::{Blueprint, Calibrations};
 use crate::engine::{Engine, Format, Rack};
 use crate::patch::library::Library;
 use crate::patch::{Global, OSCILLATORS, Osc, Param, Patch, System};
 use crate::testing::*;
+use crate::workers::Progress;
 
 #[test]
 fn random_playing_stays_within_full_scale_allocates_nothing_and_ends_in_silence() {

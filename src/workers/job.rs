@@ -4,36 +4,35 @@ use std::sync::Arc;
 
 use crossbeam_channel::{Receiver, TryRecvError, unbounded};
 
-use super::Wake;
-use crate::analysis::Progress;
+use super::Progress;
+use super::pool::Pool;
+
+/// Asks a main loop for another turn. Any thread may call it but the audio thread.
+pub type Wake = Arc<dyn Fn() + Send + Sync>;
 
 pub struct Job<T> {
     results: Receiver<T>,
     progress: Arc<Progress>,
     is_over: bool,
+    _pool: Arc<Pool>,
 }
 
 impl<T: Send + 'static> Job<T> {
     /// `work` is given a way to hand in results, each of which wakes the main loop.
     pub fn start(wake: &Wake, work: impl FnOnce(&Progress, &dyn Fn(T)) + Send + 'static) -> Self {
         let ((sender, results), progress) = (unbounded(), Arc::new(Progress::in_background()));
-        let (shared, wake) = (progress.clone(), wake.clone());
-        std::thread::spawn(move || {
-            // Below the sound, but not so low that a busy machine starves it. Threads that it starts inherit this.
-            #[cfg(target_os = "linux")]
-            if let Ok(modest) = 35_u8.try_into() {
-                _ = thread_priority::set_current_thread_priority(thread_priority::ThreadPriority::Crossplatform(
-                    modest,
-                ));
+        let (pool, shared, wake) = (Pool::shared(), progress.clone(), wake.clone());
+        pool.send(move || {
+            if shared.check().is_ok() {
+                work(&shared, &|result| {
+                    _ = sender.send(result);
+                    wake();
+                });
             }
-            work(&shared, &|result| {
-                _ = sender.send(result);
-                wake();
-            });
             drop(sender);
             wake();
         });
-        Self { results, progress, is_over: false }
+        Self { results, progress, is_over: false, _pool: pool }
     }
 
     pub fn poll(&mut self) -> Option<T> {

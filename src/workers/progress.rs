@@ -2,7 +2,10 @@
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-#[derive(Debug, thiserror::Error)]
+/// The threads that are helping with long work, in the whole process.
+static HELPERS: AtomicUsize = AtomicUsize::new(0);
+
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("the work was cancelled")]
 pub struct Cancelled;
 
@@ -35,7 +38,7 @@ impl Progress {
 
     pub fn map<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Result<Vec<R>, Cancelled> {
         self.planned.fetch_add(items.len(), Relaxed);
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let helpers = Helpers::hire(items.len().saturating_sub(1), self.leave_a_core);
         let next = AtomicUsize::new(0);
         let take_turns = || {
             let turns = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
@@ -45,8 +48,7 @@ impl Progress {
                 .collect::<Vec<_>>()
         };
         let mut results = std::thread::scope(|scope| {
-            let helpers = (1 + usize::from(self.leave_a_core)..cores.min(items.len())).map(|_| scope.spawn(take_turns));
-            let helpers: Vec<_> = helpers.collect();
+            let helpers: Vec<_> = (0..helpers.0).map(|_| scope.spawn(take_turns)).collect();
             let mut results = take_turns();
             results.extend(
                 helpers
@@ -58,5 +60,23 @@ impl Progress {
         self.check()?;
         results.sort_by_key(|&(index, _)| index);
         Ok(results.into_iter().map(|(_, result)| result).collect())
+    }
+}
+
+/// A share of the spare cores, which is given back when it is dropped.
+struct Helpers(usize);
+
+impl Helpers {
+    fn hire(wanted: usize, leave_a_core: bool) -> Self {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let spare = |busy: usize| cores.saturating_sub(1 + usize::from(leave_a_core) + busy).min(wanted);
+        let (Ok(busy) | Err(busy)) = HELPERS.fetch_update(Relaxed, Relaxed, |busy| Some(busy + spare(busy)));
+        Self(spare(busy))
+    }
+}
+
+impl Drop for Helpers {
+    fn drop(&mut self) {
+        HELPERS.fetch_sub(self.0, Relaxed);
     }
 }

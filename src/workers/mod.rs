@@ -1,0 +1,8 @@
+//! The threads that do whatever is too slow for the audio thread or a window.
+
+mod job;
+mod pool;
+mod progress;
+
+pub use job::{Job, Wake};
+pub use progress::{Cancelled, Progress};
