@@ -124,6 +124,7 @@ impl Library {
     }
 
     /// Saves over the user's preset `id`, or else as a new one, and returns the id that it has.
+    /// The version that it replaces is kept in the folder `replaced`.
     pub fn save(&mut self, patch: &Patch, id: Option<&str>) -> Result<String, Error> {
         let folder =
             self.folder.as_ref().ok_or_else(|| Error("there is no folder for presets; set HOPF_HOME to one".into()))?;
@@ -131,21 +132,26 @@ impl Library {
         let existing = id.and_then(|id| self.get(id)?.path.clone());
         let path = existing.unwrap_or_else(|| unused_path(folder, &patch.name));
         preset::refuse_newer(&path)?;
-        files::write(&path, patch.to_toml().as_bytes())?;
+        let text = patch.to_toml();
+        keep_replaced(&path, &text)?;
+        files::write(&path, text.as_bytes())?;
         self.rescan();
         Ok(user_id(&path))
     }
 
     /// The file, and so the id, stays the same: favourites and program numbers keep pointing at it.
     pub fn rename(&mut self, id: &str, name: &str) -> Result<(), Error> {
-        let Loaded { mut patch, warnings } = preset::open(&self.own_path(id)?)?;
+        let path = self.own_path(id)?;
+        let Loaded { mut patch, warnings } = preset::open(&path)?;
         if let Some(warning) = warnings.first() {
             return Err(Error(format!(
                 "{warning}. Renaming would lose that line, so mend it or save the preset first"
             )));
         }
         patch.name = name.into();
-        self.save(&patch, Some(id)).map(drop)
+        files::write(&path, patch.to_toml().as_bytes())?;
+        self.rescan();
+        Ok(())
     }
 
     /// Moves it to the folder `deleted`, from where it can be fetched back.
@@ -164,6 +170,14 @@ impl Library {
             .and_then(|listing| listing.path.clone())
             .ok_or_else(|| Error(format!("“{id}” is not one of your own presets")))
     }
+}
+
+/// Saving twice over does not push the last different version out.
+fn keep_replaced(path: &Path, replacement: &str) -> Result<(), Error> {
+    let Some(old) = std::fs::read(path).ok().filter(|old| old != replacement.as_bytes()) else { return Ok(()) };
+    let folder = path.with_file_name("replaced");
+    files::create_folder(&folder)?;
+    files::write(&folder.join(path.file_name().unwrap_or_default()), &old)
 }
 
 fn user_id(path: &Path) -> String {
