@@ -36,23 +36,23 @@ mod engine;
 
 mod files;
 
-mod standalone;
-
 mod workbench;
 
 mod editor;
+
+mod standalone;
 
 mod cli;
 
 #[cfg(test)]
 mod testing;
 
-pub use engine::Engine;
-pub use patch::{Error, Patch};
+pub use engine::{Engine, Event, Loader};
+pub use patch::{Error, Parameter, ParameterHandle, Patch};
 
 /// What the `hopf` program and its benchmarks are made from. No part of the library's interface.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cli::run;
-    pub use crate::editor::bench::WindowBench;
+    pub use crate::standalone::bench::WindowBench;
 }

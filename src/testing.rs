@@ -8,8 +8,8 @@ use crate::analysis::{Model, wave};
 use crate::dsp::Isa;
 use crate::engine::blueprint::Calibrations;
 use crate::engine::tone::Tone;
-use crate::engine::{Engine, Format};
-use crate::patch::Patch;
+use crate::engine::{Engine, Event, Format};
+use crate::patch::{Param, ParameterHandle, Patch};
 use crate::workers::Progress;
 
 #[global_allocator]
@@ -34,10 +34,22 @@ pub fn engine(settings: &str) -> Engine {
     Engine::new(&patch(settings), RATE).unwrap()
 }
 
-impl Engine {
-    pub(crate) fn set(&mut self, param: crate::patch::Param, value: f32) {
-        self.change(crate::engine::Change::Set(param, value));
-    }
+pub fn set(engine: &mut Engine, param: Param, value: f32) {
+    engine.send(Event::Set { parameter: ParameterHandle(param), value });
+}
+
+/// The event that sets a parameter to a value as a preset would write it.
+pub fn setting(patch: &Patch, id: &str, value: &str) -> Event {
+    let mut changed = patch.clone();
+    changed.set(id, value).unwrap();
+    let parameter = changed.parameter(id).unwrap();
+    Event::Set { parameter: parameter.handle(), value: parameter.value() }
+}
+
+/// Has a rack built for `patch`, which the engine takes at its next call.
+pub fn load(engine: &Engine, patch: &Patch) {
+    engine.loader().load(patch);
+    engine.loader().wait().unwrap();
 }
 
 pub fn hertz(key: impl Into<f64>) -> f64 {

@@ -1,17 +1,13 @@
 //! `hopf play`: the live instrument, with or without its window.
 
-use std::time::Duration;
-
 use anyhow::Result;
 use clap::Args;
 
 use super::{rates, with_progress};
 use crate::engine::blueprint::{Blueprint, Calibrations};
 use crate::patch::library::{self, Library};
-use crate::standalone::audio::{self, Wish};
-use crate::standalone::interrupt;
-use crate::standalone::quiet::say;
-use crate::workbench::{Instrument, Launch};
+use crate::standalone::{self, Launch, audio, interrupt};
+use crate::workbench::settings::AudioSettings;
 
 #[derive(Args)]
 pub struct Options {
@@ -54,30 +50,13 @@ pub fn run(Options { preset, headless, host, device, input, midi, rate, buffer, 
     let launch = Launch {
         folder: library::data_folder(),
         preset,
-        audio: Wish { host, device, rate, buffer, channels, input },
+        audio: AudioSettings { host, device, rate, buffer, channels, input },
         midi,
     };
     interrupt::install();
-    if !headless {
-        return crate::editor::run(launch);
+    if headless {
+        standalone::headless::run(launch);
+        return Ok(());
     }
-    let this_thread = std::thread::current();
-    let mut instrument = Instrument::new(launch, std::sync::Arc::new(move || this_thread.unpark()));
-    instrument.connect_devices();
-    let mut told = [String::new(), String::new(), String::new()];
-    while !interrupt::is_requested() {
-        instrument.tick();
-        instrument.take_snapshots(|_| {});
-        instrument.take_notices().iter().for_each(|notice| say(&notice.text));
-        let state = [
-            format!("Sound: {}", instrument.patch().name()),
-            instrument.devices.audio_line(),
-            instrument.devices.midi_line(),
-        ];
-        state.iter().zip(&told).filter(|(now, before)| now != before).for_each(|(now, _)| say(now));
-        told = state;
-        std::thread::park_timeout(Duration::from_millis(100));
-    }
-    instrument.dropouts_line().into_iter().for_each(say);
-    Ok(())
+    standalone::window::run(launch)
 }

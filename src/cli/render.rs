@@ -7,13 +7,13 @@ use anyhow::{Result, ensure};
 use clap::Args;
 
 use super::{Setting, WavOptions, load_preset, positive, setting, warn, with_progress};
-use crate::engine::blueprint::{Blueprint, Calibrations};
-use crate::engine::live::spread;
-use crate::engine::sequence::{Event, Player, Sequence};
-use crate::engine::{Engine, Format, Rack};
+use crate::dsp::effects::echo::LONGEST_SECONDS;
+use crate::engine::sequence::{Cue, Player, Sequence};
+use crate::engine::{Engine, Format};
 use crate::files::{midi_file, wav};
 use crate::patch::scala::Temperament;
 use crate::patch::{Patch, system_slot};
+use crate::standalone::speakers::Speakers;
 
 const PIECE: usize = 4096;
 const LONGEST_TAIL_SECONDS: f64 = 30.0;
@@ -90,9 +90,7 @@ impl Options {
         let held =
             self.seconds.or(input_seconds).unwrap_or(if self.note.is_empty() { 0.0 } else { USUAL_NOTE_SECONDS });
         sequence.events.extend(
-            self.note
-                .iter()
-                .flat_map(|&key| [(0.0, Event::Midi([0x90, key, 100])), (held, Event::Midi([0x80, key, 0]))]),
+            self.note.iter().flat_map(|&key| [(0.0, Cue::midi([0x90, key, 100])), (held, Cue::midi([0x80, key, 0]))]),
         );
         sequence.events.sort_by(|a, b| a.0.total_cmp(&b.0));
         sequence.seconds = sequence.seconds.max(held);
@@ -111,9 +109,8 @@ pub fn run(options: &Options) -> Result<()> {
         options.wav.output.display()
     );
     let format = Format::new(rate, speakers)?;
-    let blueprint =
-        with_progress("Calibrating", |progress| Blueprint::new(&patch, None, &mut Calibrations::default(), progress))?;
-    let (seconds, mut engine) = (sequence.seconds, Engine::with_rack(Rack::new(&blueprint, format)));
+    let mut engine = with_progress("Calibrating", |progress| Engine::with_format(&patch, format, progress))?;
+    let seconds = sequence.seconds;
 
     let (mut player, mut tail, mut heard, mut piece) =
         (Some(Player::new(sequence)), 0, [0.0; PIECE], vec![0.0; PIECE * format.channels]);
@@ -131,7 +128,7 @@ pub fn run(options: &Options) -> Result<()> {
         let (piece, heard) =
             (&mut piece[..count * format.channels], &mut heard[..if input.is_some() { count } else { 0 }]);
         input.iter_mut().for_each(|input| input.read(heard));
-        engine.render_with_input(piece, heard);
+        engine.process(piece, heard, &[]);
         if playing.is_none() {
             for frame in piece.chunks_exact_mut(format.channels) {
                 tail += 1;
@@ -142,12 +139,12 @@ pub fn run(options: &Options) -> Result<()> {
             samples.extend_from_slice(piece);
         } else {
             samples.resize(count * speakers, 0.0);
-            samples
-                .chunks_exact_mut(speakers)
-                .zip(piece.chunks_exact(format.channels))
-                .for_each(|(to, from)| spread(from, to, |it| it));
+            Speakers::plain(speakers).spread(piece, format.channels, samples, |sample| sample);
         }
     })?;
+    if engine.is_echo_shortened() {
+        warn([format!("the delay holds {LONGEST_SECONDS} s, so the note that it is synced to was halved to fit")]);
+    }
     if engine.faults() > 0 {
         warn([format!("an oscillator ran away and was restarted {} time(s)", engine.faults())]);
     }

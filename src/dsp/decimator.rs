@@ -44,6 +44,15 @@ impl Decimator {
         Self { branches: (0..factor).map(branch).collect(), block_samples: rate.block_samples() }
     }
 
+    pub fn clear(&mut self) {
+        self.branches.iter_mut().for_each(|(_, input)| input.fill(0.0));
+    }
+
+    /// Half its length, to the nearest sample.
+    pub fn delay_samples(&self) -> usize {
+        (self.branches[0].0.len() - 1) / 2
+    }
+
     /// How many blocks of silence it takes to empty.
     pub fn tail_blocks(&self) -> usize {
         self.branches[0].0.len().div_ceil(self.block_samples) + 1

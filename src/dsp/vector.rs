@@ -33,6 +33,12 @@ pub trait Task {
 #[derive(Clone, Copy, Debug)]
 pub struct Isa(Level);
 
+impl PartialEq for Isa {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
 impl Isa {
     /// The best there is, unless the environment variable `HOPF_SIMD` names another.
     pub fn chosen() -> Self {

@@ -2,44 +2,47 @@
 
 use std::time::{Duration, Instant};
 
-use eframe::egui::{Align2, Area, Button, Context, Id, Order, RichText, Stroke, vec2};
+use egui::{Align2, Area, Button, Context, Id, Order, RichText, Stroke, Ui, vec2};
 
 use super::theme::{AMBER, GREEN, PANEL, TEXT};
-use super::{Window, widgets};
+use super::widgets;
 use crate::workbench::Notice;
 
-pub struct Shown {
-    notice: Notice,
-    until: Instant,
+const MOST_SHOWN: usize = 4;
+const NEWS_TIME: Duration = Duration::from_secs(4);
+const PROBLEM_TIME: Duration = Duration::from_secs(12);
+
+#[derive(Default)]
+pub struct NoticeBoard {
+    /// Each with the time at which it goes.
+    shown: Vec<(Notice, Instant)>,
 }
 
-impl Window {
-    pub(super) fn show_notices(&mut self, context: &Context, above: f32) {
-        for notice in self.instrument.take_notices() {
-            self.notices.retain(|shown| shown.notice != notice);
-            self.notices.push(Shown {
-                until: Instant::now() + Duration::from_secs(if notice.is_problem { 12 } else { 4 }),
-                notice,
-            });
-        }
-        self.notices.drain(..self.notices.len().saturating_sub(4));
-        self.notices.retain(|shown| shown.until > Instant::now());
-        let Some(first_to_go) = self.notices.iter().map(|shown| shown.until).min() else { return };
-        context.request_repaint_after(first_to_go.saturating_duration_since(Instant::now()));
-        Area::new(Id::unique("notices")).order(Order::Tooltip).anchor(Align2::CENTER_BOTTOM, vec2(0.0, -above)).show(
-            context,
-            |ui| {
-                ui.set_max_width(560.0);
-                self.notices.retain(|Shown { notice, .. }| {
-                    let button = Button::new(RichText::new(&notice.text).color(TEXT))
-                        .fill(PANEL)
-                        .wrap()
-                        .min_size(vec2(0.0, 30.0));
-                    let response =
-                        ui.add(button.stroke(Stroke::new(1.0, if notice.is_problem { AMBER } else { GREEN })));
-                    !widgets::named(response, &notice.text).on_hover_text("Click to dismiss").clicked()
-                });
-            },
-        );
+impl NoticeBoard {
+    pub fn post(&mut self, notice: Notice) {
+        self.shown.retain(|(shown, _)| *shown != notice);
+        let until = Instant::now() + if notice.is_problem { PROBLEM_TIME } else { NEWS_TIME };
+        self.shown.push((notice, until));
+        self.shown.drain(..self.shown.len().saturating_sub(MOST_SHOWN));
     }
+
+    /// `above` is the distance from the bottom of the window.
+    pub fn show(&mut self, context: &Context, above: f32) {
+        self.shown.retain(|&(_, until)| until > Instant::now());
+        let Some(first_to_go) = self.shown.iter().map(|&(_, until)| until).min() else { return };
+        context.request_repaint_after(first_to_go.saturating_duration_since(Instant::now()));
+        let area =
+            Area::new(Id::unique("notices")).order(Order::Tooltip).anchor(Align2::CENTER_BOTTOM, vec2(0.0, -above));
+        area.show(context, |ui| {
+            ui.set_max_width(560.0);
+            self.shown.retain(|(notice, _)| !is_dismissed(ui, notice));
+        });
+    }
+}
+
+fn is_dismissed(ui: &mut Ui, notice: &Notice) -> bool {
+    let border = Stroke::new(1.0, if notice.is_problem { AMBER } else { GREEN });
+    let button = Button::new(RichText::new(&notice.text).color(TEXT)).fill(PANEL).stroke(border);
+    let response = ui.add(button.wrap().min_size(vec2(0.0, 30.0)));
+    widgets::named(response, &notice.text).on_hover_text("Click to dismiss").clicked()
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use eframe::egui::Color32;
+use egui::Color32;
 
 use super::theme::ACCENTS;
 use crate::engine::scope::Snapshot;

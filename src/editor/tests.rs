@@ -2,35 +2,41 @@
 
 use std::time::{Duration, Instant};
 
-use eframe::egui::accesskit::Role;
-use eframe::egui::{Event, Key, Modifiers, Pos2, vec2};
+use egui::accesskit::Role;
+use egui::{Event, Key, Modifiers, Pos2, vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
+use super::host::NoHost;
 use super::*;
-use crate::engine::live::Live;
-use crate::patch::{Global, Osc, Source, System};
+use crate::engine::remote::RemoteEngine;
+use crate::patch::{Global, Osc, Param, Source, System};
 use crate::testing::{cents_off, peak};
 use crate::workbench::tests::{hear, open};
 
 const MU: Param = Param::Knob(0, 0);
 const MU_KNOB: &str = "Osc 1 Damping μ";
 
+struct Window {
+    editor: Editor,
+    workbench: Workbench,
+}
+
 struct Player {
     ui: Harness<'static, Window>,
-    live: Live,
+    engine: RemoteEngine,
     _home: tempfile::TempDir,
 }
 
 impl Player {
     fn with_size(preset: &str, size: Vec2) -> Self {
         let home = tempfile::tempdir().unwrap();
-        let ((instrument, live), mut has_fonts) = (open(home.path(), Some(preset)), false);
+        let ((workbench, engine), mut has_fonts) = (open(home.path(), Some(preset)), false);
         let show = move |ui: &mut Ui, window: &mut Window| {
             // Fonts take effect a frame after they are set.
             if std::mem::replace(&mut has_fonts, true) {
-                window.turn_over(ui.ctx());
-                window.show(ui);
+                window.editor.turn_over(ui.ctx(), &mut window.workbench);
+                window.editor.show(ui, &mut window.workbench, &mut NoHost);
             } else {
                 theme::install(ui.ctx());
             }
@@ -39,8 +45,8 @@ impl Player {
             .with_size(size)
             .with_step_dt(0.05)
             .with_max_steps(100)
-            .build_ui_state(show, Window::new(instrument));
-        let mut player = Self { ui, live, _home: home };
+            .build_ui_state(show, Window { editor: Editor::default(), workbench });
+        let mut player = Self { ui, engine, _home: home };
         player.wait();
         player
     }
@@ -52,7 +58,9 @@ impl Player {
     fn wait(&mut self) {
         for _ in 0..3 {
             self.ui.step();
-            hear(&mut self.live, 0.03);
+            // Equations that cannot be played are shown as such.
+            _ = self.ui.state().workbench.loader.wait();
+            hear(&mut self.engine, 0.03);
         }
     }
 
@@ -98,12 +106,12 @@ impl Player {
     }
 
     fn patch(&self) -> &crate::Patch {
-        self.ui.state().instrument.patch()
+        self.ui.state().workbench.patch()
     }
 
     fn is_silent(&mut self) -> bool {
         self.wait();
-        peak(&hear(&mut self.live, 0.05)) == 0.0
+        peak(&hear(&mut self.engine, 0.05)) == 0.0
     }
 }
 
@@ -140,7 +148,7 @@ fn a_knob_takes_arrow_keys_and_typed_values_and_resets() {
 #[test]
 fn a_sound_is_saved_found_by_search_and_loaded_again() {
     let mut player = Player::new("init");
-    player.ui.state_mut().instrument.set(MU, 6.0);
+    player.ui.state_mut().workbench.set(MU, 6.0);
     player.click("Save");
     player.press(Modifiers::COMMAND, Key::A);
     player.type_text("Quokka");
@@ -152,13 +160,13 @@ fn a_sound_is_saved_found_by_search_and_loaded_again() {
     assert!(player.ui.query_by_label("Supersaw").is_none() && player.patch().name != "Quokka");
     player.click("Favourite Quokka");
     player.click("Quokka");
-    assert!(player.patch().get(MU) == 6.0 && player.ui.state().instrument.settings.favourites.contains("user/quokka"));
+    assert!(player.patch().get(MU) == 6.0 && player.ui.state().workbench.settings.favourites.contains("user/quokka"));
 }
 
 #[test]
 fn unsaved_work_is_asked_about() {
     let mut player = Player::new("init");
-    player.ui.state_mut().instrument.set(MU, 6.0);
+    player.ui.state_mut().workbench.set(MU, 6.0);
     for (answer, stays) in [("Cancel", true), ("Discard them", false)] {
         player.click("Next preset");
         player.click(answer);
@@ -171,9 +179,9 @@ fn a_knobs_menu_learns_a_controller_and_adds_modulation() {
     let mut player = Player::new("init");
     player.right_click(MU_KNOB);
     player.click("MIDI learn");
-    assert!(player.ui.state().instrument.observe_midi([0xB0, 21, 127]));
+    assert!(player.ui.state().workbench.midi_observer()([0xB0, 21, 127]));
     player.wait();
-    assert!(player.patch().get(MU) == 30.0 && !player.ui.state().instrument.observe_midi([0xB0, 21, 0]));
+    assert!(player.patch().get(MU) == 30.0 && !player.ui.state().workbench.midi_observer()([0xB0, 21, 0]));
     player.right_click(MU_KNOB);
     player.ui.get_by_label_contains("Modulate with").click();
     player.wait();
@@ -186,7 +194,7 @@ fn the_computer_keyboard_plays_without_a_click_but_not_while_typing_and_never_st
     let mut player = Player::new("init");
     player.ui.key_down(Key::H);
     player.press(Modifiers::NONE, Key::X);
-    assert!(cents_off(&hear(&mut player.live, 0.3), 440.0).abs() < 0.5);
+    assert!(cents_off(&hear(&mut player.engine, 0.3), 440.0).abs() < 0.5);
     player.ui.key_up(Key::H);
     assert!(player.is_silent() || player.is_silent());
     player.ui.key_down(Key::A);
@@ -205,7 +213,7 @@ fn a_click_on_the_map_moves_both_knobs_to_that_spot() {
     player.click("Lab");
     player.click("From the papers");
     player.click("Self-tuned: amplitude");
-    player.until(|window| window.lab.findings().is_some());
+    player.until(|window| window.editor.views.lab.findings().is_some());
     let spot = player.place("Lab picture").lerp_inside(vec2(0.6, 0.5));
     player.drag(spot, spot);
     assert!(
@@ -233,7 +241,7 @@ fn typed_equations_get_knobs_and_mistakes_get_a_place() {
     player.press(Modifiers::COMMAND, Key::A);
     player.type_text("x'=y\ny'=gain*(1-x^2)*y-x\npar gain=2");
     player.press(Modifiers::NONE, Key::Enter);
-    player.until(|window| window.instrument.model(0).is_some());
+    player.until(|window| window.workbench.model(0).is_some());
     player.wait();
     assert!(
         player.ui.query_by_label("Osc 1 gain").is_some() && player.ui.query_by_label_contains("period 7.63").is_some()
@@ -250,11 +258,11 @@ fn typed_equations_get_knobs_and_mistakes_get_a_place() {
 #[test]
 fn every_system_draws_on_every_tab_and_every_control_has_a_name() {
     let mut player = Player::with_size("init", SMALLEST);
-    player.ui.state_mut().instrument.play_key(96, 100);
+    player.ui.state_mut().workbench.playing.play_key(96, 100);
     for system in crate::analysis::catalogue::all() {
-        player.ui.state_mut().instrument.edit(|patch| patch.choose_system(0, System::Builtin(system)));
+        player.ui.state_mut().workbench.edit(|patch| patch.choose_system(0, System::Builtin(system)));
         for tab in [Tab::Lab, Tab::Network, Tab::Equations, Tab::Presets, Tab::Play] {
-            player.ui.state_mut().tab = tab;
+            player.ui.state_mut().editor.tab = tab;
             player.wait();
             let controls =
                 [Role::Button, Role::Slider, Role::CheckBox, Role::ComboBox, Role::TextInput, Role::MultilineTextInput];
@@ -273,7 +281,7 @@ fn every_system_draws_on_every_tab_and_every_control_has_a_name() {
                 );
             }
         }
-        assert_eq!(player.ui.state().scene.trails_of(&*system.solver).len(), 1, "{}", system.about().id);
+        assert_eq!(player.ui.state().editor.scene.trails_of(&*system.solver).len(), 1, "{}", system.about().id);
     }
 }
 
@@ -281,11 +289,11 @@ fn every_system_draws_on_every_tab_and_every_control_has_a_name() {
 fn the_preset_can_change_in_the_middle_of_a_frame_under_a_held_note() {
     for tab in [Tab::Play, Tab::Network, Tab::Equations] {
         let mut player = Player::with_size("supersaw", SMALLEST);
-        player.ui.state_mut().tab = tab;
-        player.ui.state_mut().instrument.play_key(60, 100);
+        player.ui.state_mut().editor.tab = tab;
+        player.ui.state_mut().workbench.playing.play_key(60, 100);
         let seen = (0..40).map(|_| {
             player.click(if tab == Tab::Network { "Previous preset" } else { "Next preset" });
-            player.ui.state().instrument.patch().name.clone()
+            player.ui.state().workbench.patch().name.clone()
         });
         assert_eq!(seen.collect::<std::collections::BTreeSet<_>>().len(), 40);
     }
@@ -294,7 +302,43 @@ fn the_preset_can_change_in_the_middle_of_a_frame_under_a_held_note() {
 #[test]
 fn a_silent_untouched_window_asks_for_no_frames() {
     let mut player = Player::new("init");
-    player.until(|window| !window.instrument.wants_storing());
+    player.until(|window| !window.workbench.wants_storing());
     player.wait();
     assert!(!player.ui.ctx.has_requested_repaint());
+}
+
+#[test]
+fn escape_cancels_learning() {
+    let mut player = Player::new("init");
+    player.right_click(MU_KNOB);
+    player.click("MIDI learn");
+    assert_eq!(player.ui.state().workbench.learning(), Some(MU));
+    player.press(Modifiers::NONE, Key::Escape);
+    assert_eq!(player.ui.state().workbench.learning(), None);
+}
+
+#[test]
+fn scrolling_the_panel_turns_no_knob_however_slowly_but_a_knob_that_is_pointed_at_turns() {
+    let mut player = Player::with_size("init", SMALLEST);
+    player.ui.state_mut().workbench.edit(|patch| patch.choose_system(0, System::find("ring").unwrap()));
+    player.wait();
+    let scroll = |player: &mut Player| {
+        let (unit, phase) = (egui::MouseWheelUnit::Point, egui::TouchPhase::Move);
+        player.ui.event(Event::MouseWheel {
+            unit,
+            delta: vec2(0.0, -25.0),
+            phase,
+            source: egui::MouseWheelSource::Trackpad,
+            modifiers: Modifiers::NONE,
+        });
+        (0..5).for_each(|_| player.wait());
+    };
+    let (before, place) = (player.patch().clone(), player.place("Osc 1 Pulse"));
+    player.ui.hover_at(place.center_top() - vec2(0.0, 12.0));
+    (0..4).for_each(|_| scroll(&mut player));
+    assert!(player.place("Osc 1 Pulse").top() < place.top() - 60.0 && *player.patch() == before);
+    player.ui.hover_at(player.place("Osc 1 Pulse rate").center());
+    player.wait();
+    scroll(&mut player);
+    assert!(player.patch().get(Param::Osc(0, Osc::PulseRate)) < before.get(Param::Osc(0, Osc::PulseRate)));
 }

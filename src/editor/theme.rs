@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use eframe::egui::{
-    self, Color32, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, vec2,
-};
+use egui::{self, Color32, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, vec2};
 
 pub const GROUND: Color32 = Color32::from_rgb(0x0e, 0x11, 0x16);
 pub const PANEL: Color32 = Color32::from_rgb(0x17, 0x1b, 0x22);
@@ -94,4 +92,14 @@ pub fn install(context: &egui::Context) {
         // This state is also the one with the keyboard's focus.
         widgets.active.bg_stroke = Stroke::new(1.0, TEXT);
     });
+}
+
+/// What is left of `rect` after a gap on its left.
+pub fn after_gap(rect: egui::Rect) -> egui::Rect {
+    rect.with_min_x(rect.left() + GAP)
+}
+
+/// What is left of `rect` below a gap at its top.
+pub fn below_gap(rect: egui::Rect) -> egui::Rect {
+    rect.with_min_y(rect.top() + GAP)
 }

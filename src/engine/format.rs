@@ -12,7 +12,7 @@ pub const fn packs_for(polyphony: usize) -> usize {
     polyphony.div_ceil(PACK) + 2
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Format {
     pub rate: Rate,
     /// 2, 4 or 8.

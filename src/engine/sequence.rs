@@ -1,18 +1,28 @@
 //! Timed events, played into the engine to the sample.
 
-use super::{Engine, Port, Retuning};
+use super::{Engine, Event, Port, Retuning};
 
+/// What a sequence holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Event {
-    Midi([u8; 3]),
+pub enum Cue {
+    Event(Event),
     Retuning(Retuning),
-    Tempo { beats_per_second: f32 },
+}
+
+impl Cue {
+    pub fn midi(message: [u8; 3]) -> Self {
+        Self::Event(Event::Midi(message))
+    }
+
+    pub fn as_midi(&self) -> Option<[u8; 3]> {
+        if let Self::Event(Event::Midi(message)) = self { Some(*message) } else { None }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Sequence {
     /// In order of their times, which are in seconds.
-    pub events: Vec<(f64, Event)>,
+    pub events: Vec<(f64, Cue)>,
     pub seconds: f64,
 }
 
@@ -36,9 +46,8 @@ impl Player {
             self.sequence.events.get(self.next).filter(|(time, _)| sample_of(*time) <= self.played_samples)
         {
             match event {
-                Event::Midi(message) => engine.receive(Port::SEQUENCE, &message),
-                Event::Retuning(retuning) => engine.voices.retune(Port::SEQUENCE, retuning),
-                Event::Tempo { beats_per_second } => engine.state_tempo(Some(beats_per_second)),
+                Cue::Event(event) => engine.send(event),
+                Cue::Retuning(retuning) => engine.retune(Port::SEQUENCE, retuning),
             }
             self.next += 1;
         }

@@ -8,8 +8,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use crate::engine::retuning;
-use crate::engine::sequence::{Event, Sequence};
+use crate::engine::sequence::{Cue, Sequence};
+use crate::engine::{Event, retuning};
 use crate::patch::{ChannelFilter, Global, Patch, files};
 
 pub const MOST_BYTES: usize = 32 * 1024 * 1024;
@@ -24,12 +24,7 @@ pub struct Loaded {
 impl Loaded {
     /// Says so if `patch` would play a General MIDI file's drums as pitches, among its other parts.
     pub fn drum_notice(&self, patch: &Patch) -> Option<&'static str> {
-        let messages = || {
-            self.sequence.events.iter().filter_map(|(_, event)| match event {
-                Event::Midi(message) => Some(*message),
-                _ => None,
-            })
-        };
+        let messages = || self.sequence.events.iter().filter_map(|(_, cue)| cue.as_midi());
         let is_drum = |status: u8| usize::from(status & 0x0F) == ChannelFilter::DRUMS;
         let notes = || messages().filter(|&[status, _, velocity]| status & 0xF0 == 0x90 && velocity > 0);
         let is_mixed = notes().any(|[status, ..]| is_drum(status)) && notes().any(|[status, ..]| !is_drum(status));
@@ -43,7 +38,7 @@ impl Loaded {
 
 #[derive(Clone, Copy)]
 enum Item {
-    Event(Event),
+    Cue(Cue),
     BeatSeconds(f64),
     End,
 }
@@ -102,7 +97,7 @@ fn read_track(mut bytes: Bytes, mut tick: u64, items: &mut Vec<(u64, Item)>) -> 
             },
             0xF0 => {
                 let message = [&[status], bytes.counted()?].concat();
-                retuning::read(&message, |retuning| items.push((tick, Item::Event(Event::Retuning(retuning)))));
+                retuning::read(&message, |retuning| items.push((tick, Item::Cue(Cue::Retuning(retuning)))));
             }
             0xF7 => _ = bytes.counted()?,
             // These have no place in a file, but some recorders leave them in.
@@ -113,19 +108,17 @@ fn read_track(mut bytes: Bytes, mut tick: u64, items: &mut Vec<(u64, Item)>) -> 
                 running = Some(status);
                 let data = bytes.take(if (0xC0..0xE0).contains(&status) { 1 } else { 2 })?;
                 let message = [status, data[0].min(127), data.get(1).map_or(0, |&byte| byte.min(127))];
-                items.push((tick, Item::Event(Event::Midi(message))));
+                items.push((tick, Item::Cue(Cue::midi(message))));
             }
         }
     }
 }
 
 /// Where a key is struck again before its last note has ended, that note's end would cut the new one.
-fn drop_early_note_offs(events: &mut Vec<(f64, Event)>) {
-    let note = |event: &Event| match *event {
-        Event::Midi([status, key, velocity]) if status & 0xE0 == 0x80 => {
-            Some(((status & 0x0F, key), status >= 0x90 && velocity > 0))
-        }
-        _ => None,
+fn drop_early_note_offs(events: &mut Vec<(f64, Cue)>) {
+    let note = |cue: &Cue| {
+        let [status, key, velocity] = cue.as_midi().filter(|&[status, ..]| status & 0xE0 == 0x80)?;
+        Some(((status & 0x0F, key), status >= 0x90 && velocity > 0))
     };
     let mut balances: HashMap<(u8, u8), i64> = HashMap::new();
     events
@@ -179,14 +172,14 @@ pub fn read(file: &[u8]) -> Result<Loaded> {
     }
 
     items.sort_by_key(|&(tick, _)| tick);
-    let tempo = |beat_seconds: f64| Event::Tempo { beats_per_second: beat_seconds.recip() as f32 };
+    let tempo = |beat_seconds: f64| Cue::Event(Event::Tempo(Some((60.0 / beat_seconds) as f32)));
     let mut sequence = Sequence { events: vec![(0.0, tempo(USUAL_BEAT_SECONDS))], seconds: 0.0 };
     let (mut last_tick, mut beat_seconds) = (0, USUAL_BEAT_SECONDS);
     for (tick, item) in items {
         sequence.seconds += (tick - last_tick) as f64 / ticks_per_second.unwrap_or(division as f64 / beat_seconds);
         last_tick = tick;
         match item {
-            Item::Event(event) => sequence.events.push((sequence.seconds, event)),
+            Item::Cue(event) => sequence.events.push((sequence.seconds, event)),
             Item::BeatSeconds(seconds) => {
                 beat_seconds = seconds;
                 sequence.events.push((sequence.seconds, tempo(seconds)));
@@ -222,9 +215,7 @@ mod tests {
 
     fn messages(bytes: &[u8]) -> Vec<(f64, [u8; 3])> {
         let events = read(bytes).unwrap().sequence.events.into_iter();
-        events
-            .filter_map(|(time, event)| if let Event::Midi(message) = event { Some((time, message)) } else { None })
-            .collect()
+        events.filter_map(|(time, event)| Some((time, event.as_midi()?))).collect()
     }
 
     const NOTE: &[u8] = &[0, 0x90, 60, 100, 100, 60, 0];

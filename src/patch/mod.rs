@@ -7,6 +7,7 @@ pub mod library;
 mod matrix;
 pub mod mutate;
 mod param;
+mod parameter;
 mod parts;
 pub mod preset;
 pub mod scala;
@@ -22,12 +23,13 @@ use std::sync::Arc;
 pub use choices::{ChannelFilter, FilterMode, LfoShape, Mode, Start, synced_beats};
 pub use matrix::{MatrixRow, Source};
 pub use param::Param;
+pub use parameter::{Parameter, ParameterHandle};
 pub use parts::*;
 pub use specs::{Env, Global, Lfo, Osc, Route, SILENT_DECIBELS};
 pub use system::System;
 
 use self::scala::Temperament;
-use crate::spelling::suggestion;
+use crate::spelling::{capitalised, suggestion};
 use crate::systems::{Kind, Spec};
 
 /// The output that any system with an angle has, besides its own.
@@ -51,6 +53,8 @@ pub struct Patch {
     pub(crate) temperament: Option<Arc<Temperament>>,
     /// The oscillators', then the LFOs'.
     systems: [System; SYSTEM_SLOTS],
+    /// Text that was typed for a slot and is not a system, as it has a mistake or is unfinished.
+    drafts: [Option<String>; SYSTEM_SLOTS],
     values: Vec<f32>,
 }
 
@@ -65,6 +69,7 @@ impl Default for Patch {
             matrix: Default::default(),
             temperament: None,
             systems: Default::default(),
+            drafts: Default::default(),
             values: vec![0.0; Param::COUNT],
         };
         for param in patch.params() {
@@ -145,7 +150,8 @@ impl Patch {
         }
         let mut ids: Vec<String> = self.params().into_iter().map(|param| self.id(param)).collect();
         ids.extend(
-            (0..SYSTEM_SLOTS).flat_map(|slot| ["system", "equations"].map(|key| format!("{}.{key}", SLOT_IDS[slot]))),
+            (0..SYSTEM_SLOTS)
+                .flat_map(|slot| ["system", "equations", "draft"].map(|key| format!("{}.{key}", SLOT_IDS[slot]))),
         );
         ids.extend((1..=MACROS).map(|number| format!("macro{number}.name")));
         ids.extend(
@@ -162,8 +168,21 @@ impl Patch {
         &self.systems[slot]
     }
 
+    pub(crate) fn draft(&self, slot: usize) -> Option<&str> {
+        self.drafts[slot].as_deref()
+    }
+
+    pub(crate) fn has_drafts(&self) -> bool {
+        self.drafts.iter().any(Option::is_some)
+    }
+
+    pub(crate) fn set_draft(&mut self, slot: usize, text: Option<&str>) {
+        self.drafts[slot] = text.map(String::from);
+    }
+
     /// Naming a system also switches it on.
     pub(crate) fn choose_system(&mut self, slot: usize, system: System) {
+        self.drafts[slot] = None;
         if self.systems[slot] != system {
             self.replace_system(slot, system);
         }
@@ -259,6 +278,18 @@ impl Patch {
         }
     }
 
+    /// What it is called among the others of its owner.
+    pub(crate) fn short_name(&self, param: Param) -> String {
+        if let Param::Macro(index) = param { self.macro_names[index].clone() } else { self.spec(param).name.clone() }
+    }
+
+    pub(crate) fn source_name(&self, source: Source) -> String {
+        match Source::MACROS.iter().position(|&known| known == source) {
+            Some(index) => self.macro_names[index].clone(),
+            None => capitalised(&source.id().replace('-', " ").replace("env", "env ").replace("lfo", "LFO ")),
+        }
+    }
+
     pub(crate) fn get(&self, param: Param) -> f32 {
         self.values[param.index()]
     }
@@ -322,8 +353,7 @@ impl Patch {
     pub(crate) fn highest(&self, param: Param) -> f32 {
         let depth = |row| if self.is_modulated(Param::Depth(row)) { 1.0 } else { self.get(Param::Depth(row)).abs() };
         let turn: f32 = (0..MATRIX_ROWS).filter(|&row| self.target(row) == Some(param)).map(depth).sum();
-        let range = self.spec(param).range;
-        if turn == 0.0 { self.get(param) } else { range.value(f64::from(range.travel(self.get(param)) + turn)) as f32 }
+        self.spec(param).range.turned(self.get(param), turn)
     }
 
     pub(crate) fn copies(&self, oscillator: usize) -> usize {

@@ -126,7 +126,7 @@ impl Param {
             Self::Env(envelope, _) => ENVELOPE_NAMES[envelope].into(),
             Self::Lfo(lfo, _) => SLOT_NAMES[OSCILLATORS + lfo].into(),
             Self::Macro(_) => "Macros".into(),
-            Self::Depth(row) => format!("Slot {}", row + 1),
+            Self::Depth(row) => format!("Mod {}", row + 1),
         }
     }
 

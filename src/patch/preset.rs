@@ -48,6 +48,8 @@ pub fn read(text: &str) -> Result<Loaded, Error> {
         if let Some(system) = read_system(&mut entries, slot)? {
             patch.choose_system(slot, system);
         }
+        let draft = take(&mut entries, &format!("{}.draft", SLOT_IDS[slot]));
+        patch.set_draft(slot, draft.as_ref().map(|entry| entry.text.as_str()));
     }
     let [scale, keymap] = ["tuning.scale", "tuning.keymap"].map(|id| take(&mut entries, id));
     if let Some(first) = scale.as_ref().or(keymap.as_ref()).map(|entry| entry.line) {
@@ -106,6 +108,9 @@ fn assignments(patch: &Patch) -> Vec<(String, String)> {
         let system = patch.system(slot);
         lines.push((format!("{}.system", SLOT_IDS[slot]), quoted(&system.about().id)));
         lines.extend(system.text().map(|text| (format!("{}.equations", SLOT_IDS[slot]), quoted(text))));
+    }
+    for slot in 0..SYSTEM_SLOTS {
+        lines.extend(patch.draft(slot).map(|text| (format!("{}.draft", SLOT_IDS[slot]), quoted(text))));
     }
     for (index, name) in patch.macro_names.iter().enumerate().filter(|&(index, name)| *name != plain.macro_names[index])
     {

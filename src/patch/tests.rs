@@ -204,3 +204,20 @@ fn format_1_ids_defaults_ranges_and_curves_never_change() {
     let new: Vec<&str> = present.iter().map(String::as_str).filter(|line| !frozen.contains(line)).collect();
     assert!(lost.is_empty() && new.is_empty(), "changed: {lost:?}\nnew:\n{}", new.join("\n"));
 }
+
+#[test]
+fn every_parameter_of_every_system_reads_back_what_it_shows() {
+    for system in crate::analysis::catalogue::all() {
+        let mut patch = Patch::default();
+        patch.choose_system(0, System::Builtin(system));
+        for parameter in patch.parameters() {
+            let (min, max) = parameter.range().into_inner();
+            assert_eq!(patch.parameter(parameter.id()).unwrap().handle(), parameter.handle());
+            for value in [min, parameter.default_value(), min + 0.37 * (max - min), max] {
+                let text = parameter.value_to_text(value);
+                let read = parameter.text_to_value(&text).unwrap();
+                assert_eq!(parameter.value_to_text(read), text, "{}", parameter.id());
+            }
+        }
+    }
+}

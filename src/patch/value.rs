@@ -92,6 +92,20 @@ pub fn shown(spec: &Spec, value: f32) -> String {
     text.replace('-', "−")
 }
 
+/// The unit that values are stored in, which may differ from the one that they are shown in.
+pub fn unit_symbol(unit: Unit) -> &'static str {
+    match unit {
+        Unit::None | Unit::Share | Unit::Pan => "",
+        Unit::Hertz => "Hz",
+        Unit::Seconds => "s",
+        Unit::Decibels => "dB",
+        Unit::Cents => "cents",
+        Unit::Semitones => "semitones",
+        Unit::Periods => "periods",
+        Unit::BeatsPerMinute => "bpm",
+    }
+}
+
 /// “From rest” for `from-rest`. Variables keep their case.
 pub fn choice_name(id: &str) -> String {
     let is_word = id.len() > 3 && !id.contains(|letter: char| letter.is_ascii_digit())
@@ -102,6 +116,12 @@ pub fn choice_name(id: &str) -> String {
 /// Reads what is typed into a knob: in the unit that the knob shows, unless another is given.
 pub fn parse_shown(spec: &Spec, present: f32, text: &str) -> Result<f32, String> {
     let text = text.trim().to_lowercase();
+    if matches!(spec.kind, Kind::Switch | Kind::Choice(_)) {
+        return parse_unlimited(spec, &text);
+    }
+    if spec.unit == Unit::Decibels && text == "silent" {
+        return Ok(SILENT_DECIBELS);
+    }
     if spec.unit == Unit::Pan
         && let Some((side, amount)) = text.split_at_checked(1).filter(|(side, _)| "lcr".contains(side))
     {

@@ -87,6 +87,12 @@ impl Bank {
         }
     }
 
+    /// Forgets what outlasts a note.
+    pub fn reset(&mut self) {
+        self.iteration_phase = 0.0;
+        self.groups.iter_mut().for_each(|group| group.division = Division::at_least(1));
+    }
+
     pub fn widest_batch(&self) -> usize {
         if self.solver.shape().method == Method::Delay { 1 } else { TILE_PACKS }
     }

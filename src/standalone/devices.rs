@@ -1,167 +1,188 @@
-//! Keeps sound and MIDI connected. Opening a device can block, so each has a thread of its own.
+//! Joins a workbench to sound and MIDI devices, each kept by a thread of its own, and to the recorder.
 
+use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, unbounded};
+use crossbeam_channel::{Receiver, Sender, unbounded};
 
-use super::keeper::{Keeper, Request};
-use crate::dsp::drift::DriftingInput;
-use crate::engine::blueprint::Blueprint;
-use crate::standalone::audio::{Health, HostListing, Wish};
-use crate::standalone::midi::{self, Hub, Inbox, Observer};
-use crate::workbench::Wake;
-use crate::workbench::link::Link;
+use super::audio::status::Status;
+use super::audio::supervisor::{News, Request, Supervisor};
+use super::audio::{Health, HostListing};
+use super::callback::{Attachment, CallbackHandle};
+use super::midi::{self, Hub, Inbox};
+use super::quiet::say;
+use super::recorder::Recording;
+use crate::workbench::Workbench;
+use crate::workbench::settings::AudioSettings;
 
-const MIDI_POLL: Duration = Duration::from_millis(200);
+/// A stream gets this long to close properly, but a hung driver cannot hold the program.
+const CLOSING_TIME: Duration = Duration::from_secs(1);
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Opened {
-    pub host: &'static str,
-    pub device: String,
-    pub rate: u32,
-    pub channels: u16,
-    pub buffer_frames: Option<u32>,
+/// What the command line says. It overrides the settings for this run, without changing them.
+#[derive(Clone, Default)]
+pub struct Launch {
+    /// Where presets, settings and recordings are kept.
+    pub folder: Option<PathBuf>,
+    pub preset: Option<String>,
+    pub audio: AudioSettings,
+    pub midi: Option<String>,
 }
 
-pub enum Event {
-    Opened(Opened, Box<Link>, Arc<Health>),
-    Silent(String),
-    Input(Result<Box<DriftingInput>, String>),
-    Realtime(bool),
-    Listed(Vec<HostListing>),
-    Midi(midi::Status),
-}
-
-/// The sound that a new stream starts with.
-pub type Latest = Arc<Mutex<Blueprint>>;
-
-#[derive(Default)]
 pub struct Devices {
-    pub opened: Option<Opened>,
-    /// Why there is no sound.
-    pub problem: Option<String>,
-    pub input_problem: Option<String>,
-    pub is_realtime: bool,
+    /// What is asked for in this run.
+    pub audio_settings: AudioSettings,
+    pub only_midi: Option<String>,
+    pub audio: Status,
+    /// Nothing until the inputs have been looked for.
+    pub midi: Option<midi::Status>,
     pub hosts: Vec<HostListing>,
-    pub midi: midi::Status,
-    health: Option<Arc<Health>>,
-    has_heard_of_midi: bool,
+    pub recording: Recording,
+    callback: Option<CallbackHandle>,
+    health: Arc<Health>,
     past_underruns: u64,
-    threads: Option<Threads>,
-}
-
-struct Threads {
-    audio: Sender<Request>,
-    midi: Sender<Option<String>>,
-    events: Receiver<Event>,
+    audio_requests: Sender<Request>,
+    audio_news: Receiver<News>,
     audio_thread: JoinHandle<()>,
+    midi_filters: Sender<Option<String>>,
+    midi_news: Receiver<midi::Status>,
 }
 
 impl Devices {
-    pub fn connect(&mut self, wish: Wish, only_midi: Option<String>, latest: Latest, observer: Observer, wake: &Wake) {
-        let ((audio, requests), (midi, filters), (sender, events)) = (unbounded(), unbounded(), unbounded());
-        let (inbox, wake) = (Inbox::default(), wake.clone());
-        let tell = Arc::new(move |event| {
-            _ = sender.send(event);
-            wake();
-        });
-        let (mut hub, tell_midi) = (Hub::new(inbox.clone(), observer), tell.clone());
-        std::thread::spawn(move || {
-            let (mut only, mut told) = (only_midi, None);
-            loop {
-                let status = hub.poll(only.as_deref());
-                let pause = if status.problem.is_some() { 10 * MIDI_POLL } else { MIDI_POLL };
-                if told.replace(status.clone()).as_ref() != Some(&status) {
-                    tell_midi(Event::Midi(status));
-                }
-                match filters.recv_timeout(pause) {
-                    Ok(filter) => only = filter,
-                    Err(RecvTimeoutError::Timeout) => {}
-                    Err(RecvTimeoutError::Disconnected) => return,
-                }
-            }
-        });
-        let audio_thread = std::thread::spawn(move || Keeper::new(wish, latest, inbox, tell).run(&requests));
-        self.threads = Some(Threads { audio, midi, events, audio_thread });
+    pub fn connect(launch: Launch, workbench: &Workbench) -> Self {
+        let audio_settings = launch.audio.or(&workbench.settings.audio);
+        let only_midi = launch.midi.or(workbench.settings.midi_only.clone());
+        let inbox = Inbox::default();
+
+        let ((midi_filters, filters), (tell, midi_news)) = (unbounded(), news_channel(workbench));
+        let (hub, only) = (Hub::new(inbox.clone(), workbench.midi_observer()), only_midi.clone());
+        std::thread::spawn(move || hub.run(only, &filters, tell));
+
+        let ((audio_requests, requests), (tell, audio_news)) = (unbounded(), news_channel(workbench));
+        let supervisor = Supervisor::new(audio_settings.clone(), workbench.loader.clone(), inbox, tell);
+        let audio_thread = std::thread::spawn(move || supervisor.run(&requests));
+        Self {
+            audio_settings,
+            only_midi,
+            audio: Status::Searching,
+            midi: None,
+            hosts: Vec::new(),
+            recording: Recording::new(launch.folder.map(|folder| folder.join("recordings"))),
+            callback: None,
+            health: Arc::default(),
+            past_underruns: 0,
+            audio_requests,
+            audio_news,
+            audio_thread,
+            midi_filters,
+            midi_news,
+        }
     }
 
-    pub fn reopen(&self, wish: Wish) {
-        self.threads.iter().for_each(|threads| _ = threads.audio.send(Request::Open(wish.clone())));
+    pub fn reopen(&mut self, settings: AudioSettings) {
+        self.audio_settings = settings.clone();
+        _ = self.audio_requests.send(Request::Open(settings));
     }
 
     pub fn refresh_list(&self) {
-        self.threads.iter().for_each(|threads| _ = threads.audio.send(Request::List));
+        _ = self.audio_requests.send(Request::List);
     }
 
-    pub fn narrow_midi(&self, only: Option<String>) {
-        self.threads.iter().for_each(|threads| _ = threads.midi.send(only.clone()));
+    pub fn narrow_midi(&mut self, only: Option<String>) {
+        self.only_midi = only.clone();
+        _ = self.midi_filters.send(only);
     }
 
-    /// Takes note of the next event, and passes it on.
-    pub fn poll(&mut self) -> Option<Event> {
-        let event = self.threads.as_ref()?.events.try_recv().ok()?;
-        match &event {
-            Event::Opened(opened, _, health) => {
-                self.past_underruns = self.underruns();
-                (self.opened, self.problem, self.input_problem, self.health) =
-                    (Some(opened.clone()), None, None, Some(health.clone()));
-            }
-            Event::Silent(problem) => (self.opened, self.problem) = (None, Some(problem.clone())),
-            Event::Input(result) => self.input_problem = result.as_ref().err().cloned(),
-            Event::Realtime(is_granted) => self.is_realtime = *is_granted,
-            Event::Listed(hosts) => self.hosts.clone_from(hosts),
-            Event::Midi(status) => (self.midi, self.has_heard_of_midi) = (status.clone(), true),
+    pub fn toggle_recording(&mut self, workbench: &mut Workbench) {
+        if self.recording.length().is_some() {
+            self.recording.stop(self.callback.as_mut(), &mut workbench.notices);
+        } else {
+            self.recording.start(self.callback.as_mut(), &mut workbench.notices);
         }
-        Some(event)
+    }
+
+    /// One turn of the main loop.
+    pub fn tick(&mut self, workbench: &mut Workbench) {
+        self.midi = self.midi_news.try_iter().last().or(self.midi.take());
+        while let Ok(news) = self.audio_news.try_recv() {
+            self.take_news(news, workbench);
+        }
+        if let Some(callback) = &mut self.callback {
+            callback.free_detached();
+            self.recording.watch(callback, &mut workbench.notices);
+            if callback.flags.has_lost_midi.swap(false, Relaxed) {
+                workbench.notices.complain("MIDI came faster than it could be taken, so its notes were let go");
+            }
+        }
+    }
+
+    fn take_news(&mut self, news: News, workbench: &mut Workbench) {
+        match news {
+            News::Opened(ends, health) => {
+                let (remote, callback) = *ends;
+                let rate = callback.format.rate.hertz();
+                if let Some(wanted) = self.audio_settings.rate.filter(|&wanted| wanted != rate) {
+                    workbench
+                        .notices
+                        .complain(format_args!("The device cannot run at {wanted} Hz, so it runs at {rate}"));
+                }
+                workbench.playing.connect(Some(remote));
+                self.callback = Some(callback);
+                self.past_underruns = self.underruns();
+                self.health = health;
+            }
+            News::Closed => {
+                self.recording.stop(self.callback.take().as_mut(), &mut workbench.notices);
+                workbench.playing.connect(None);
+            }
+            News::Status(status) => {
+                let known = std::mem::replace(&mut self.audio, status).warnings();
+                for warning in self.audio.warnings().into_iter().filter(|warning| !known.contains(warning)) {
+                    workbench.notices.complain(warning);
+                }
+            }
+            News::Input(input) => _ = self.callback.as_mut().map(|it| it.attach(Attachment::Input(Some(input)))),
+            News::Listed(hosts) => self.hosts = hosts,
+        }
     }
 
     pub fn underruns(&self) -> u64 {
-        self.past_underruns + self.health.as_ref().map_or(0, |health| health.underruns.load(Relaxed))
+        self.past_underruns + self.health.underruns.load(Relaxed)
     }
 
-    pub fn audio_line(&self) -> String {
-        match (&self.opened, &self.problem) {
-            (Some(Opened { host, rate, channels, buffer_frames, .. }), _) => {
-                let latency = buffer_frames
-                    .map(|frames| format!(" · {:.1} ms", 1000.0 * frames as f32 / *rate as f32))
-                    .unwrap_or_default();
-                let speakers = if *channels == 2 { String::new() } else { format!(" · {channels} ch") };
-                format!("{host} · {} kHz{latency}{speakers}", *rate as f32 / 1000.0)
-            }
-            (None, Some(problem)) => format!("No sound: {problem}"),
-            (None, None) => "Looking for a sound device".into(),
-        }
+    /// Tells dropouts that Hopf caused from the rest. Nothing until there has been either.
+    pub fn dropouts_line(&self, workbench: &Workbench) -> Option<String> {
+        let own = workbench.playing.gauges().map_or(0, |gauges| gauges.overruns.load(Relaxed));
+        let underruns = self.underruns();
+        (underruns + own > 0).then(|| format!("Underruns reported: {underruns}. Overruns by Hopf: {own}."))
     }
 
     pub fn midi_line(&self) -> String {
-        // ALSA's names are “device:port”.
-        let device = |name: &str| name.split(':').next().unwrap_or(name).to_owned();
-        let line = match (&self.midi.problem, &self.midi.connected[..]) {
-            (Some(problem), _) => format!("No MIDI: {problem}"),
-            (None, []) if !self.has_heard_of_midi => "Looking for MIDI".into(),
-            (None, []) => "MIDI: no input connected".into(),
-            (None, [only]) => format!("MIDI: {}", device(only)),
-            (None, several) => format!("MIDI: {} inputs", several.len()),
-        };
-        match self.midi.refused.first() {
-            Some(name) => format!("{line}; {} cannot be opened, and may be in use", device(name)),
-            None => line,
+        self.midi.as_ref().map_or("Looking for MIDI".into(), midi::Status::line)
+    }
+
+    /// Finishes what is being written, says what went wrong with it, and closes the stream.
+    pub fn close(&mut self, workbench: &mut Workbench) {
+        self.recording.stop(self.callback.as_mut(), &mut workbench.notices);
+        workbench.store_now();
+        workbench.notices.take().iter().filter(|notice| notice.is_problem).for_each(|notice| say(&notice.text));
+        // The supervisor ends with its channel.
+        self.audio_requests = unbounded().0;
+        let began = Instant::now();
+        while !self.audio_thread.is_finished() && began.elapsed() < CLOSING_TIME {
+            std::thread::sleep(Duration::from_millis(5));
         }
     }
 }
 
-impl Drop for Devices {
-    /// Gives the stream a moment to close properly, but a hung driver cannot hold the program.
-    fn drop(&mut self) {
-        if let Some(Threads { audio, audio_thread, .. }) = self.threads.take() {
-            drop(audio);
-            let began = Instant::now();
-            while !audio_thread.is_finished() && began.elapsed() < Duration::from_secs(1) {
-                std::thread::sleep(Duration::from_millis(5));
-            }
-        }
-    }
+/// A way for another thread to tell the main loop something, and wake it.
+fn news_channel<T: Send>(workbench: &Workbench) -> (impl Fn(T) + Send + use<T>, Receiver<T>) {
+    let ((sender, receiver), wake) = (unbounded(), workbench.wake.clone());
+    let tell = move |news| {
+        _ = sender.send(news);
+        wake();
+    };
+    (tell, receiver)
 }

@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 static REQUESTED: AtomicBool = AtomicBool::new(false);
 
-static WAKE: std::sync::OnceLock<crate::workbench::Wake> = std::sync::OnceLock::new();
+static WAKE: std::sync::OnceLock<crate::workers::Wake> = std::sync::OnceLock::new();
 
 /// For a main loop that sleeps until it is needed.
-pub fn on_request(wake: crate::workbench::Wake) {
+pub fn on_request(wake: crate::workers::Wake) {
     _ = WAKE.set(wake);
 }
 

@@ -1,9 +1,19 @@
 //! The desktop program: sound and MIDI devices, the window and the recorder.
 
 pub mod audio;
-pub mod devices;
+pub mod bench;
+mod callback;
+mod clock;
+mod device_settings;
+mod devices;
+pub mod headless;
 pub mod interrupt;
-mod keeper;
 pub mod midi;
 pub mod quiet;
-pub mod recorder;
+mod recorder;
+pub mod speakers;
+#[cfg(test)]
+mod tests;
+pub mod window;
+
+pub use devices::Launch;

@@ -11,16 +11,69 @@ use std::time::{Duration, Instant};
 use ringbuf::traits::{Consumer, Observer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
+use super::callback::{Attachment, CallbackHandle};
 use crate::engine::Format;
 use crate::files::wav::{Bits, Layout, Writer};
 use crate::patch::{Error, files};
+use crate::workbench::Notices;
 
 /// How long the disk may stall before sound is lost.
 const QUEUE_SECONDS: usize = 8;
 
-pub struct Recorder {
-    pub path: PathBuf,
-    pub began: Instant,
+/// The Record button's state.
+pub struct Recording {
+    folder: Option<PathBuf>,
+    take: Option<Take>,
+}
+
+impl Recording {
+    pub fn new(folder: Option<PathBuf>) -> Self {
+        Self { folder, take: None }
+    }
+
+    /// Nothing unless a take is running.
+    pub fn length(&self) -> Option<Duration> {
+        self.take.as_ref().map(|take| take.began.elapsed())
+    }
+
+    pub fn start(&mut self, callback: Option<&mut CallbackHandle>, notices: &mut Notices) {
+        let (Some(callback), Some(folder)) = (callback, &self.folder) else {
+            return notices.complain("Recording needs a sound device, and a folder to write to");
+        };
+        match Take::start(folder, callback.format) {
+            Ok((take, tap)) => {
+                self.take = callback.attach(Attachment::Recorder(Some(Box::new(tap)))).then_some(take);
+                if self.take.is_none() {
+                    notices.complain("The sound device does not answer, so nothing can be recorded");
+                }
+            }
+            Err(error) => notices.complain(error),
+        }
+    }
+
+    pub fn stop(&mut self, callback: Option<&mut CallbackHandle>, notices: &mut Notices) {
+        let Some(mut take) = self.take.take() else { return };
+        callback.into_iter().for_each(|callback| _ = callback.attach(Attachment::Recorder(None)));
+        match take.finish() {
+            Ok(()) => notices.inform(format_args!("Recorded {}", take.path.display())),
+            Err(error) => notices.complain(error),
+        }
+    }
+
+    pub fn watch(&mut self, callback: &mut CallbackHandle, notices: &mut Notices) {
+        let has_overflowed = callback.flags.recording_overflowed.swap(false, Relaxed);
+        match &self.take {
+            Some(take) if take.has_failed() => self.stop(Some(callback), notices),
+            Some(_) if has_overflowed => notices.complain("The disk could not keep up, so the recording has a gap"),
+            _ => {}
+        }
+    }
+}
+
+/// One file, and the thread that writes it.
+struct Take {
+    path: PathBuf,
+    began: Instant,
     should_stop: Arc<AtomicBool>,
     thread: Option<JoinHandle<std::io::Result<()>>>,
 }
@@ -45,9 +98,9 @@ pub fn drain(
     }
 }
 
-impl Recorder {
+impl Take {
     /// Records to the next free take in `folder`. Returns the end that the engine writes to as well.
-    pub fn start(folder: &Path, format: Format) -> Result<(Self, HeapProd<f32>), Error> {
+    fn start(folder: &Path, format: Format) -> Result<(Self, HeapProd<f32>), Error> {
         files::create_folder(folder)?;
         let path = (1..)
             .map(|take| folder.join(format!("take-{take:03}.wav")))
@@ -65,11 +118,11 @@ impl Recorder {
     }
 
     /// Only an error ends the writing early.
-    pub fn has_failed(&self) -> bool {
+    fn has_failed(&self) -> bool {
         self.thread.as_ref().is_some_and(JoinHandle::is_finished)
     }
 
-    pub fn finish(&mut self) -> Result<(), Error> {
+    fn finish(&mut self) -> Result<(), Error> {
         let Some(thread) = self.thread.take() else { return Ok(()) };
         self.should_stop.store(true, Relaxed);
         thread.thread().unpark();
@@ -80,7 +133,7 @@ impl Recorder {
     }
 }
 
-impl Drop for Recorder {
+impl Drop for Take {
     fn drop(&mut self) {
         _ = self.finish();
     }

@@ -96,18 +96,6 @@ pub struct Spread {
     pub in_stereo: usize,
 }
 
-/// The first knobs of the groups that set a ring's members and links apart.
-#[derive(Clone, Copy, Debug)]
-pub struct Members {
-    pub count: usize,
-    pub frequency: usize,
-    /// Gain, then delay, of the links from the left and from the right.
-    pub links: [[usize; 2]; 2],
-    /// The knobs that those gains multiply, and the switch that joins the ends.
-    pub shared_gains: [usize; 2],
-    pub closed: usize,
-}
-
 #[derive(Clone, Debug)]
 pub struct About {
     pub id: String,
@@ -126,8 +114,6 @@ pub struct About {
     /// The first is the default.
     pub outputs: Vec<Output>,
     pub spread: Option<Spread>,
-    pub members: Option<Members>,
-    #[allow(dead_code)]
     pub network: Option<Network>,
     pub scaling: Scaling,
     /// The first is the default.
@@ -168,7 +154,6 @@ impl About {
             main_knobs: 0,
             outputs: Vec::new(),
             spread: None,
-            members: None,
             network: None,
             scaling: Scaling::Cycle,
             tunings: &[Tuning::Exact, Tuning::Follow, Tuning::Free],

@@ -1,6 +1,5 @@
 //! A system that is several oscillators and the links between them, described so that the engine
 //! can modulate its members, and the window can draw them, without knowing which system it is.
-#![allow(dead_code)]
 
 #[derive(Clone, Debug)]
 pub struct Network {

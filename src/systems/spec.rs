@@ -68,6 +68,11 @@ impl Range {
         }
     }
 
+    /// Where `value` gets to when its knob is turned by this share of its travel.
+    pub fn turned(&self, value: f32, turn: f32) -> f32 {
+        if turn == 0.0 { value } else { self.value(f64::from(self.travel(value) + turn)) as f32 }
+    }
+
     pub fn limit(&self, value: f32) -> f32 {
         value.max(self.min).min(self.max)
     }

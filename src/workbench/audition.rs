@@ -1,7 +1,6 @@
 //! Finds a nearby sound that still sounds, by playing candidates where nobody can hear.
 
-use crate::engine::blueprint::{Blueprint, Calibrations};
-use crate::engine::{Engine, Format, Rack};
+use crate::engine::{Engine, Format};
 use crate::patch::{Global, Patch, mutate};
 use crate::workers::Progress;
 
@@ -10,8 +9,7 @@ const RATE: u32 = 44_100;
 
 /// The loudest tenth of a second of a low and a high note, in decibels. Nothing if it misbehaves.
 fn loudness(patch: &Patch, progress: &Progress) -> Option<f32> {
-    let blueprint = Blueprint::new(patch, None, &mut Calibrations::default(), progress).ok()?;
-    let mut engine = Engine::with_rack(Rack::new(&blueprint, Format::new(RATE, 2).ok()?));
+    let mut engine = Engine::with_format(patch, Format::new(RATE, 2).ok()?, progress).ok()?;
     [48, 67].into_iter().for_each(|key| engine.send_midi(&[0x90, key, 100]));
     let mut stretch = vec![0.0; RATE as usize / 5];
     let powers = (0..15).map(|_| {

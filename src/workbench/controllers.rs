@@ -6,28 +6,32 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
+use super::Workbench;
+use super::learning::{FINE, Learning, can_turn_a_knob, coarse_half};
 use super::settings::Settings;
-use super::{Instrument, Wake};
 use crate::patch::library::factory_programs;
 use crate::patch::{ChannelFilter, Global, Param};
-use crate::standalone::midi::Observer;
 
+const CONTROL_CHANGE: u8 = 0xB0;
+const PROGRAM_CHANGE: u8 = 0xC0;
+const BANK_SELECT: u8 = 0;
+const BANK_SELECT_FINE: u8 = BANK_SELECT + FINE;
 /// A controller that rests this long has finished its gesture.
 const GESTURE: Duration = Duration::from_millis(400);
 /// Bank 0 holds the factory presets, and the user's start in the next.
 const BANK: usize = 128;
 
-/// Bank select, data entry, the pedals and the modes keep their meanings.
-fn can_be_learnt(controller: u8) -> bool {
-    !matches!(controller, 0 | 6 | 32 | 38 | 64 | 66 | 96..=101 | 120..)
-}
+/// Sees each message first, on a MIDI thread, and says whether the engine should have it too.
+pub type Observer = Arc<dyn Fn([u8; 3]) -> bool + Send + Sync>;
 
 pub struct Controllers {
     sender: Sender<[u8; 3]>,
     messages: Receiver<[u8; 3]>,
     /// The controllers that turn a knob, and so are kept from the engine.
     is_learnt: Arc<[AtomicBool; 128]>,
-    learning: Option<Param>,
+    learning: Learning,
+    /// The last value of each controller that has a fine half.
+    coarse_values: [Option<u8>; FINE as usize],
     bank: [u8; 2],
     last_turn: Option<Instant>,
 }
@@ -37,21 +41,8 @@ impl Controllers {
         let (sender, messages) = bounded(4096);
         let is_learnt =
             Arc::new(std::array::from_fn(|controller| settings.learnt.contains_key(&(controller as u8)).into()));
-        Self { sender, messages, is_learnt, learning: None, bank: [0; 2], last_turn: None }
-    }
-
-    pub fn observer(&self, wake: Wake) -> Observer {
-        let (sender, is_learnt) = (self.sender.clone(), self.is_learnt.clone());
-        Arc::new(move |message @ [status, controller, _]| {
-            if matches!(status & 0xF0, 0xB0 | 0xC0) {
-                _ = sender.try_send(message);
-            }
-            // A clock alone is no reason to draw.
-            if status < 0xF0 {
-                wake();
-            }
-            !(status & 0xF0 == 0xB0 && can_be_learnt(controller) && is_learnt[usize::from(controller)].load(Relaxed))
-        })
+        let (learning, coarse_values) = Default::default();
+        Self { sender, messages, is_learnt, learning, coarse_values, bank: [0; 2], last_turn: None }
     }
 
     pub fn is_turning(&self) -> bool {
@@ -59,14 +50,32 @@ impl Controllers {
     }
 }
 
-impl Instrument {
+impl Workbench {
+    pub fn midi_observer(&self) -> Observer {
+        let (sender, flags, wake) =
+            (self.controllers.sender.clone(), self.controllers.is_learnt.clone(), self.wake.clone());
+        let is_learnt = move |controller: u8| flags.get(usize::from(controller)).is_some_and(|it| it.load(Relaxed));
+        Arc::new(move |message @ [status, controller, _]| {
+            if matches!(status & 0xF0, CONTROL_CHANGE | PROGRAM_CHANGE) {
+                _ = sender.try_send(message);
+            }
+            // A clock alone is no reason to draw.
+            if status < 0xF0 {
+                wake();
+            }
+            let turns_a_knob = can_turn_a_knob(controller)
+                && (is_learnt(controller) || coarse_half(controller).is_some_and(&is_learnt));
+            !(status & 0xF0 == CONTROL_CHANGE && turns_a_knob)
+        })
+    }
+
     /// The next controller that moves will turn this knob.
     pub fn learn(&mut self, param: Option<Param>) {
-        self.controllers.learning = param;
+        self.controllers.learning.param = param;
     }
 
     pub fn learning(&self) -> Option<Param> {
-        self.controllers.learning
+        self.controllers.learning.param
     }
 
     pub fn learnt_controller(&self, param: Param) -> Option<u8> {
@@ -80,11 +89,6 @@ impl Instrument {
     pub fn forget_controller(&mut self, controller: u8) {
         self.settings.learnt.remove(&controller);
         self.controllers.is_learnt[usize::from(controller)].store(false, Relaxed);
-    }
-
-    #[cfg(test)]
-    pub fn observe_midi(&self, message: [u8; 3]) -> bool {
-        self.controllers.observer(self.wake.clone())(message)
     }
 
     /// Gives the next free numbers to the user's presets that have none.
@@ -104,51 +108,70 @@ impl Instrument {
     }
 
     pub(super) fn obey_controllers(&mut self) {
+        let members = self.playing.gauges().map_or(0, |gauges| gauges.member_channels.load(Relaxed));
+        let filter = ChannelFilter::from_value(self.patch().get(Global::Channel.into()));
         let mut program = None;
-        let members = self.gauges().map_or(0, |gauges| gauges.member_channels.load(Relaxed));
         while let Ok([status, number, value]) = self.controllers.messages.try_recv() {
-            let filter = ChannelFilter::from_value(self.patch().get(Global::Channel.into()));
-            match (status & 0xF0, number) {
-                _ if !filter.passes(usize::from(status & 0x0F)) => {}
+            let (kind, channel) = (status & 0xF0, usize::from(status & 0x0F));
+            let is_bank = matches!(number, BANK_SELECT | BANK_SELECT_FINE);
+            match kind {
+                _ if !filter.passes(channel) => {}
+                CONTROL_CHANGE if can_turn_a_knob(number) => self.take_controller(number, value),
                 // In an MPE zone only the master chooses the sound.
-                (0xC0, _) | (_, 0 | 32) if members >> (status & 0x0F) & 1 == 1 => {}
-                // Keyboards differ in which half of the bank number they send.
-                (0xC0, _) => {
-                    program = Some(
-                        usize::from(self.controllers.bank[0].max(self.controllers.bank[1])) * BANK
-                            + usize::from(number),
-                    )
+                _ if members >> channel & 1 == 1 => {}
+                CONTROL_CHANGE if is_bank => self.controllers.bank[usize::from(number == BANK_SELECT_FINE)] = value,
+                PROGRAM_CHANGE => {
+                    // Keyboards differ in which half of the bank number they send.
+                    let [coarse, fine] = self.controllers.bank;
+                    program = Some(usize::from(coarse.max(fine)) * BANK + usize::from(number));
                 }
-                (_, 0 | 32) => self.controllers.bank[usize::from(number == 32)] = value,
-                _ if can_be_learnt(number) => self.turn(number, value),
                 _ => {}
             }
         }
-        let Some(program) = program else { return };
-        match factory_programs()
-            .nth(program)
-            .map(String::from)
-            .or_else(|| self.settings.programs.get(&program).cloned())
-        {
-            Some(id) => self.load_preset(&id),
-            None => self.complain(format_args!(
-                "There is no preset at bank {}, program {}",
-                program / BANK,
-                program % BANK + 1
-            )),
+        program.into_iter().for_each(|program| self.load_program(program));
+    }
+
+    fn load_program(&mut self, program: usize) {
+        let factory = factory_programs().nth(program).map(String::from);
+        if let Some(id) = factory.or_else(|| self.settings.programs.get(&program).cloned()) {
+            self.load_preset(&id);
+        } else {
+            let (bank, number) = (program / BANK, program % BANK + 1);
+            self.notices.complain(format_args!("There is no preset at bank {bank}, program {number}"));
         }
     }
 
-    fn turn(&mut self, controller: u8, value: u8) {
-        if let Some(param) = self.controllers.learning.take().filter(|param| self.patch().params().contains(param)) {
+    fn take_controller(&mut self, controller: u8, value: u8) {
+        if let Some((param, learnt)) = self.controllers.learning.hear(controller) {
+            self.assign(learnt, param);
+        }
+        if let Some(coarse) = self.controllers.coarse_values.get_mut(usize::from(controller)) {
+            *coarse = Some(value);
+        }
+        if self.settings.learnt.contains_key(&controller) {
+            self.turn(controller, value.into());
+        } else if let Some(coarse) = coarse_half(controller)
+            && let Some(coarse_value) = self.controllers.coarse_values[usize::from(coarse)]
+        {
+            self.turn(coarse, f64::from(coarse_value) + f64::from(value) / 128.0);
+        }
+    }
+
+    fn assign(&mut self, controller: u8, param: Param) {
+        // Its system may have gone while it waited.
+        if self.patch().params().contains(&param) {
             self.learnt_controller(param).into_iter().for_each(|old| self.forget_controller(old));
             self.settings.learnt.insert(controller, self.patch().id(param));
             self.controllers.is_learnt[usize::from(controller)].store(true, Relaxed);
-            self.inform(format!("Controller {controller} now turns {}", self.patch().full_name(param)));
+            self.notices.inform(format!("Controller {controller} now turns {}", self.patch().full_name(param)));
         }
+    }
+
+    /// `position` runs from 0 to 127.
+    fn turn(&mut self, controller: u8, position: f64) {
         if let Some(param) = self.settings.learnt.get(&controller).and_then(|id| self.patch().find(id)) {
             // 64 is exactly the middle, where a signed knob is at zero.
-            let travel = if value <= 64 { f64::from(value) / 128.0 } else { (f64::from(value) - 1.0) / 126.0 };
+            let travel = if position <= 64.0 { position / 128.0 } else { (position - 1.0) / 126.0 };
             self.set(param, self.patch().spec(param).range.value(travel) as f32);
             self.controllers.last_turn = Some(Instant::now());
         }

@@ -1,6 +1,7 @@
 //! A short piece, so that a newcomer with no keyboard can hear any sound played.
 
-use crate::engine::sequence::{Event, Sequence};
+use crate::engine::Event;
+use crate::engine::sequence::{Cue, Sequence};
 
 const BEAT_SECONDS: f64 = 60.0 / 92.0;
 
@@ -30,11 +31,11 @@ const MELODY: [(u8, f64); 27] = [
 ];
 
 pub fn sequence() -> Sequence {
-    let mut events = vec![(0.0, Event::Tempo { beats_per_second: BEAT_SECONDS.recip() as f32 })];
+    let mut events = vec![(0.0, Cue::Event(Event::Tempo(Some((60.0 / BEAT_SECONDS) as f32))))];
     let mut note = |beat: f64, beats: f64, key: u8, velocity: u8| {
         events.extend(
             [(beat, [0x90, key, velocity]), (beat + beats - 0.03, [0x80, key, 0])]
-                .map(|(at, it)| (at * BEAT_SECONDS, Event::Midi(it))),
+                .map(|(at, it)| (at * BEAT_SECONDS, Cue::midi(it))),
         );
     };
     for (bar, (bass, chord)) in (0..).map(|bar| 4.0 * f64::from(bar)).zip(BARS) {
@@ -53,7 +54,7 @@ pub fn sequence() -> Sequence {
     // The wheel swells through the second half, and is back at rest by the end.
     for step in 0..=64 {
         let height = (std::f64::consts::PI * f64::from(step) / 64.0).sin();
-        events.push(((16.0 + f64::from(step) / 4.0) * BEAT_SECONDS, Event::Midi([0xB0, 1, (80.0 * height) as u8])));
+        events.push(((16.0 + f64::from(step) / 4.0) * BEAT_SECONDS, Cue::midi([0xB0, 1, (80.0 * height) as u8])));
     }
     events.sort_by(|a, b| a.0.total_cmp(&b.0));
     Sequence { events, seconds: beat * BEAT_SECONDS }

@@ -23,9 +23,13 @@ impl<T: Clone + PartialEq> History<T> {
         }
     }
 
-    /// Changes the present step without making another, as saving does.
+    /// Changes the present step without making another.
     pub fn amend(&mut self, state: &T) {
         self.present = state.clone();
+    }
+
+    pub fn steps_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.past.iter_mut().chain([&mut self.present]).chain(&mut self.future)
     }
 
     pub fn can_undo(&self, state: &T) -> bool {

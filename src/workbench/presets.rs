@@ -3,26 +3,33 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Instrument, Job, audition};
+use super::document::Document;
+use super::{Workbench, audition};
 use crate::patch::preset::Loaded;
 use crate::patch::scala::Temperament;
 use crate::patch::{Global, Patch};
+use crate::workers::Job;
 
-#[derive(Clone, PartialEq)]
-pub struct Document {
-    pub patch: Patch,
-    /// The preset that it came from, and how that sounds.
-    pub preset: Option<String>,
-    pub saved: Arc<Patch>,
+/// What a preset is listed by.
+pub struct Heading {
+    pub name: String,
+    pub category: String,
+    pub description: String,
 }
 
-impl Document {
-    pub fn new(patch: Patch, preset: Option<String>) -> Self {
-        Self { saved: Arc::new(patch.clone()), patch, preset }
+impl Heading {
+    pub fn of(patch: &Patch) -> Self {
+        Self { name: patch.name.clone(), category: patch.category.clone(), description: patch.description.clone() }
+    }
+
+    fn put_on(&self, patch: &mut Patch) {
+        patch.name = self.name.trim().into();
+        patch.category = self.category.trim().into();
+        patch.description = self.description.trim().into();
     }
 }
 
-impl Instrument {
+impl Workbench {
     pub fn rescan_presets(&mut self) {
         self.library.rescan();
         self.number_programs();
@@ -33,7 +40,7 @@ impl Instrument {
     }
 
     pub fn has_unsaved_work(&self) -> bool {
-        self.document.patch != *self.document.saved
+        self.document.has_unsaved_work()
     }
 
     /// Whether *Save* can write over the preset that the sound came from.
@@ -45,9 +52,9 @@ impl Instrument {
     pub fn load_preset(&mut self, wanted: &str) {
         let Loaded { mut patch, warnings } = match self.library.load(wanted) {
             Ok(loaded) => loaded,
-            Err(error) => return self.complain(error),
+            Err(error) => return self.notices.complain(error),
         };
-        warnings.iter().for_each(|warning| self.complain(warning));
+        warnings.iter().for_each(|warning| self.notices.complain(warning));
         if self.settings.keep_playing {
             Global::PLAYING.into_iter().for_each(|global| patch.put(global.into(), self.patch().get(global.into())));
             patch.temperament.clone_from(&self.patch().temperament);
@@ -63,43 +70,67 @@ impl Instrument {
         listings[(here as isize + steps).rem_euclid(listings.len() as isize) as usize].id.clone()
     }
 
-    /// Writes over the user's own preset, or with `as_new` makes another. Says whether it worked.
-    pub fn save(&mut self, as_new: bool) -> bool {
-        self.history.commit(&self.document);
-        match self.library.save(&self.document.patch, self.document.preset.as_deref().filter(|_| !as_new)) {
-            Ok(id) => {
-                self.document = Document::new(self.patch().clone(), Some(id));
-                self.history.amend(&self.document);
-                self.number_programs();
-                self.inform(format!("Saved “{}”", self.patch().name));
-                true
-            }
+    /// Writes over the user's own preset. Says whether it worked.
+    pub fn save(&mut self) -> bool {
+        self.save_under(self.document.preset.clone().as_deref(), &Heading::of(self.patch()))
+    }
+
+    /// Makes a new preset, to which the sound then belongs. Says whether it worked.
+    pub fn save_as(&mut self, heading: &Heading) -> bool {
+        self.save_under(None, heading)
+    }
+
+    fn save_under(&mut self, id: Option<&str>, heading: &Heading) -> bool {
+        let mut patch = self.patch().clone();
+        heading.put_on(&mut patch);
+        let id = match self.library.save(&patch, id) {
+            Ok(id) => id,
             Err(error) => {
-                self.complain(error);
-                false
+                self.notices.complain(error);
+                return false;
             }
-        }
+        };
+        let (saved, lineage) = (Arc::new(patch), self.document.lineage);
+        self.amend_every_step(|document| {
+            if document.lineage == lineage {
+                heading.put_on(&mut document.patch);
+                document.preset = Some(id.clone());
+            }
+            if document.preset.as_ref() == Some(&id) {
+                document.saved = saved.clone();
+            }
+        });
+        self.number_programs();
+        let drafts = if saved.has_drafts() { ", with the unfinished equations beside the last good ones" } else { "" };
+        self.notices.inform(format_args!("Saved “{}”{drafts}", saved.name));
+        true
+    }
+
+    /// Which file a sound belongs to, and what that is called, is not something to undo.
+    fn amend_every_step(&mut self, change: impl Fn(&mut Document)) {
+        self.history.steps_mut().chain([&mut self.document]).for_each(change);
     }
 
     pub fn rename_preset(&mut self, id: &str, name: &str) {
-        match self.library.rename(id, name) {
-            Ok(()) if self.preset_id() == Some(id) => {
-                Arc::make_mut(&mut self.document.saved).name = name.into();
-                self.edit(|patch| patch.name = name.into());
-            }
-            Ok(()) => {}
-            Err(error) => self.complain(error),
+        if let Err(error) = self.library.rename(id, name) {
+            return self.notices.complain(error);
         }
+        self.amend_every_step(|document| {
+            if document.preset.as_deref() == Some(id) {
+                document.patch.name = name.into();
+                Arc::make_mut(&mut document.saved).name = name.into();
+            }
+        });
     }
 
     pub fn delete_preset(&mut self, id: &str) {
-        match self.library.delete(id) {
-            Ok(()) => {
-                self.settings.favourites.remove(id);
-                self.inform("Moved to the folder “deleted”, beside your presets");
-            }
-            Err(error) => self.complain(error),
+        if let Err(error) = self.library.delete(id) {
+            return self.notices.complain(error);
         }
+        // A later preset may be given the same id.
+        self.amend_every_step(|document| _ = document.preset.take_if(|preset| preset == id));
+        self.settings.favourites.remove(id);
+        self.notices.inform("Moved to the folder “deleted”, beside your presets");
     }
 
     /// Takes a `.scl` or a `.kbm` file, and keeps the other half of the tuning.
@@ -112,9 +143,9 @@ impl Instrument {
         ) {
             Ok(temperament) => {
                 self.edit(|patch| patch.temperament = Some(Arc::new(temperament)));
-                self.inform(format_args!("Tuned by {}", path.display()));
+                self.notices.inform(format_args!("Tuned by {}", path.display()));
             }
-            Err(error) => self.complain(error),
+            Err(error) => self.notices.complain(error),
         }
     }
 
@@ -134,7 +165,7 @@ impl Instrument {
         self.mutating = None;
         match found {
             Some(patch) => self.show(Document { patch, ..self.document.clone() }),
-            None => self.complain("No nearby sound was found that still sounds"),
+            None => self.notices.complain("No nearby sound was found that still sounds"),
         }
     }
 }

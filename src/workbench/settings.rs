@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use crate::patch::entries::{self, Entry, quoted};
 use crate::patch::{Error, files, value};
 use crate::spelling::suggestion;
-use crate::standalone::audio::Wish;
 use crate::systems::Spec;
 
 const FORMAT: u32 = 1;
@@ -29,13 +28,41 @@ const KEYS: [&str; 12] = [
     "window.height",
 ];
 
+/// The devices that the user asked for. Whatever is left open is chosen for them.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct AudioSettings {
+    pub host: Option<String>,
+    pub device: Option<String>,
+    pub rate: Option<u32>,
+    pub buffer: Option<u32>,
+    pub channels: Option<u16>,
+    /// The input is off until one is named.
+    pub input: Option<String>,
+}
+
+impl AudioSettings {
+    /// Takes what is left open from `stored`.
+    pub fn or(self, stored: &Self) -> Self {
+        // Another host has other devices.
+        let is_same_host = self.host.is_none() || self.host == stored.host;
+        Self {
+            host: self.host.or(stored.host.clone()),
+            device: self.device.or(stored.device.clone().filter(|_| is_same_host)),
+            input: self.input.or(stored.input.clone().filter(|_| is_same_host)),
+            rate: self.rate.or(stored.rate),
+            buffer: self.buffer.or(stored.buffer),
+            channels: self.channels.or(stored.channels),
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Settings {
     /// The preset that the present sound came from.
     pub preset: Option<String>,
     /// Tuning, transposition, touch, channel and MPE stay as they are when the preset changes.
     pub keep_playing: bool,
-    pub audio: Wish,
+    pub audio: AudioSettings,
     pub midi_only: Option<String>,
     pub scale: f32,
     pub window_size: [f32; 2],
@@ -51,7 +78,7 @@ impl Default for Settings {
         Self {
             preset: None,
             keep_playing: false,
-            audio: Wish::default(),
+            audio: AudioSettings::default(),
             midi_only: None,
             scale: 1.0,
             window_size: [1280.0, 800.0],
@@ -115,7 +142,7 @@ impl Settings {
     }
 
     pub fn to_toml(&self) -> String {
-        let Wish { host, device, input, rate, buffer, channels } = &self.audio;
+        let AudioSettings { host, device, input, rate, buffer, channels } = &self.audio;
         let (text, number) = (
             |name: &Option<String>| name.as_deref().map(quoted),
             |number: Option<u32>| number.map(|it| it.to_string()),

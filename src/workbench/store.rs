@@ -1,12 +1,12 @@
 //! Writes the settings and the present sound as they change, and brings them back at the next start.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::Instrument;
-use super::presets::Document;
+use super::document::Document;
+use super::history::History;
 use super::settings::{LEFT_ALONE, Settings};
+use super::{Notices, Workbench};
 use crate::patch::library::{FIRST_SOUND, Library};
 use crate::patch::preset::{self, Loaded};
 use crate::patch::{Error, Patch, files};
@@ -15,7 +15,6 @@ use crate::patch::{Error, Patch, files};
 const STORING_DELAY: Duration = Duration::from_secs(2);
 
 pub struct Store {
-    pub folder: Option<PathBuf>,
     /// Nothing where a file has to be left alone.
     settings_path: Option<PathBuf>,
     sound_path: Option<PathBuf>,
@@ -23,18 +22,20 @@ pub struct Store {
     written: (Settings, Option<Patch>),
     changed: Option<Instant>,
     /// Off without a window, where nothing is edited, and another run's unsaved work must survive.
-    pub keeps_sound: bool,
+    keeps_sound: bool,
 }
 
 impl Store {
-    pub fn open(folder: Option<PathBuf>, warnings: &mut Vec<String>) -> (Self, Settings) {
-        let opened = folder.as_ref().map(|folder| Settings::open(&folder.join("settings.toml"), warnings));
+    pub fn open(folder: Option<PathBuf>, notices: &mut Notices) -> (Self, Settings) {
+        let mut warnings = Vec::new();
+        let opened = folder.as_ref().map(|folder| Settings::open(&folder.join("settings.toml"), &mut warnings));
+        warnings.iter().for_each(|warning| notices.complain(warning));
         let (settings, settings_path) = opened.unwrap_or_default();
         let sound_path = folder.as_ref().map(|folder| folder.join("last-sound.toml")).filter(|path| {
-            preset::refuse_newer(path).inspect_err(|error| warnings.push(format!("{error}. {LEFT_ALONE}"))).is_ok()
+            preset::refuse_newer(path).inspect_err(|error| notices.complain(format!("{error}. {LEFT_ALONE}"))).is_ok()
         });
         let written = (settings.clone(), None);
-        (Self { folder, settings_path, sound_path, written, changed: None, keeps_sound: false }, settings)
+        (Self { settings_path, sound_path, written, changed: None, keeps_sound: false }, settings)
     }
 
     pub fn opening_document(
@@ -42,15 +43,15 @@ impl Store {
         library: &Library,
         settings: &Settings,
         wanted: Option<&str>,
-        warnings: &mut Vec<String>,
+        notices: &mut Notices,
     ) -> Document {
         let mut noting = |result: Result<Loaded, Error>| match result {
             Ok(loaded) => {
-                warnings.extend(loaded.warnings);
+                loaded.warnings.iter().for_each(|warning| notices.complain(warning));
                 Some(loaded.patch)
             }
             Err(error) => {
-                warnings.push(error.to_string());
+                notices.complain(error);
                 None
             }
         };
@@ -59,7 +60,7 @@ impl Store {
             let origin = settings.preset.as_deref().and_then(|id| library.get(id));
             let saved =
                 origin.and_then(|listing| listing.load().ok()).map_or_else(Patch::default, |loaded| loaded.patch);
-            Some(Document { patch, preset: origin.map(|listing| listing.id.clone()), saved: Arc::new(saved) })
+            Some(Document { patch, ..Document::new(saved, origin.map(|listing| listing.id.clone())) })
         });
         let mut named = |wanted: &str| {
             Some(Document::new(noting(library.load(wanted))?, library.find(wanted).map(|it| it.id.clone())))
@@ -72,15 +73,15 @@ impl Store {
     }
 }
 
-impl Instrument {
+impl Workbench {
     /// From now on the sound is kept for the next start. Unsaved work that it replaces is one undo away.
     pub fn keep_sound(&mut self) {
         self.store.keeps_sound = true;
-        let last = self.store.opening_document(&self.library, &self.settings, None, &mut Vec::new());
-        if last.patch != *last.saved && last != self.document {
-            self.history = super::History::new(last);
+        let last = self.store.opening_document(&self.library, &self.settings, None, &mut Notices::default());
+        if last.has_unsaved_work() && last.patch != self.document.patch {
+            self.history = History::new(last);
             self.history.commit(&self.document);
-            self.inform("The unsaved sound from last time is one Undo away");
+            self.notices.inform("The unsaved sound from last time is one Undo away");
         }
     }
 
@@ -102,7 +103,7 @@ impl Instrument {
         }
     }
 
-    pub(super) fn store_now(&mut self) {
+    pub fn store_now(&mut self) {
         let mut due = Vec::new();
         if self.store.keeps_sound {
             self.settings.preset.clone_from(&self.document.preset);
@@ -115,7 +116,9 @@ impl Instrument {
         (self.store.written, self.store.changed) = ((self.settings.clone(), Some(self.patch().clone())), None);
         for (path, text) in due {
             let folder = path.parent().map_or(Ok(()), files::create_folder);
-            folder.and_then(|()| files::write(&path, text.as_bytes())).unwrap_or_else(|error| self.complain(error));
+            folder
+                .and_then(|()| files::write(&path, text.as_bytes()))
+                .unwrap_or_else(|error| self.notices.complain(error));
         }
     }
 }

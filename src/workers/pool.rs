@@ -112,14 +112,12 @@ fn lower_priority() {
     }
 }
 
-#[allow(dead_code)]
 /// Has a worker do the same work each time that it is rung.
 pub struct Bell {
     chore: Arc<Chore>,
     pool: Arc<Pool>,
 }
 
-#[allow(dead_code)]
 impl Bell {
     pub fn new(work: impl Fn() + Send + Sync + 'static) -> Self {
         let chore = Arc::new(Chore { work: Box::new(work), is_due: false.into(), is_taken: false.into() });

@@ -14,7 +14,7 @@ use crate::workers::{Cancelled, Progress};
 /// More steps a period than this, and middle C alone would take half a processor core.
 const MOST_STEPS_PER_PERIOD: f32 = 20_000.0;
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 pub enum Unplayable {
     #[error("the system comes to rest, so it makes no sound{}", match .0 {
         Some((knob, value)) => format!("; it oscillates at {knob} = {value}"),

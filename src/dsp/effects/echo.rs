@@ -35,7 +35,9 @@ impl Echo {
     }
 
     pub fn clear(&mut self) {
-        (self.age, self.dulled) = (0, [0.0; 2]);
+        self.age = 0;
+        self.dulled = [0.0; 2];
+        self.fade = 1.0;
     }
 
     fn read(&self, delay: usize) -> [f32; 2] {

@@ -36,6 +36,14 @@ impl Limiter {
         }
     }
 
+    pub fn clear(&mut self) {
+        self.waiting.iter_mut().for_each(|waiting| waiting.fill(0.0));
+        self.recent_gains.fill(1.0);
+        self.gain = 1.0;
+        self.holding = 0;
+        self.busy = 0;
+    }
+
     pub fn delay_samples(&self) -> usize {
         self.recent_gains.len() - 1
     }

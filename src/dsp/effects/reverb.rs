@@ -58,6 +58,11 @@ impl Reverb {
         Self { hertz, diffusers, lines, delays: Pack::ZERO, drift: Pack::from_fn(|i| i as f32), dulled: Pack::ZERO }
     }
 
+    /// The drift goes back to where it began.
+    pub fn rewind(&mut self) {
+        self.drift = Pack::from_fn(|line| line as f32);
+    }
+
     pub fn clear(&mut self) {
         let diffusers = self.diffusers.iter_mut().flat_map(|diffuser| &mut diffuser.lines);
         diffusers.chain(&mut self.lines).for_each(DelayLine::clear);

@@ -2,7 +2,7 @@
 
 use std::f32::consts::PI;
 
-use eframe::egui::{Pos2, Rect, Vec2, vec2};
+use egui::{Pos2, Rect, Vec2, vec2};
 
 use crate::solver::Shape;
 use crate::systems::View;
@@ -177,3 +177,6 @@ impl Camera {
         }
     }
 }
+
+/// How a view in space is turned at first, in radians.
+pub const USUAL_TURN: egui::Vec2 = egui::vec2(0.5, 0.6);

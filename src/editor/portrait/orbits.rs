@@ -1,6 +1,6 @@
 //! Draws states as glowing lines or dots.
 
-use eframe::egui::{Color32, Painter, Pos2, Shape, Stroke};
+use egui::{Color32, Painter, Pos2, Shape, Stroke};
 
 use super::camera::{Axes, Camera};
 use crate::analysis::Model;
@@ -152,8 +152,8 @@ impl Pen<'_> {
         self.painter.line_segment([self.camera.on_circle(0.0, 0.0), tip], Stroke::new(2.0, colour));
         self.painter.circle_stroke(tip, 3.5, Stroke::new(1.5, TEXT));
         self.painter.text(
-            tip + eframe::egui::vec2(9.0, 0.0),
-            eframe::egui::Align2::LEFT_TOP,
+            tip + egui::vec2(9.0, 0.0),
+            egui::Align2::LEFT_TOP,
             format!("R {:.2}", x.hypot(y)),
             crate::editor::theme::plain(11.0),
             DIM,

@@ -89,6 +89,16 @@ impl Controls {
         self.matrix.arrive();
     }
 
+    /// Completes every change, and forgets what past notes did to the knobs.
+    pub fn reset(&mut self) {
+        self.arrive();
+        for modulated in &mut self.modulated {
+            for (values, target) in modulated.iter_mut().zip(&self.targets) {
+                *values = Pack::splat(self.values.get(target.param));
+            }
+        }
+    }
+
     /// Moves on by a block, and says whether anything has changed since the last.
     pub fn advance(&mut self) -> bool {
         let has_moved = self.values.advance();
@@ -160,7 +170,19 @@ impl Controls {
 
     /// Whether a parameter is away from zero, or modulation could take it there.
     pub fn may_be_nonzero(&self, param: Param) -> bool {
-        self.plain(param) != 0.0 || self.target_of[param.index()] != UNMODULATED
+        self.plain(param) != 0.0 || self.is_modulated(param)
+    }
+
+    fn is_modulated(&self, param: Param) -> bool {
+        self.target_of[param.index()] != UNMODULATED
+    }
+
+    /// The highest value that modulation can take a parameter to.
+    pub fn highest(&self, param: impl Into<Param>) -> f32 {
+        let param = param.into();
+        let depth = |row| if self.is_modulated(Param::Depth(row)) { 1.0 } else { self.plain(Param::Depth(row)).abs() };
+        let turn: f32 = self.matrix.connections().filter(|(_, it)| it.target == param).map(|(row, _)| depth(row)).sum();
+        self.values.range(param).turned(self.plain(param), turn)
     }
 
     #[inline(always)]

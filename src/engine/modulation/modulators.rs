@@ -3,8 +3,8 @@
 use super::controls::PackControls;
 use super::lfo::{Cycle, lfo_hertz, move_towards};
 use super::sources::Sources;
-use crate::dsp::Pack;
 use crate::dsp::envelope::{Envelope, Shape};
+use crate::dsp::{Pack, Rate};
 use crate::patch::{ENVELOPES, Env, LFOS, Lfo, LfoShape, Param, Source};
 
 /// The shapes that jump go only this share of the way in a block, which keeps them from clicking.
@@ -18,6 +18,12 @@ pub struct Shared {
     /// The LFOs that notes do not restart.
     pub free_cycles: [Cycle; LFOS],
     pub input_level: f32,
+}
+
+impl Shared {
+    pub fn new(rate: Rate) -> Self {
+        Self { seconds: rate.block_seconds(), ..Self::default() }
+    }
 }
 
 #[derive(Clone, Copy, Default)]

@@ -22,6 +22,11 @@ impl Song {
         self.beats
     }
 
+    /// A host's word for where the song is, or that it has stopped.
+    pub fn place(&mut self, beats: Option<f64>) {
+        self.beats = beats;
+    }
+
     pub fn start(&mut self) {
         self.next_tick = 0;
         self.resume();

@@ -62,7 +62,7 @@ impl Default for Rules {
 }
 
 pub struct Voices {
-    pub packs: Box<[VoicePack; PACKS]>,
+    pub packs: Vec<VoicePack>,
     pub voices: [Voice; LANES],
     pub rules: Rules,
     retuned: Retuned,
@@ -84,8 +84,14 @@ pub struct Voices {
 
 impl Default for Voices {
     fn default() -> Self {
+        Self::in_packs(vec![VoicePack::default(); PACKS])
+    }
+}
+
+impl Voices {
+    fn in_packs(packs: Vec<VoicePack>) -> Self {
         Self {
-            packs: Box::new([VoicePack::default(); PACKS]),
+            packs,
             voices: [Voice::default(); LANES],
             rules: Rules::default(),
             retuned: Retuned::default(),
@@ -100,9 +106,13 @@ impl Default for Voices {
             random: fastrand::Rng::with_seed(1),
         }
     }
-}
 
-impl Voices {
+    /// Ends every voice at once, and forgets that there were any.
+    pub fn reset(&mut self) {
+        self.packs.fill(VoicePack::default());
+        *self = Self::in_packs(std::mem::take(&mut self.packs));
+    }
+
     pub fn is_silent(&self) -> bool {
         self.active_packs == 0
     }
@@ -191,6 +201,11 @@ impl Voices {
                 }
             }
         }
+    }
+
+    /// Changes the expression of the note with this id, also while it is released.
+    pub fn express(&mut self, id: u32, change: impl Fn(&mut Expression)) {
+        self.holding(|key| key.id == Some(id), |voice, _, _| change(&mut voice.expression));
     }
 
     fn pitch_of(&self, key: Key) -> Option<f32> {

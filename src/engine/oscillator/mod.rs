@@ -113,6 +113,16 @@ impl Oscillator {
         }
     }
 
+    /// So that the same notes give the same samples as they did at first.
+    pub fn reset(&mut self) {
+        self.random.seed(self.setup.seed);
+        self.bank.reset();
+        self.packs.iter_mut().for_each(|pack| pack.active = Pack::ZERO);
+        for copy in &mut self.copies {
+            *copy = UnisonCopy { signals: std::mem::take(&mut copy.signals), ..UnisonCopy::default() };
+        }
+    }
+
     pub fn outputs(&self) -> usize {
         self.setup.switches.outputs.len()
     }

@@ -4,12 +4,30 @@ use crate::dsp::effects::chorus::Chorus;
 use crate::dsp::effects::echo::{self, Echo};
 use crate::dsp::effects::reverb::{self, Reverb};
 use crate::dsp::{Block, Isa, Rate};
-use crate::patch::Global;
+use crate::patch::{Global, synced_beats};
+
+/// −90 dB.
+pub const FAINT: f32 = 3e-5;
 
 /// What the patch and the tempo say in one block.
 pub struct Setting<V> {
     pub value: V,
-    pub echo_seconds: f32,
+    echo_seconds: f32,
+    /// Whether the delay is synced to a note that is too long for it.
+    pub is_echo_shortened: bool,
+}
+
+impl<V: Fn(Global) -> f32> Setting<V> {
+    pub fn new(value: V, beats_per_second: f32) -> Self {
+        let synced = synced_beats(value(Global::DelaySync)).map(|beats| beats / beats_per_second);
+        let mut echo_seconds = synced.unwrap_or(value(Global::DelayTime));
+        let is_echo_shortened = echo_seconds > echo::LONGEST_SECONDS && value(Global::DelayMix) > 0.0;
+        // Halving keeps it on the beat.
+        while echo_seconds > echo::LONGEST_SECONDS {
+            echo_seconds /= 2.0;
+        }
+        Self { value, echo_seconds, is_echo_shortened }
+    }
 }
 
 pub enum Effect {
@@ -47,6 +65,25 @@ impl Effect {
             Self::Chorus(_) => 0.03,
             Self::Echo(_) => setting.echo_seconds + echo::FADE_SECONDS + 0.01,
             Self::Reverb(_) => 0.3,
+        }
+    }
+
+    /// How long it takes to fall by 90 dB.
+    pub fn tail_seconds(&self, setting: &Setting<impl Fn(Global) -> f32>) -> f32 {
+        let ringing = match self {
+            Self::Chorus(_) => 0.0,
+            Self::Echo(_) => setting.echo_seconds * (FAINT.ln() / (setting.value)(Global::DelayFeedback).ln()).ceil(),
+            Self::Reverb(_) => (setting.value)(Global::ReverbDecay) * 90.0 / 60.0,
+        };
+        ringing + self.longest_gap_seconds(setting)
+    }
+
+    /// Puts what sways back where it began.
+    pub fn rewind(&mut self) {
+        match self {
+            Self::Chorus(chorus) => chorus.rewind(),
+            Self::Echo(_) => {}
+            Self::Reverb(reverb) => reverb.rewind(),
         }
     }
 

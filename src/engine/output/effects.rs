@@ -1,12 +1,9 @@
 //! Chorus, delay and reverb on the mix. Each sleeps, and costs nothing, once it has died away.
 
-use super::effect::{Effect, Setting};
-use crate::dsp::effects::echo;
+use super::effect::{Effect, FAINT, Setting};
 use crate::dsp::{Block, FRAMES, Isa, Rate, decibels_to_gain, smooth_step};
-use crate::patch::{Global, synced_beats};
+use crate::patch::Global;
 
-/// −90 dB.
-const FAINT: f32 = 3e-5;
 const MIX_GLIDE_SECONDS: f32 = 0.02;
 /// An effect that wakes in the middle of a sound hears it come in over this time, and not as an edge.
 const OPENING_SECONDS: f32 = 0.03;
@@ -82,16 +79,6 @@ fn peak(blocks: &[Block], samples: usize) -> f32 {
     blocks.iter().flat_map(|block| &block[..samples]).fold(0.0, |peak, x| if x.abs() > peak { x.abs() } else { peak })
 }
 
-/// The length of the note that the delay is synced to, if it is.
-pub fn synced_echo_seconds(sync: f32, beats_per_second: f32) -> Option<f32> {
-    synced_beats(sync).map(|beats| beats / beats_per_second)
-}
-
-/// A note too long for the line is halved until it fits, which keeps it on the beat.
-pub fn fitted_echo_seconds(seconds: f32) -> f32 {
-    seconds / (seconds / echo::LONGEST_SECONDS).log2().ceil().max(0.0).exp2()
-}
-
 impl Effects {
     pub fn new(rate: Rate, isa: Isa) -> Self {
         let one = Line::flat(1.0);
@@ -113,8 +100,20 @@ impl Effects {
     }
 
     /// Ends the tails at once.
-    pub fn stop(&mut self) {
+    pub fn reset(&mut self) {
+        self.stop();
+        self.stages.iter_mut().for_each(|stage| stage.effect.rewind());
+        self.conditions.is_mid_sound = false;
+    }
+
+    fn stop(&mut self) {
         self.stages.iter_mut().for_each(|stage| stage.awake = None);
+    }
+
+    /// How long they can go on after the voices have ended.
+    pub fn tail_seconds(&self, setting: &Setting<impl Fn(Global) -> f32>) -> f32 {
+        let effects = self.stages.iter().map(|stage| &stage.effect);
+        effects.filter(|effect| (setting.value)(effect.mix()) > 0.0).map(|effect| effect.tail_seconds(setting)).sum()
     }
 
     pub fn turn_volume(&mut self, decibels: f32) {
@@ -122,13 +121,11 @@ impl Effects {
     }
 
     /// The effects hear all channels as one stereo pair, and return to every pair.
-    pub fn process(&mut self, channels: &mut [Block], value: impl Fn(Global) -> f32, beats_per_second: f32) {
+    pub fn process(&mut self, channels: &mut [Block], setting: &Setting<impl Fn(Global) -> f32>) {
         self.begin_block();
         let has_sound = peak(channels, self.conditions.rate.block_samples()) > FAINT;
-        let synced = synced_echo_seconds(value(Global::DelaySync), beats_per_second);
-        let setting = Setting { echo_seconds: synced.map_or(value(Global::DelayTime), fitted_echo_seconds), value };
         for stage in &mut self.stages {
-            stage.process(channels, &setting, &self.conditions);
+            stage.process(channels, setting, &self.conditions);
         }
         self.conditions.is_mid_sound = has_sound;
     }

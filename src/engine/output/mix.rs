@@ -37,6 +37,14 @@ impl Mix {
         self.channel(self.decimators.len())
     }
 
+    pub fn clear(&mut self) {
+        self.decimators.iter_mut().for_each(Decimator::clear);
+    }
+
+    pub fn delay_samples(&self) -> usize {
+        self.decimators[0].delay_samples()
+    }
+
     /// How many blocks of silence it takes to empty.
     pub fn tail_blocks(&self) -> usize {
         self.decimators[0].tail_blocks()

@@ -27,7 +27,7 @@ pub fn request(patch: &Patch, slot: usize, touched: Option<Param>) -> Request {
     Request { knobs: patch.knobs(slot).to_vec(), moving }
 }
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("{}: {cause}", SLOT_NAMES[*slot])]
 pub struct Unbuildable {
     pub slot: usize,

@@ -22,7 +22,7 @@ use super::routing::router::Router;
 use super::voice::chain::VoiceChain;
 use crate::dsp::{PACK, Pack};
 use crate::patch::scala::{Pitches, equal_temperament};
-use crate::patch::{AUDIO_INPUT, Global, LFOS, OSCILLATORS, Param};
+use crate::patch::{AUDIO_INPUT, Global, LFOS, Lfo, OSCILLATORS, Osc, Param};
 
 pub struct Rack {
     pub format: Format,
@@ -71,13 +71,11 @@ impl Rack {
         rack
     }
 
-    /// Moves every change on by a block, and says whether there was any.
-    pub fn advance_controls(&mut self) -> bool {
-        let has_changed = self.controls.advance();
-        if has_changed {
+    /// Moves every change on by a block.
+    pub fn advance_controls(&mut self) {
+        if self.controls.advance() {
             self.follow_controls();
         }
-        has_changed
     }
 
     fn follow_controls(&mut self) {
@@ -91,10 +89,40 @@ impl Rack {
         self.chain.follow(&self.controls);
     }
 
+    /// Chooses the oscillator that keeps its trail in this block.
+    pub fn watch(&mut self, watched: Option<usize>) {
+        for (slot, oscillator) in self.oscillators.iter_mut().enumerate() {
+            oscillator.iter_mut().for_each(|oscillator| oscillator.is_watched = watched == Some(slot));
+        }
+    }
+
     /// For a block in which nothing sounds.
     pub fn rest(&mut self) {
         self.is_new = false;
         self.chain.rest();
+    }
+
+    /// Whether a new value of `param` might call for memory or tables that this rack lacks.
+    pub fn may_be_outgrown_by(&self, param: Param) -> bool {
+        match param {
+            Param::Global(Global::Polyphony) | Param::Lfo(_, Lfo::Shape) | Param::Route { .. } | Param::Depth(_) => {
+                true
+            }
+            Param::Osc(_, what) => matches!(what, Osc::On | Osc::Unison | Osc::Output | Osc::Pulse | Osc::Vibrato),
+            Param::Knob(slot, knob) => {
+                let oscillator = self.oscillators.iter().chain(&self.lfos).nth(slot).and_then(Option::as_ref);
+                oscillator.and_then(|it| it.setup.model.pinned.get(knob)).is_none_or(Option::is_some)
+            }
+            _ => false,
+        }
+    }
+
+    /// Back to how it was built, but for the values of its parameters.
+    pub fn reset(&mut self) {
+        let slow = self.lfos.iter_mut().chain(self.slow_networks.as_flattened_mut());
+        self.oscillators.iter_mut().chain(slow).flatten().for_each(Oscillator::reset);
+        self.controls.reset();
+        self.router.reset();
     }
 
     pub fn needs_input(&self) -> bool {

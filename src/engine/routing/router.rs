@@ -71,8 +71,13 @@ impl Router {
             ages: vec![Pack::ZERO; PACKS],
             position: 0,
             frames_per_second,
-            noise: std::array::from_fn(|lane| 0x9E37_79B9_u32.wrapping_mul(lane as u32 + 1)),
+            noise: noise_seeds(),
         }
+    }
+
+    pub fn reset(&mut self) {
+        self.noise = noise_seeds();
+        self.taps.iter_mut().for_each(|taps| taps.forget_recent(self.position));
     }
 
     /// Follows the controls: a route costs nothing while it carries nothing.
@@ -245,4 +250,8 @@ fn block_of(taps: &mut Taps, pack: usize, position: usize) -> &mut [Pack] {
     let ring = &mut taps.of_pack_mut(pack)[0].ring;
     let start = position % ring.len();
     &mut ring[start..start + FRAMES]
+}
+
+fn noise_seeds() -> [u32; PACK] {
+    std::array::from_fn(|lane| 0x9E37_79B9_u32.wrapping_mul(lane as u32 + 1))
 }

@@ -80,6 +80,14 @@ impl Taps {
         Self { taps: (0..PACKS * copies).map(tap).collect(), copies, has_long_lines: lines.copies > 0 }
     }
 
+    /// Clears what a route with no delay would read next. A delayed one goes by the age of its note.
+    pub fn forget_recent(&mut self, position: usize) {
+        for Tap { ring, .. } in &mut self.taps {
+            let last = position.wrapping_sub(1) & (ring.len() - 1);
+            ring[last] = Pack::ZERO;
+        }
+    }
+
     #[inline(always)]
     pub fn of_pack(&self, pack: usize) -> &[Tap] {
         &self.taps[pack * self.copies..][..self.copies]

@@ -2,9 +2,8 @@
 
 use assert_no_alloc::{assert_no_alloc, violation_count};
 
-use super::voice::rack;
+use crate::engine::Engine;
 use crate::engine::blueprint::{Blueprint, Calibrations};
-use crate::engine::{Engine, Format};
 use crate::patch::Patch;
 use crate::testing::*;
 
@@ -71,8 +70,8 @@ fn switches_rows_and_knobs_that_leave_zero_change_in_place_without_a_click() {
 fn delays_keep_their_past_through_a_switch_and_through_a_new_rack() {
     for delayed in ["osc1.from.osc1.force=0.8 osc1.from.osc1.delay=3.3", "osc1.system=delayed-pair"] {
         let [mut switched, mut rebuilt, mut untouched] = [(); 3].map(|()| holding(delayed));
-        switched.set(crate::patch::Global::Mode.into(), 1.0);
-        rebuilt.install(rack(&patch(&format!("{delayed} osc4.system=sine osc4.level=-60")), rebuilt.format()));
+        switched.send(setting(&Patch::default(), "voice.mode", "mono"));
+        load(&rebuilt, &patch(&format!("{delayed} osc4.system=sine osc4.level=-60")));
         let expected = left(&mut untouched, 0.1);
         for engine in [&mut switched, &mut rebuilt] {
             let difference: Vec<f32> = left(engine, 0.1).iter().zip(&expected).map(|(a, b)| a - b).collect();
@@ -84,8 +83,8 @@ fn delays_keep_their_past_through_a_switch_and_through_a_new_rack() {
 #[test]
 fn a_delayed_route_takes_memory_by_its_delay_its_copies_and_the_polyphony() {
     let megabytes = |settings: &str| {
-        let patch = patch(&format!("osc1.unison=7 osc1.from.osc1.force=0.3 {settings}"));
-        rack(&patch, Format::new(RATE, 2).unwrap()).router.bytes() as f64 / 1e6
+        engine(&format!("osc1.unison=7 osc1.from.osc1.force=0.3 {settings}")).racks.present().router.bytes() as f64
+            / 1e6
     };
     assert!(megabytes("") < 0.5);
     assert!(megabytes("osc1.from.osc1.delay=0.25") < 3.2);

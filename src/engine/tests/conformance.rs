@@ -55,7 +55,7 @@ fn thrown_to_its_corners_on_the_outermost_keys_every_system_stays_bounded_and_so
     for system in catalogue::all() {
         let (id, mut engine) = (&system.about().id, Engine::new(&patch_of(system, &[]), 44_100).unwrap());
         let turn_to = |engine: &mut Engine, knobs: &[f32]| {
-            knobs.iter().enumerate().for_each(|(knob, &value)| engine.set(Param::Knob(0, knob), value))
+            knobs.iter().enumerate().for_each(|(knob, &value)| set(engine, Param::Knob(0, knob), value))
         };
         for (index, corner) in corners(system).iter().enumerate() {
             turn_to(&mut engine, corner);
@@ -239,7 +239,7 @@ fn a_lane_that_runs_away_is_restarted_and_counted_without_a_blast() {
     let mut engine = engine("osc1.system=chua");
     engine.send_midi(&[0x90, 60, 100]);
     left(&mut engine, 0.1);
-    engine.rack.oscillators[0].as_mut().unwrap().kick([(0, 4.0), (1, 0.0), (2, 0.0)]);
+    engine.racks.present_mut().oscillators[0].as_mut().unwrap().kick([(0, 4.0), (1, 0.0), (2, 0.0)]);
     let sound = left(&mut engine, 0.5);
     assert!(engine.faults() == 1 && peak(&sound) < 0.35 && level(&sound[12_000..]) > -32.0);
 }

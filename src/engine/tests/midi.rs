@@ -117,7 +117,7 @@ fn a_synced_lfo_follows_the_patch_a_file_and_the_first_of_two_midi_clocks() {
         after("tempo.bpm=90 lfo1.sync=1/16 mod1.source=lfo1 mod1.target=osc1.level mod1.depth=0.03", &[A4]);
     let sideband = |sound: Vec<f32>, rate: f64| spectrum(&sound).amplitude(440.0 + rate) > 0.01;
     assert!(sideband(left(&mut engine, 2.0), 6.0));
-    engine.state_tempo(Some(2.5));
+    engine.send(crate::engine::Event::Tempo(Some(150.0)));
     assert!(sideband(left(&mut engine, 2.0), 10.0));
     let clocked = (0..240).flat_map(|_| {
         [Port(4), Port(5)].into_iter().for_each(|port| engine.receive(port, &[0xF8]));

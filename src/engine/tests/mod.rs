@@ -1,8 +1,8 @@
 //! The engine, tested by what comes out of it.
 
-mod callback;
 mod changes;
 mod conformance;
+mod events;
 mod midi;
 mod notes;
 mod onsets;

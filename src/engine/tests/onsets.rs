@@ -14,7 +14,7 @@ fn at_rest(settings: &str) -> Engine {
 
 /// The sound once a knob has settled at `value`.
 fn turned(engine: &mut Engine, knob: usize, value: f32) -> Vec<f32> {
-    engine.set(Param::Knob(0, knob), value);
+    set(engine, Param::Knob(0, knob), value);
     left(engine, 0.5);
     left(engine, 1.0)
 }
@@ -56,7 +56,7 @@ fn the_fold_of_cycles_jumps_in_and_shows_hysteresis() {
     let mut engine = at_rest("osc1.system=fictional-friction osc1.param.sigma=0.24");
     assert!(level(&turned(&mut engine, 1, 0.23)) < -70.0 && level(&turned(&mut engine, 1, 0.21)) > -25.0);
     // At the same σ, a state that is put at rest stays there.
-    engine.rack.oscillators[0].as_mut().unwrap().kick([(0, 0.1), (1, 0.1), (1, 0.1)]);
+    engine.racks.present_mut().oscillators[0].as_mut().unwrap().kick([(0, 0.1), (1, 0.1), (1, 0.1)]);
     assert!(level(&turned(&mut engine, 1, 0.21)) < -70.0);
 }
 
@@ -66,7 +66,7 @@ fn a_kick_moves_the_birhythmic_across_and_the_tuning_follows() {
     engine.send_midi(&[0x90, 57, 100]);
     for (x, key) in [(2.6, 57), (5.0, 64), (2.0, 57)] {
         left(&mut engine, 0.05);
-        engine.rack.oscillators[0].as_mut().unwrap().kick([(0, x), (1, 0.0), (1, 0.0)]);
+        engine.racks.present_mut().oscillators[0].as_mut().unwrap().kick([(0, x), (1, 0.0), (1, 0.0)]);
         assert!(cents_off(&left(&mut engine, 0.8)[9600..], hertz(key)).abs() < 0.5, "from x = {x}");
     }
     assert!(cents_off(&held("osc1.system=birhythmic osc1.interval=7 osc1.cycle=outer", 57), hertz(64)).abs() < 0.5);

@@ -76,7 +76,7 @@ fn the_audio_input_rings_a_resonator_and_its_level_modulates() {
         let input: Vec<f32> = (0..24_000)
             .map(|index| 0.5 * (std::f32::consts::TAU * input_hertz * index as f32 / 48_000.0).sin())
             .collect();
-        engine.render_with_input(&mut samples, &input);
+        engine.process(&mut samples, &input, &[]);
         level(&samples[24_000..])
     };
     let filter = "osc1.system=quaternion-filter osc1.tuning=free osc1.param.gain=0.5 osc1.start=from-rest osc1.from.input.force=0.3";

@@ -3,23 +3,20 @@
 use assert_no_alloc::{assert_no_alloc, violation_count};
 
 use crate::analysis::catalogue;
-use crate::engine::blueprint::{Blueprint, Calibrations};
-use crate::engine::{Engine, Format, Rack};
+use crate::engine::{Engine, Event};
 use crate::patch::library::Library;
-use crate::patch::{Global, OSCILLATORS, Osc, Param, Patch, System};
+use crate::patch::{Global, OSCILLATORS, Osc, Param, ParameterHandle, Patch, System};
 use crate::testing::*;
-use crate::workers::Progress;
 
 #[test]
 fn random_playing_stays_within_full_scale_allocates_nothing_and_ends_in_silence() {
     let seconds: usize = std::env::var("HOPF_SOAK_SECONDS").map_or(40, |text| text.parse().unwrap());
-    let (format, library, mut random) =
-        (Format::new(44_100, 2).unwrap(), Library::open(None), fastrand::Rng::with_seed(8));
-    let (mut patch, mut engine) = (Patch::default(), Engine::with_format(&Patch::default(), format).unwrap());
-    let (mut buffer, mut loudest, mut known) = ([0.0; 882], 0.0_f32, Calibrations::default());
+    let (library, mut random) = (Library::open(None), fastrand::Rng::with_seed(8));
+    let (mut patch, mut engine) = (Patch::default(), Engine::new(&Patch::default(), 44_100).unwrap());
+    let (mut buffer, mut loudest) = ([0.0; 882], 0.0_f32);
     for _ in 0..seconds * 100 {
         let (channel, [first, second]) = (random.u8(..3), [random.u8(..128), random.u8(..128)]);
-        let mut messages = Vec::new();
+        let (mut messages, mut change) = (Vec::new(), None);
         match random.u8(..100) {
             0..8 => messages.push([0x90 + channel, first.min(second + 20), second]),
             8..20 => messages.extend((0..128).step_by(3).map(|key| [0x80 + channel, (key + first) % 128, 0])),
@@ -31,10 +28,10 @@ fn random_playing_stays_within_full_scale_allocates_nothing_and_ends_in_silence(
                 // These two only multiply the time that the test takes.
                 if !is_typed && !matches!(param, Param::Osc(_, Osc::Unison) | Param::Global(Global::Polyphony)) {
                     patch.put(param, patch.spec(param).range.value(random.f64() * 1.2 - 0.1) as f32);
-                    engine.set(param, patch.get(param));
+                    change = Some(Event::Set { parameter: ParameterHandle(param), value: patch.get(param) });
                 }
             }
-            55 if engine.can_install() => {
+            55 => {
                 if random.u8(..3) == 0 {
                     patch = library.listings()[random.usize(..library.listings().len())].load().unwrap().patch;
                 } else {
@@ -43,16 +40,17 @@ fn random_playing_stays_within_full_scale_allocates_nothing_and_ends_in_silence(
                         System::Builtin(&catalogue::all()[random.usize(..catalogue::all().len())]),
                     );
                 }
-                let blueprint = Blueprint::new(&patch, None, &mut known, &Progress::default()).unwrap();
-                engine.install(Rack::new(&blueprint, format));
+                load(&engine, &patch);
             }
             _ => {}
         }
         assert_no_alloc(|| {
             messages.iter().for_each(|message| engine.send_midi(message));
+            change.into_iter().for_each(|change| engine.send(change));
             engine.render(&mut buffer);
         });
-        engine.take_spent();
+        // Waiting makes every run the same. A knob may have asked for a calibration that fails.
+        _ = engine.loader().wait();
         loudest = loudest.max(peak(&buffer));
         assert!(loudest <= 1.0 && violation_count() == 0);
     }

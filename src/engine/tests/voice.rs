@@ -1,13 +1,8 @@
 //! Voices: stealing, timing, glide, unison, modulation and speakers.
 
-use crate::engine::blueprint::{Blueprint, Calibrations};
-use crate::engine::{Engine, Format, Rack};
+use crate::engine::{Engine, Format};
 use crate::patch::{Global, Patch};
 use crate::testing::*;
-
-pub fn rack(patch: &Patch, format: Format) -> Box<Rack> {
-    Rack::new(&Blueprint::new(patch, None, &mut Calibrations::default(), &Default::default()).unwrap(), format)
-}
 
 #[test]
 fn the_sound_does_not_depend_on_how_it_is_asked_for() {
@@ -65,7 +60,7 @@ fn a_jump_of_a_knob_is_smoothed() {
     let mut engine = engine("osc1.system=sine");
     engine.send_midi(&[0x90, 45, 100]);
     left(&mut engine, 0.1023);
-    engine.set(Global::Volume.into(), -40.0);
+    set(&mut engine, Global::Volume.into(), -40.0);
     assert!(sharpest_bend(&left(&mut engine, 0.1)) < 1e-3);
 }
 
@@ -74,15 +69,12 @@ fn changing_the_system_under_a_held_note_neither_clicks_nor_loses_it() {
     let mut engine = engine("osc1.system=sine");
     engine.send_midi(&[0x90, 45, 100]);
     left(&mut engine, 0.1);
-    engine.install(rack(
-        &patch("osc1.system=rayleigh osc1.param.gamma=0.1 osc2.system=selkov filter.mode=low"),
-        engine.format,
-    ));
+    load(&engine, &patch("osc1.system=rayleigh osc1.param.gamma=0.1 osc2.system=selkov filter.mode=low"));
     let sound = left(&mut engine, 0.6);
     assert!(sharpest_bend(&sound) < 1e-3 && peak(&sound) < 0.3 && cents_off(&sound[9600..], 110.0).abs() < 0.5);
     engine.send_midi(&[0x80, 45, 0]);
     left(&mut engine, 0.1);
-    assert!(engine.is_idle() && engine.take_spent().is_some());
+    assert!(engine.is_idle());
 }
 
 #[test]
@@ -92,7 +84,7 @@ fn an_edit_that_needs_a_new_rack_leaves_a_held_note_unbroken() {
         engine.send_midi(&[0x90, 57, 100]);
         left(engine, 0.1);
     }
-    edited.install(rack(&patch("voice.bend=7"), edited.format));
+    load(&edited, &patch("voice.bend=7"));
     assert!(left(&mut edited, 0.1).iter().zip(left(&mut untouched, 0.1)).all(|(a, b)| (a - b).abs() < 0.005));
 }
 
@@ -164,7 +156,7 @@ fn the_filter_tracks_the_key() {
 #[test]
 fn each_member_of_the_ring_has_its_own_speaker() {
     let patch = patch("osc1.system=ring osc1.param.mu=0.1 osc1.param.spread=0.28 osc1.param.left=0 osc1.param.right=0");
-    let mut engine = Engine::with_format(&patch, Format::new(RATE, 8).unwrap()).unwrap();
+    let mut engine = Engine::with_format(&patch, Format::new(RATE, 8).unwrap(), &Default::default()).unwrap();
     engine.send_midi(&[0x90, 69, 100]);
     for (member, sound) in channels(&mut engine, 0.6).iter().enumerate() {
         assert!(
@@ -192,20 +184,20 @@ fn a_bad_input_sample_poisons_no_filter_or_tail() {
         "osc1.from.input.force=1 filter.mode=band filter.cutoff=440 delay.mix=0.5 reverb.mix=0.5 chorus.mix=0.5",
     );
     engine.send_midi(&[0x90, 69, 100]);
-    engine.render_with_input(&mut [0.0; 600], &[f32::NAN, f32::INFINITY, 1e30].repeat(100));
+    engine.process(&mut [0.0; 600], &[f32::NAN, f32::INFINITY, 1e30].repeat(100), &[]);
     let sound = left(&mut engine, 1.0);
     assert!(peak(&sound) < 0.5 && level(&sound[24_000..]) > -35.0);
 }
 
 #[test]
 fn an_effect_whose_mix_leaves_zero_comes_in_without_a_click() {
-    for mix in [Global::ChorusMix, Global::DelayMix, Global::ReverbMix] {
+    for mix in ["chorus.mix", "delay.mix", "reverb.mix"] {
         let mut engine = engine("osc1.system=sine");
         engine.send_midi(&[0x90, 45, 100]);
         let plain = sharpest_bend(&left(&mut engine, 0.5)[4800..]);
-        engine.set(mix.into(), 0.5);
+        engine.send(setting(&Patch::default(), mix, "0.5"));
         let bend = sharpest_bend(&left(&mut engine, 1.0));
-        assert!(bend < 3.0 * plain, "{mix:?}: {bend} against {plain}");
+        assert!(bend < 3.0 * plain, "{mix}: {bend} against {plain}");
     }
 }
 

@@ -8,7 +8,7 @@ use ringbuf::HeapProd;
 use ringbuf::traits::Producer;
 
 use crate::engine::Port;
-use crate::engine::live::{Gauges, Incoming, Stamped};
+use crate::standalone::callback::{Flags, Incoming, Stamped};
 
 const LONGEST_WAIT: Duration = Duration::from_millis(500);
 
@@ -16,7 +16,7 @@ const LONGEST_WAIT: Duration = Duration::from_millis(500);
 #[derive(Clone, Default)]
 pub struct Inbox(Arc<Mutex<Option<Entrance>>>);
 
-type Entrance = (HeapProd<Stamped>, Arc<Gauges>);
+type Entrance = (HeapProd<Stamped>, Arc<Flags>);
 
 impl Inbox {
     fn entrance(&self) -> MutexGuard<'_, Option<Entrance>> {
@@ -29,19 +29,19 @@ impl Inbox {
 
     /// Waits a little for room. If there is none, the engine is told of the loss.
     pub fn post(&self, event: Stamped) {
-        let Some((queue, gauges)) = &mut *self.entrance() else { return };
+        let Some((queue, flags)) = &mut *self.entrance() else { return };
         let began = Instant::now();
         while queue.try_push(event).is_err() {
-            if gauges.midi_overflowed.load(Relaxed) || began.elapsed() > LONGEST_WAIT {
-                return gauges.midi_overflowed.store(true, Relaxed);
+            if flags.midi_overflowed.load(Relaxed) || began.elapsed() > LONGEST_WAIT {
+                return flags.midi_overflowed.store(true, Relaxed);
             }
             std::thread::sleep(Duration::from_millis(1));
         }
     }
 
     pub(super) fn report_loss(&self) {
-        if let Some((_, gauges)) = &*self.entrance() {
-            gauges.midi_overflowed.store(true, Relaxed);
+        if let Some((_, flags)) = &*self.entrance() {
+            flags.midi_overflowed.store(true, Relaxed);
         }
     }
 

@@ -3,18 +3,21 @@
 mod inbox;
 mod overruns;
 mod receiver;
+mod status;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::{Duration, Instant, SystemTime};
 
 pub use inbox::Inbox;
 use midir::{Ignore, MidiInput, MidiInputConnection, MidiInputPort};
-pub use receiver::Observer;
+pub use status::Status;
 
 use self::receiver::{Receiver, Sensing};
 use super::quiet;
 use crate::engine::Port;
+use crate::workbench::Observer;
 
+const POLL: Duration = Duration::from_millis(200);
 /// A longer gap between polls means that the computer has slept. A keyboard that was plugged in
 /// again meanwhile looks the same as before, but its connection is dead.
 const SLEEP: Duration = Duration::from_secs(5);
@@ -39,17 +42,6 @@ struct Connected {
     port: Port,
     sensing: Sensing,
     _connection: MidiInputConnection<()>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Status {
-    /// Why there can be no MIDI at all.
-    pub problem: Option<String>,
-    pub available: Vec<String>,
-    pub connected: Vec<String>,
-    /// Wanted, but not to be had: on Windows only one program at a time can open an input.
-    pub refused: Vec<String>,
-    pub has_virtual_port: bool,
 }
 
 pub struct Hub {
@@ -95,6 +87,28 @@ impl Hub {
         Self { inbox, observer, scanner: None, connected: Vec::new(), last_poll: SystemTime::now() }
     }
 
+    /// Polls until `filters` is closed, and tells of each change.
+    pub fn run(
+        mut self,
+        mut only: Option<String>,
+        filters: &crossbeam_channel::Receiver<Option<String>>,
+        tell: impl Fn(Status),
+    ) {
+        let mut told = None;
+        loop {
+            let status = self.poll(only.as_deref());
+            let pause = if status.problem.is_some() { 10 * POLL } else { POLL };
+            if told.replace(status.clone()).as_ref() != Some(&status) {
+                tell(status);
+            }
+            match filters.recv_timeout(pause) {
+                Ok(filter) => only = filter,
+                Err(error) if error.is_timeout() => {}
+                Err(_) => return,
+            }
+        }
+    }
+
     fn is_connected(&self, input: Option<&Input>) -> bool {
         self.connected.iter().any(|known| known.input.as_ref() == input)
     }
@@ -138,7 +152,7 @@ impl Hub {
     }
 
     /// Connects what is new and lets go of what is gone. `only` narrows it to names that contain it.
-    pub fn poll(&mut self, only: Option<&str>) -> Status {
+    fn poll(&mut self, only: Option<&str>) -> Status {
         let has_slept = self.last_poll.elapsed().is_ok_and(|gap| gap > SLEEP);
         let scanner = self.scanner.take().map_or_else(scanner, Ok);
         let mut inputs = match scanner.and_then(|scanner| scan(self.scanner.insert(scanner))) {

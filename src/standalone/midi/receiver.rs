@@ -4,8 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::Inbox;
-use crate::engine::live::{Incoming, Stamped};
 use crate::engine::{Port, retuning};
+use crate::standalone::callback::{Incoming, Stamped};
+use crate::workbench::Observer;
 
 const SYSTEM_EXCLUSIVE: u8 = 0xF0;
 const ACTIVE_SENSING: u8 = 0xFE;
@@ -13,9 +14,6 @@ const ACTIVE_SENSING: u8 = 0xFE;
 const SENSING_TIMEOUT: Duration = Duration::from_millis(330);
 /// A stamp that seems older than this is from a clock that has drifted or wrapped round.
 const LONGEST_DELIVERY: Duration = Duration::from_millis(4);
-
-/// Sees each message first, on midir's thread, and says whether the engine should have it too.
-pub type Observer = Arc<dyn Fn([u8; 3]) -> bool + Send + Sync>;
 
 /// When a device that sends active sensing was last heard from.
 #[derive(Clone, Default)]

@@ -6,7 +6,7 @@ use super::sources::NEUKOM;
 use crate::dsp::Lane;
 use crate::systems::scaling::leading;
 use crate::systems::{
-    About, Curve, DelayFlow, Entry, Estimate, Family, Link, Member, Members, Network, Scaling, Spec, System, View,
+    About, Curve, DelayFlow, Entry, Estimate, Family, Link, Member, Network, Scaling, Spec, System, View,
 };
 
 const COUNT: usize = 8;
@@ -37,7 +37,7 @@ impl System<16, KNOBS> for Ring {
             Spec::new(id, name, 0.0, 3.0, 0.006).curve(Curve::Power(4.0)).help(help)
         };
         let spread = Spec::new("spread", "Spread", 0.0, 0.3, 0.012).curve(Curve::Power(3.0));
-        let about = About::new("ring", "Ring", Family::Networks, NEUKOM)
+        About::new("ring", "Ring", Family::Networks, NEUKOM)
             .sounds("Eight reeds, one to a speaker")
             .equations(&[
                 "vₙ′ = μ(1 − xₙ²)vₙ − ωₙ²xₙ + μ(lₙ + rₙ)",
@@ -58,15 +58,7 @@ impl System<16, KNOBS> for Ring {
             .free(Scaling::Formula(estimate))
             .view(View::Members)
             .spread_in_stereo(COUNT)
-            .network(Network { members: (0..COUNT).map(member).collect() });
-        let members = Members {
-            count: COUNT,
-            frequency: FREQUENCY,
-            links: [[LEFT, LEFT_DELAY], [RIGHT, RIGHT_DELAY]],
-            shared_gains: [SHARED_LEFT, SHARED_RIGHT],
-            closed: CLOSED,
-        };
-        About { members: Some(members), ..about }
+            .network(Network { members: (0..COUNT).map(member).collect() })
     }
 }
 

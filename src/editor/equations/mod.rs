@@ -1,0 +1,166 @@
+//! The Equations tab: an editor whose text is played as soon as it makes sense.
+
+mod highlight;
+mod verdict;
+
+use std::time::{Duration, Instant};
+
+use egui::text_edit::TextEditOutput;
+use egui::{Align2, Context, Frame, Key, Rect, ScrollArea, TextBuffer, TextEdit, Ui, pos2, vec2};
+
+use self::highlight::{FONT, highlight};
+use super::context::{Request, ViewContext};
+use super::theme::{RAISED, RED, after_gap};
+use super::widgets::{self, card, dropdown_button, pick_from};
+use crate::analysis::catalogue;
+use crate::equations::{Problem, export};
+use crate::patch::{Patch, SLOT_NAMES, System};
+use crate::solver::Method;
+use crate::workbench::Workbench;
+
+/// Typing that pauses this long is tried, as Enter would.
+const PAUSE: Duration = Duration::from_millis(600);
+const GUTTER: f32 = 34.0;
+const NO_TEXT: &str =
+    "# A built-in map has no text form. Type equations here, such as\n# x' = y\n# y' = (1 - x^2)*y - x\n";
+
+/// The text itself is the patch's: its draft, or else its system's.
+#[derive(Default)]
+pub struct EquationsTab {
+    /// The slot that was typed into and has not been tried since, and when.
+    untried: Option<(usize, Instant)>,
+    /// The last draft that was looked at, and its mistake.
+    checked: Option<(String, Option<Problem>)>,
+    /// The last built-in system that was shown, and its text.
+    written_out: Option<(System, String)>,
+}
+
+impl EquationsTab {
+    /// Goes on whichever tab is shown.
+    pub fn try_after_pause(&mut self, context: &Context, workbench: &mut Workbench) {
+        let Some((_, typed)) = self.untried else { return };
+        match PAUSE.checked_sub(typed.elapsed()) {
+            Some(left) => context.request_repaint_after(left),
+            None => self.try_draft(workbench),
+        }
+    }
+
+    fn try_draft(&mut self, workbench: &mut Workbench) {
+        if let Some((slot, _)) = self.untried.take()
+            && let Some(text) = workbench.patch().draft(slot).map(String::from)
+        {
+            workbench.try_equations(slot, &text);
+        }
+    }
+
+    fn text(&mut self, patch: &Patch, slot: usize) -> String {
+        let system = patch.system(slot);
+        if let Some(text) = patch.draft(slot).or(system.text()) {
+            return text.into();
+        }
+        self.written_out.take_if(|(known, _)| known != system);
+        let write_out = || (system.clone(), export::text_of(&system.about().id).unwrap_or(NO_TEXT.into()));
+        self.written_out.get_or_insert_with(write_out).1.clone()
+    }
+
+    /// The draft's mistake. It stays as it was while the player is still typing.
+    fn problem(&mut self, patch: &Patch, slot: usize) -> Option<Problem> {
+        let Some(draft) = patch.draft(slot) else {
+            self.checked = None;
+            return None;
+        };
+        if self.untried.is_none() && self.checked.as_ref().is_none_or(|(checked, _)| checked != draft) {
+            self.checked = Some((draft.into(), System::typed(draft).err()));
+        }
+        self.checked.as_ref()?.1.clone()
+    }
+
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        cx: &mut ViewContext,
+        rect: Rect,
+        portrait: impl FnOnce(&mut Ui, &mut ViewContext, Rect),
+    ) {
+        let (editor, side) = rect.split_left_right_at_fraction(0.6);
+        card(ui, "equations", editor, |ui| {
+            ui.horizontal(|ui| self.tools(ui, cx));
+            let rect = ui.available_rect_before_wrap();
+            let (text, below) = rect.split_top_bottom_at_y(rect.bottom() - 58.0);
+            widgets::well(ui, text);
+            widgets::within(ui, "text", text.shrink(4.0), Default::default(), |ui| {
+                ScrollArea::both().auto_shrink(false).show(ui, |ui| self.editor(ui, cx));
+            });
+            let problem = self.problem(cx.patch(), cx.slot);
+            widgets::within(ui, "verdict", below.with_min_y(below.top() + 6.0), Default::default(), |ui| {
+                let area = ScrollArea::vertical().min_scrolled_height(0.0).auto_shrink(false);
+                area.show(ui, |ui| verdict::show(ui, cx, problem.as_ref()));
+            });
+        });
+        portrait(ui, cx, after_gap(side));
+    }
+
+    fn tools(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
+        let play = ui.button(format!("Play in {}", SLOT_NAMES[cx.slot]));
+        if play.on_hover_text("Enter, or a pause in typing, does the same.").clicked() {
+            let text = self.text(cx.patch(), cx.slot);
+            cx.workbench.try_equations(cx.slot, &text);
+        }
+        let flows =
+            || catalogue::all().iter().filter(|it| it.solver.shape().method != Method::Map).map(|it| it.about());
+        let opener = dropdown_button(ui, "Start from", "Start from");
+        let picked = pick_from(&opener, || flows().map(|about| about.name.clone()).collect(), None);
+        if let Some(text) = picked.and_then(|index| export::text_of(&flows().nth(index)?.id)) {
+            cx.workbench.replace_equations(cx.slot, &text);
+        }
+        if ui.button("Open…").clicked() {
+            cx.request(Request::OpenFile { what: "XPPAUT equations", endings: &["ode"] });
+        }
+        if ui.button("Export…").clicked() {
+            let contents = self.text(cx.patch(), cx.slot).into_bytes();
+            cx.request(Request::Export { name: "equations.ode".into(), contents });
+        }
+    }
+
+    fn editor(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
+        let (mut text, problem) = (self.text(cx.patch(), cx.slot), self.problem(cx.patch(), cx.slot));
+        let knobs = &cx.patch().system(cx.slot).about().knobs;
+        let mut layouter = |ui: &Ui, text: &dyn TextBuffer, _| {
+            ui.painter().layout_job(highlight(text.as_str(), problem.as_ref(), knobs))
+        };
+        let (left, size) = (ui.cursor().left(), ui.available_size() - vec2(GUTTER + 8.0, 8.0));
+        let field = TextEdit::multiline(&mut text).font(FONT).frame(Frame::NONE).desired_width(size.x).min_size(size);
+        let shown = ui.horizontal_top(|ui| {
+            ui.add_space(GUTTER);
+            field.layouter(&mut layouter).show(ui)
+        });
+        ui.ctx().accesskit_node_builder(shown.inner.response.id, |node| node.set_label("Equations text"));
+        line_numbers(ui, &shown.inner, left + GUTTER - 8.0, problem.map(|problem| problem.at.line));
+
+        if shown.inner.response.changed() {
+            if self.untried.is_some_and(|(slot, _)| slot != cx.slot) {
+                self.try_draft(cx.workbench);
+            }
+            cx.workbench.keep_draft(cx.slot, &text);
+            self.untried = Some((cx.slot, Instant::now()));
+        }
+        if ui.input(|input| input.key_pressed(Key::Enter)) {
+            self.try_draft(cx.workbench);
+        }
+    }
+}
+
+fn line_numbers(ui: &Ui, shown: &TextEditOutput, right: f32, wrong_line: Option<usize>) {
+    for (number, row) in (1..).zip(&shown.galley.rows) {
+        let at = pos2(right, shown.galley_pos.y + row.pos.y);
+        if ui.clip_rect().y_range().expand(20.0).contains(at.y) {
+            ui.painter().text(
+                at,
+                Align2::RIGHT_TOP,
+                number,
+                FONT,
+                if wrong_line == Some(number) { RED } else { RAISED },
+            );
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! The Lab's picture, with its axes, its legend and the spot that is being played.
+
+use egui::{
+    Align2, Color32, ColorImage, Context, Painter, Pos2, Rect, Sense, Stroke, TextureHandle, TextureOptions, Ui, pos2,
+    vec2,
+};
+
+use crate::analysis::lab::{Experiment, Findings, Measure, PERIOD_COLOURS, Plot, Sweep, gradient};
+use crate::editor::context::{Request, ViewContext};
+use crate::editor::theme::{CYAN, DIM, TEXT, WELL};
+use crate::editor::widgets::{self, Line, tick_label};
+use crate::patch::Param;
+
+const TEXT_SIZE: f32 = 11.0;
+/// The A below middle C, which the pointer holds if no key is down.
+const AUDITION_NOTE: u8 = 57;
+
+pub struct Shown {
+    pub findings: Findings,
+    texture: TextureHandle,
+    /// Of the colours on a map, or the heights in a diagram.
+    range: (f32, f32),
+}
+
+impl Shown {
+    pub fn new(context: &Context, findings: Findings) -> Self {
+        let picture = findings.picture();
+        let image = ColorImage::from_rgb([picture.width, picture.height], picture.pixels.as_flattened());
+        let filter = if findings.experiment.plot == Plot::Bifurcation {
+            TextureOptions::LINEAR
+        } else {
+            TextureOptions::NEAREST
+        };
+        Self { texture: context.load_texture("lab", image, filter), range: picture.range, findings }
+    }
+}
+
+/// Returns the strip along its foot.
+pub fn show(ui: &Ui, cx: &mut ViewContext, whole: Rect, experiment: &Experiment, shown: Option<&Shown>) -> Rect {
+    let painter = ui.painter_at(whole);
+    let rect = Rect::from_min_max(whole.min + vec2(46.0, 20.0), whole.max - vec2(14.0, 58.0));
+    let foot = Rect::from_x_y_ranges(rect.x_range(), whole.bottom() - 22.0..=whole.bottom());
+    painter.rect_filled(rect, 0.0, WELL);
+    axes(&painter, rect, experiment, shown);
+    if let Some(shown) = shown {
+        painter.image(shown.texture.id(), rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
+        if let Plot::Map { measure, .. } = experiment.plot {
+            legend(&painter, foot, measure, shown.range);
+        }
+    }
+    mark_spot(&painter, rect, experiment);
+    play(ui, cx, rect, experiment);
+    foot
+}
+
+fn axes(painter: &Painter, rect: Rect, experiment: &Experiment, shown: Option<&Shown>) {
+    let knobs = &experiment.solver.about().knobs;
+    let name =
+        |sweep: &Sweep| sweep.knobs.iter().map(|&knob| knobs[knob].name.as_str()).collect::<Vec<_>>().join(" = ");
+    let (y_range, y_name) = match &experiment.plot {
+        Plot::Map { y, .. } => (Some((y.low, y.high)), name(y)),
+        Plot::Bifurcation => (shown.map(|shown| shown.range), "Peaks of the output".into()),
+    };
+    let title = |text: String, at, anchor| Line::new(&text, TEXT_SIZE, TEXT).at(painter, at, anchor);
+    title(format!("↑ {y_name}"), rect.left_top() - vec2(0.0, 4.0), Align2::LEFT_BOTTOM);
+    title(format!("{} →", name(&experiment.x)), rect.right_bottom() + vec2(0.0, 20.0), Align2::RIGHT_TOP);
+    let tick = |value: f32, at, anchor| Line::new(&tick_label(value), TEXT_SIZE, DIM).at(painter, at, anchor);
+    for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
+        tick(experiment.x.at(share), rect.lerp_inside(vec2(share, 1.0)) + vec2(0.0, 4.0), Align2::CENTER_TOP);
+        if let Some((low, high)) = y_range {
+            tick(
+                low + (high - low) * share,
+                rect.lerp_inside(vec2(0.0, 1.0 - share)) - vec2(6.0, 0.0),
+                Align2::RIGHT_CENTER,
+            );
+        }
+    }
+}
+
+fn mark_spot(painter: &Painter, rect: Rect, experiment: &Experiment) {
+    let place = |sweep: &Sweep| sweep.share(experiment.knobs[sweep.knobs[0]]).clamp(0.0, 1.0);
+    let across = place(&experiment.x);
+    if let Plot::Map { y, .. } = &experiment.plot {
+        let here = rect.lerp_inside(vec2(across, 1.0 - place(y)));
+        painter.circle_stroke(here, 7.0, Stroke::new(4.0, WELL));
+        painter.circle_stroke(here, 7.0, Stroke::new(2.0, Color32::WHITE));
+    } else {
+        painter.vline(rect.left() + across * rect.width(), rect.y_range(), Stroke::new(1.5, CYAN));
+    }
+}
+
+/// Moves the knobs to wherever the picture is pressed.
+fn play(ui: &Ui, cx: &mut ViewContext, rect: Rect, experiment: &Experiment) {
+    let response = ui.interact(rect, ui.make_persistent_id("picture"), Sense::CLICK | Sense::DRAG);
+    let response = widgets::named(response, "Lab picture");
+    if response.hovered() {
+        cx.help = "Click or drag to play that spot. Black is rest.".into();
+    }
+    let Some(at) = response.interact_pointer_pos().map(|at| rect.clamp(at)) else { return };
+    let mut turn = |sweep: &Sweep, share: f32| {
+        sweep.knobs.iter().for_each(|&knob| cx.workbench.set(Param::Knob(cx.slot, knob), sweep.at(share)));
+    };
+    turn(&experiment.x, (at.x - rect.left()) / rect.width());
+    if let Plot::Map { y, .. } = &experiment.plot {
+        turn(y, (rect.bottom() - at.y) / rect.height());
+    }
+    if cx.scene.keys == 0 && response.is_pointer_button_down_on() {
+        cx.request(Request::HoldNote(AUDITION_NOTE));
+    }
+}
+
+fn legend(painter: &Painter, rect: Rect, measure: Measure, (low, high): (f32, f32)) {
+    let mut at = rect.left_center();
+    let write = |at: &mut Pos2, text: &str| {
+        at.x = Line::new(text, TEXT_SIZE, DIM).starting_at(painter, *at).right() + 8.0;
+    };
+    let swatch = |at: &mut Pos2, width: f32, [red, green, blue]: [u8; 3]| {
+        painter.rect_filled(
+            Rect::from_min_size(*at - vec2(0.0, 5.0), vec2(width, 10.0)),
+            0.0,
+            Color32::from_rgb(red, green, blue),
+        );
+        at.x += width;
+    };
+    if measure == Measure::Period {
+        for (name, fill) in PERIOD_COLOURS {
+            swatch(&mut at, 12.0, fill);
+            write(&mut at, &format!(" {name}"));
+        }
+    } else {
+        write(&mut at, &tick_label(low));
+        (0..40).for_each(|step| swatch(&mut at, 3.0, gradient(step as f32 / 39.0)));
+        write(&mut at, &format!("  {}", tick_label(high)));
+    }
+    write(&mut at, measure.unit());
+}

@@ -1,0 +1,71 @@
+//! Chooses what the Lab draws.
+
+use std::sync::Arc;
+
+use egui::{Color32, Ui, vec2};
+
+use crate::analysis::lab::{Experiment, Measure, Plot, Sweep, USUAL_OMEGA};
+use crate::editor::widgets::{Chip, dropdown, dropdown_button, pick_from};
+use crate::solver::Solver;
+use crate::systems::Scaling;
+
+/// The knobs that an axis can sweep.
+fn sweepable(solver: &dyn Solver) -> Vec<usize> {
+    let about = solver.about();
+    (0..about.main_knobs).filter(|&knob| about.knobs[knob].is_continuous()).collect()
+}
+
+pub fn first_experiment(solver: Arc<dyn Solver>) -> Option<Experiment> {
+    let mut sweeps = sweepable(&*solver).into_iter().map(|knob| Sweep::whole(&*solver, knob));
+    let is_chaotic = matches!(solver.about().scaling, Scaling::Attractor);
+    let measure = if is_chaotic { Measure::Lyapunov } else { Measure::Harmonics };
+    let x = sweeps.next()?;
+    let plot = sweeps.next().map_or(Plot::Bifurcation, |y| Plot::Map { y, measure });
+    Some(Experiment { solver, knobs: Vec::new(), omega: USUAL_OMEGA, x, plot })
+}
+
+pub fn show(ui: &mut Ui, Experiment { solver, x, plot, .. }: &mut Experiment, colour: Color32) {
+    let (solver, is_map) = (&**solver, *plot != Plot::Bifurcation);
+    if let Some(other) = sweepable(solver).into_iter().find(|knob| !x.knobs.contains(knob))
+        && Chip::new("Map", is_map, colour).show(ui, vec2(44.0, 22.0)).clicked()
+        && !is_map
+    {
+        *plot = Plot::Map { y: Sweep::whole(solver, other), measure: Measure::Amplitude };
+    }
+    if Chip::new("Bifurcation", !is_map, colour).show(ui, vec2(78.0, 22.0)).clicked() {
+        *plot = Plot::Bifurcation;
+    }
+    match plot {
+        Plot::Bifurcation => choose_axis(ui, solver, ("Parameter across", "→"), x, None),
+        Plot::Map { y, measure } => {
+            choose_axis(ui, solver, ("Parameter across", "→"), x, Some(y));
+            choose_axis(ui, solver, ("Parameter upwards", "↑"), y, Some(x));
+            choose_measure(ui, solver, measure);
+        }
+    }
+}
+
+/// Picking the other axis's parameter swaps the two.
+fn choose_axis(
+    ui: &mut Ui,
+    solver: &dyn Solver,
+    (name, arrow): (&str, &str),
+    sweep: &mut Sweep,
+    other: Option<&mut Sweep>,
+) {
+    let (knobs, label) = (sweepable(solver), sweep.label(solver).chars().take(10).collect::<String>());
+    let names = || knobs.iter().map(|&knob| solver.about().knobs[knob].name.clone()).collect();
+    if let Some(index) = pick_from(&dropdown_button(ui, name, &format!("{arrow} {label}")), names, None) {
+        let old = std::mem::replace(sweep, Sweep::whole(solver, knobs[index]));
+        if let Some(other) = other.filter(|other| other.knobs.contains(&knobs[index])) {
+            *other = old;
+        }
+    }
+}
+
+fn choose_measure(ui: &mut Ui, solver: &dyn Solver, measure: &mut Measure) {
+    let measures: Vec<Measure> = Measure::ALL.into_iter().filter(|measure| measure.applies_to(solver)).collect();
+    let names: Vec<String> = measures.iter().map(|measure| measure.name().into()).collect();
+    let chosen = measures.iter().position(|known| known == measure).unwrap_or(0);
+    *measure = measures[dropdown(ui, "Colour by", &names, chosen).unwrap_or(chosen)];
+}

@@ -1,0 +1,186 @@
+//! The keyboard on the screen, and the computer's.
+
+use egui::accesskit::Role;
+use egui::{Align2, Color32, Context, Event, Key, Painter, Rect, Sense, Ui, WidgetInfo, vec2};
+
+use super::piano::{Piano, is_black};
+use crate::editor::context::ViewContext;
+use crate::editor::theme::{AMBER, DIM, GREEN, LINE, TEXT, WELL};
+use crate::editor::widgets::{self, Chip, Line, note_name};
+use crate::patch::Global;
+use crate::workbench::Playing;
+
+/// By position, so that any layout plays the same: an octave from middle C.
+const PLACES: [Key; 13] =
+    [Key::A, Key::W, Key::S, Key::E, Key::D, Key::F, Key::T, Key::G, Key::Y, Key::H, Key::U, Key::J, Key::K];
+const MOST_OCTAVES: i32 = 3;
+const VELOCITY: u8 = 100;
+/// How far an arrow key moves the wheel.
+const WHEEL_STEP: i32 = 8;
+const WHITE: Color32 = Color32::from_rgb(0xc8, 0xcf, 0xd9);
+
+#[derive(Default)]
+pub struct Keyboard {
+    octave: i32,
+    /// Each with the note that it started, which a change of octave does not alter.
+    typed: Vec<(Key, u8)>,
+    pointed: Option<u8>,
+    wheel: u8,
+}
+
+impl Keyboard {
+    /// Plays the computer's keys.
+    pub fn take_keys(&mut self, context: &Context, playing: &mut Playing) {
+        let is_typing = context.text_edit_focused();
+        for event in context.input(|input| input.events.clone()) {
+            match event {
+                // The key-up will go to some other window.
+                Event::WindowFocused(false) => {
+                    self.release_typed(playing);
+                    self.point_at(None, playing);
+                }
+                Event::Key { key, physical_key, pressed: false, .. } => self.lift(physical_key.unwrap_or(key), playing),
+                Event::Key { key, physical_key, repeat: false, modifiers, .. }
+                    if !is_typing && !modifiers.command && !modifiers.ctrl && !modifiers.alt =>
+                {
+                    self.press(physical_key.unwrap_or(key), playing);
+                }
+                _ => {}
+            }
+        }
+        // macOS sends no key-up while Command is down.
+        if context.input(|input| input.modifiers.mac_cmd) {
+            self.release_typed(playing);
+        }
+        if !context.input(|input| input.pointer.primary_down()) {
+            self.point_at(None, playing);
+        }
+    }
+
+    /// Holds a note until the pointer's button is up.
+    pub fn hold(&mut self, note: u8, playing: &mut Playing) {
+        self.point_at(Some((note, VELOCITY)), playing);
+    }
+
+    pub fn release_typed(&mut self, playing: &mut Playing) {
+        std::mem::take(&mut self.typed).into_iter().for_each(|(_, note)| self.release(note, playing));
+    }
+
+    fn first_typed_note(&self) -> u8 {
+        (60 + 12 * self.octave) as u8
+    }
+
+    fn is_down(&self, note: u8) -> bool {
+        self.pointed == Some(note) || self.typed.iter().any(|&(_, held)| held == note)
+    }
+
+    fn press(&mut self, place: Key, playing: &mut Playing) {
+        let shift = i32::from(place == Key::X) - i32::from(place == Key::Z);
+        self.octave = (self.octave + shift).clamp(-MOST_OCTAVES, MOST_OCTAVES);
+        if let Some(step) = PLACES.iter().position(|&key| key == place)
+            && self.typed.iter().all(|&(held, _)| held != place)
+        {
+            let note = self.first_typed_note() + step as u8;
+            self.typed.push((place, note));
+            playing.play_key(note, VELOCITY);
+        }
+    }
+
+    fn lift(&mut self, place: Key, playing: &mut Playing) {
+        if let Some(index) = self.typed.iter().position(|&(held, _)| held == place) {
+            let (_, note) = self.typed.swap_remove(index);
+            self.release(note, playing);
+        }
+    }
+
+    fn release(&self, note: u8, playing: &mut Playing) {
+        if !self.is_down(note) {
+            playing.play_key(note, 0);
+        }
+    }
+
+    /// Holds a note at a velocity for the pointer, letting go of the one before.
+    fn point_at(&mut self, pressed: Option<(u8, u8)>, playing: &mut Playing) {
+        let before = std::mem::replace(&mut self.pointed, pressed.map(|(note, _)| note));
+        if before != self.pointed {
+            pressed.into_iter().for_each(|(note, velocity)| playing.play_key(note, velocity));
+            before.into_iter().for_each(|note| self.release(note, playing));
+        }
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut ViewContext, whole: Rect) {
+        let (side, rect) = whole.split_left_right_at_x(whole.left() + 96.0);
+        let (buttons, wheel) = side.with_max_x(side.right() - 8.0).split_left_right_at_x(side.right() - 28.0);
+        widgets::within(ui, "keyboard tools", buttons, Default::default(), |ui| self.buttons(ui, cx));
+        self.wheel(ui, &mut cx.workbench.playing, wheel);
+
+        let piano = Piano::within(rect);
+        let response = ui.interact(rect, ui.make_persistent_id("keys"), Sense::CLICK | Sense::DRAG);
+        response.widget_info(|| WidgetInfo::labeled(Role::Group, true, "Keyboard"));
+        if response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down()) {
+            self.point_at(response.interact_pointer_pos().and_then(|at| piano.note_at(at)), &mut cx.workbench.playing);
+        }
+        if response.hovered() {
+            cx.help = "A to K play from the computer’s keyboard; Z and X shift the octave.".into();
+        }
+        for (note, key) in piano.keys {
+            let lit = cx.scene.colour_of_key(note.into()).or(self.is_down(note).then_some(AMBER));
+            self.paint_key(ui.painter(), note, key, lit);
+        }
+    }
+
+    fn paint_key(&self, painter: &Painter, note: u8, key: Rect, lit: Option<Color32>) {
+        painter.rect_filled(key, 2.0, lit.unwrap_or(if is_black(note) { WELL } else { WHITE }));
+        let foot = key.center_bottom() - vec2(0.0, 10.0);
+        if let Some(letter) = note.checked_sub(self.first_typed_note()).and_then(|step| PLACES.get(usize::from(step))) {
+            let ink = if is_black(note) && lit.is_none() { DIM } else { LINE };
+            Line::new(letter.name(), 9.5, ink).at(painter, foot, Align2::CENTER_CENTER);
+        } else if note.is_multiple_of(12) {
+            Line::new(&note_name(note.into()), 8.0, DIM).at(painter, foot, Align2::CENTER_CENTER);
+        }
+    }
+
+    fn buttons(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
+        ui.spacing_mut().item_spacing.y = 4.0;
+        let size = vec2(ui.available_width() - 6.0, (ui.available_height() - 8.0) / 3.0);
+        let chip = |text, name, is_on| Chip { name, text_colour: TEXT, ..Chip::new(text, is_on, GREEN) };
+        if cx.workbench.playing.is_playing_file() {
+            if chip("■ Stop", "Stop", true).show(ui, size).clicked() {
+                cx.workbench.playing.stop_file();
+            }
+        } else {
+            let hint = "Plays a short piece. Drop a MIDI file on the window to hear that instead.";
+            if chip("▶ Demo", "Demo", false).show(ui, size).on_hover_text(hint).clicked() {
+                cx.workbench.play_demo();
+            }
+        }
+
+        let hold = Global::Hold.into();
+        let response = chip("Hold", "Hold", cx.patch().is_on(hold)).show(ui, size);
+        if response.clicked() {
+            cx.workbench.set(hold, 1.0 - cx.patch().get(hold));
+        }
+        cx.explain(&response, hold);
+
+        if chip("Panic", "Panic", false).show(ui, size).on_hover_text("Stops all sound at once").clicked() {
+            self.wheel = 0;
+            cx.workbench.playing.panic();
+        }
+    }
+
+    fn wheel(&mut self, ui: &Ui, playing: &mut Playing, rect: Rect) {
+        let name = "Modulation wheel";
+        let response = ui.interact(rect, ui.make_persistent_id("wheel"), Sense::click_and_drag()).on_hover_text(name);
+        response.widget_info(|| WidgetInfo::slider(true, self.wheel.into(), name));
+        let pointed = response.interact_pointer_pos().map(|at| (127.0 * (rect.bottom() - at.y) / rect.height()) as i32);
+        let stepped = i32::from(self.wheel) + WHEEL_STEP * widgets::arrow_steps(ui, &response) as i32;
+        let value = pointed.unwrap_or(stepped).clamp(0, 127) as u8;
+        if std::mem::replace(&mut self.wheel, value) != value {
+            playing.move_wheel(value);
+        }
+        let height = egui::lerp(6.0..=rect.height(), f32::from(value) / 127.0);
+        ui.painter().rect_filled(rect, 4.0, LINE);
+        ui.painter().rect_filled(rect.with_min_y(rect.bottom() - height), 4.0, GREEN);
+        widgets::show_focus(ui, &response);
+    }
+}

@@ -1,0 +1,10 @@
+//! What stands round every tab.
+
+pub mod keyboard;
+pub mod macros;
+pub mod oscillator;
+mod piano;
+pub mod route;
+pub mod status_bar;
+pub mod system_picker;
+pub mod top_bar;

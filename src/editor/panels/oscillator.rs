@@ -1,0 +1,171 @@
+//! The left panel: one oscillator's system, pitch, unison, inputs and envelope.
+
+use egui::{Label, Rect, RichText, ScrollArea, Ui, vec2};
+
+use super::{route, system_picker};
+use crate::editor::context::{Request, ViewContext};
+use crate::editor::portrait::Sketch;
+use crate::editor::theme::{self, ACCENTS, DIM, GREEN};
+use crate::editor::widgets::knob::{self, Cell};
+use crate::editor::widgets::{self, Chip, card, chips, heading, heading_text};
+use crate::patch::{
+    Env, OSCILLATORS, Osc, Param, ROUTE_SOURCE_NAMES, ROUTE_SOURCES, SLOT_NAMES, SPREAD, VOICE_ENVELOPES,
+};
+use crate::systems::About;
+
+const MOST_EQUATIONS: usize = 4;
+
+#[derive(Default)]
+pub struct OscillatorPanel {
+    /// The route that is shown for each oscillator, once the player has chosen one.
+    route_sources: [Option<usize>; OSCILLATORS],
+}
+
+impl OscillatorPanel {
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut ViewContext, rect: Rect, sketch: &Sketch) {
+        card(ui, "oscillator", rect, |ui| {
+            slot_chips(ui, cx);
+            ui.add_space(2.0);
+            system_picker::show(ui, cx, sketch);
+            if cx.patch().uses_system(cx.slot) {
+                self.scrolling_controls(ui, cx);
+            } else {
+                ui.add_space(12.0);
+                ui.vertical_centered(|ui| ui.weak("This oscillator is off.\nSwitch it on, or pick a system for it."));
+            }
+        });
+    }
+
+    fn scrolling_controls(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
+        let rect = ui.available_rect_before_wrap();
+        // The bar sits in the card's margin, so that the knobs do not shift when it appears.
+        widgets::within(ui, SLOT_NAMES[cx.slot], rect.with_max_x(rect.right() + 8.0), Default::default(), |ui| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                ui.set_width(rect.width());
+                ui.spacing_mut().item_spacing.y = if rect.height() > 500.0 { 6.0 } else { 3.0 };
+                let system = cx.patch().system(cx.slot).clone();
+                equations(ui, system.about());
+                main_knobs(ui, cx, system.about());
+                further_knobs(ui, cx, system.about());
+                pitch_and_level(ui, cx);
+                unison(ui, cx);
+                self.input(ui, cx);
+                envelope(ui, cx);
+            });
+        });
+    }
+
+    fn input(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
+        let slot = cx.slot;
+        let has_route = |from: &usize| cx.patch().has_route(slot, *from);
+        let label = |from: usize| ROUTE_SOURCE_NAMES[from].to_owned() + if has_route(&from) { " •" } else { "" };
+        let labels: Vec<String> = (0..ROUTE_SOURCES).map(label).collect();
+        let chosen = &mut self.route_sources[slot];
+        let from = chosen.or_else(|| (0..ROUTE_SOURCES).find(has_route)).unwrap_or((slot + 1) % OSCILLATORS);
+        heading(ui, "Input from", |ui| *chosen = widgets::dropdown(ui, "Route source", &labels, from).or(*chosen));
+        route::show(ui, cx, slot, from);
+    }
+}
+
+fn slot_chips(ui: &mut Ui, cx: &mut ViewContext) {
+    let chip = |slot: usize| Chip {
+        text_colour: if cx.patch().uses_system(slot) { ACCENTS[slot] } else { DIM },
+        ..Chip::new(SLOT_NAMES[slot], slot == cx.slot, ACCENTS[slot])
+    };
+    let clicked = chips(ui, 24.0, (0..OSCILLATORS).map(chip));
+    cx.requests.extend(clicked.map(Request::ChooseOscillator));
+}
+
+/// The oscillator's own parameters, in its colour.
+fn own_knobs(ui: &mut Ui, cx: &mut ViewContext, knobs: &[Osc]) {
+    let params: Vec<Param> = knobs.iter().map(|&what| Param::Osc(cx.slot, what)).collect();
+    knob::grid(ui, cx, &params, ACCENTS[cx.slot]);
+}
+
+fn equations(ui: &mut Ui, about: &About) {
+    let (shown, rest) = about.equations.split_at(about.equations.len().min(MOST_EQUATIONS));
+    let longest = shown.iter().map(|line| line.chars().count()).max().unwrap_or(0);
+    let font = theme::maths((440.0 / longest as f32).clamp(10.0, 14.0));
+    for line in shown {
+        ui.add(Label::new(RichText::new(line).font(font.clone())).truncate());
+    }
+    if !rest.is_empty() {
+        ui.weak(format!("and {} more, in the Equations tab", rest.len()));
+    }
+    ui.add_space(2.0);
+}
+
+/// One or two knobs stand large, with the modes beside them. More have the modes below.
+fn main_knobs(ui: &mut Ui, cx: &mut ViewContext, about: &About) {
+    let (slot, colour) = (cx.slot, ACCENTS[cx.slot]);
+    let knobs: Vec<Param> = (0..about.main_knobs).map(|knob| Param::Knob(slot, knob)).collect();
+    let modes: &[Osc] = if about.tunings.len() > 1 { &[Osc::Tuning, Osc::Start] } else { &[Osc::Start] };
+    if (1..=2).contains(&knobs.len()) {
+        ui.horizontal_top(|ui| {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            let size = if knobs.len() == 1 { vec2(108.0, 88.0) } else { vec2(63.0, 78.0) };
+            knobs.iter().for_each(|&knob| Cell::new(knob, size, colour).show(ui, cx));
+            ui.add_space(4.0);
+            ui.vertical(|ui| {
+                for &mode in modes {
+                    ui.label(heading_text(&mode.spec().name));
+                    knob::segments(ui, cx, Param::Osc(slot, mode), colour);
+                }
+            });
+        });
+    } else {
+        knob::grid(ui, cx, &knobs, colour);
+        ui.columns(2, |columns| {
+            for (ui, &mode) in columns.iter_mut().zip(modes.iter().rev()) {
+                knob::segments(ui, cx, Param::Osc(slot, mode), colour);
+            }
+        });
+    }
+}
+
+fn further_knobs(ui: &mut Ui, cx: &mut ViewContext, about: &About) {
+    if about.starts.len() > 1 {
+        own_knobs(ui, cx, &[Osc::Cycle, Osc::Interval]);
+    }
+    // A network's further knobs belong to its members, which have their place in the Network tab.
+    if about.network.is_some() {
+        heading(ui, "Pulse and vibrato", |_| {});
+        own_knobs(ui, cx, &[Osc::Pulse, Osc::PulseRate, Osc::Vibrato, Osc::VibratoRate]);
+    } else if about.knobs.len() > about.main_knobs {
+        let knobs: Vec<Param> = (about.main_knobs..about.knobs.len()).map(|knob| Param::Knob(cx.slot, knob)).collect();
+        ui.collapsing(heading_text("More parameters"), |ui| knob::grid(ui, cx, &knobs, ACCENTS[cx.slot]));
+    }
+}
+
+fn pitch_and_level(ui: &mut Ui, cx: &mut ViewContext) {
+    let fixed = Param::Osc(cx.slot, Osc::Fixed);
+    heading(ui, "Pitch and level", |ui| knob::switch(ui, cx, fixed, 46.0, ACCENTS[cx.slot]));
+    let pitch = if cx.patch().is_on(fixed) { Osc::Frequency } else { Osc::Ratio };
+    own_knobs(ui, cx, &[pitch, Osc::Fine, Osc::Level, Osc::Pan]);
+}
+
+fn unison(ui: &mut Ui, cx: &mut ViewContext) {
+    let (copies, output) = (cx.patch().copies(cx.slot), Param::Osc(cx.slot, Osc::Output));
+    heading(ui, if copies > 1 { "Unison" } else { "Unison and shape" }, |ui| {
+        if cx.patch().spec(output).range.max > 0.0 {
+            knob::list(ui, cx, output);
+            ui.weak("Output");
+        }
+    });
+    // Only what can be heard at this count of copies is offered.
+    let mut knobs = vec![Osc::Unison];
+    knobs.extend((copies > 1).then_some(Osc::Detune));
+    knobs.extend((copies > 2).then_some(Osc::Blend));
+    knobs.extend((copies > 1 || cx.patch().chosen(output) == SPREAD).then_some(Osc::Width));
+    knobs.push(Osc::Shaper);
+    own_knobs(ui, cx, &knobs);
+}
+
+fn envelope(ui: &mut Ui, cx: &mut ViewContext) {
+    let switch = Param::Osc(cx.slot, Osc::Envelope);
+    heading(ui, "Own envelope", |ui| knob::switch(ui, cx, switch, 32.0, GREEN));
+    if cx.patch().is_on(switch) {
+        let knobs: Vec<Param> = Env::ALL.iter().map(|&what| Param::Env(VOICE_ENVELOPES + cx.slot, what)).collect();
+        knob::grid(ui, cx, &knobs, GREEN);
+    }
+}

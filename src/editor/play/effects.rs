@@ -1,0 +1,75 @@
+//! The card of the effects and the voicing.
+
+use egui::Ui;
+
+use crate::editor::context::ViewContext;
+use crate::editor::theme::{CYAN, TEXT};
+use crate::editor::widgets::knob::{self, Cell};
+use crate::editor::widgets::{Chip, cell_row, chips};
+use crate::patch::{Global, Mode, Patch};
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Section {
+    #[default]
+    Mix,
+    Chorus,
+    Delay,
+    Reverb,
+    Voice,
+}
+
+const SECTIONS: [(Section, &str); 5] = [
+    (Section::Mix, "Mix"),
+    (Section::Chorus, "Chorus"),
+    (Section::Delay, "Delay"),
+    (Section::Reverb, "Reverb"),
+    (Section::Voice, "Voice"),
+];
+
+impl Section {
+    fn knobs(self, patch: &Patch) -> Vec<Global> {
+        use Global as G;
+        match self {
+            Self::Mix => vec![G::ChorusMix, G::DelayMix, G::ReverbMix, G::Volume],
+            Self::Chorus => vec![G::ChorusMix, G::ChorusRate, G::ChorusDepth],
+            Self::Delay => {
+                let time = if patch.is_on(G::DelaySync.into()) { G::Tempo } else { G::DelayTime };
+                vec![G::DelayMix, time, G::DelaySync, G::DelayFeedback, G::DelayTone]
+            }
+            Self::Reverb => vec![G::ReverbMix, G::ReverbDecay, G::ReverbSize, G::ReverbDamping],
+            Self::Voice if Mode::from_value(patch.get(G::Mode.into())) == Mode::Poly => {
+                vec![G::Mode, G::Polyphony, G::Glide, G::Velocity, G::Pitch]
+            }
+            Self::Voice => vec![G::Mode, G::Glide, G::Velocity, G::Pitch],
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct EffectsCard {
+    section: Section,
+}
+
+impl EffectsCard {
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
+        let tabs = SECTIONS.iter().map(|&(section, name)| Chip::new(name, section == self.section, CYAN));
+        self.section = chips(ui, 20.0, tabs).map_or(self.section, |index| SECTIONS[index].0);
+        let knobs = self.section.knobs(cx.patch());
+        let size = knob::cell_size(ui, knobs.len().max(4));
+        cell_row(ui, |ui| {
+            for knob in knobs {
+                Cell::new(knob, size, TEXT).label(self.label(cx, knob).map(String::from)).show(ui, cx);
+            }
+        });
+    }
+
+    fn label(&self, cx: &ViewContext, knob: Global) -> Option<&'static str> {
+        match (self.section, knob) {
+            (Section::Mix, Global::ChorusMix) => Some("Chorus"),
+            (Section::Mix, Global::DelayMix) => Some("Delay"),
+            (Section::Mix, Global::ReverbMix) => Some("Reverb"),
+            (_, Global::DelaySync) if cx.workbench.playing.is_echo_shortened() => Some("Halved"),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The modulation matrix, as a list of its rows in use.
+
+use egui::{Color32, Rect, Response, ScrollArea, Sense, Ui, pos2, vec2};
+
+use crate::editor::context::ViewContext;
+use crate::editor::theme::{DIM, GREEN, LINE, RAISED, TEXT};
+use crate::editor::widgets::{self, Line, heading, knob};
+use crate::patch::{MATRIX_ROWS, MatrixRow, OSCILLATORS, Param, Source, VOICE_ENVELOPES, value};
+
+const ROW_HEIGHT: f32 = 20.0;
+const TEXT_SIZE: f32 = 10.5;
+
+pub fn show(ui: &mut Ui, cx: &mut ViewContext) {
+    heading(ui, "Modulation", |ui| {
+        let opener = widgets::named(ui.button("+ Add"), "Add modulation");
+        if let Some(param) = pick_target(&opener, cx) {
+            cx.workbench.connect(Source::Lfo1, param);
+        }
+    });
+    let used: Vec<usize> = (0..MATRIX_ROWS).filter(|&row| cx.patch().matrix[row] != MatrixRow::default()).collect();
+    if used.is_empty() {
+        ui.weak("Right-click any knob to modulate it.");
+    }
+    ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
+        ui.spacing_mut().item_spacing = vec2(2.0, 1.0);
+        ui.spacing_mut().interact_size.y = ROW_HEIGHT;
+        for row in used {
+            ui.horizontal(|ui| {
+                source_button(ui, cx, row);
+                target_button(ui, cx, row);
+                depth_bar(ui, cx, row);
+                if text_button(ui, 13.0, "×", &format!("Remove mod {}", row + 1), DIM).clicked() {
+                    cx.workbench.disconnect(row);
+                }
+            });
+        }
+    });
+}
+
+fn text_button(ui: &mut Ui, width: f32, text: &str, name: &str, colour: Color32) -> Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(width, ROW_HEIGHT), Sense::click());
+    if response.hovered() {
+        ui.painter().rect_filled(rect, 3.0, LINE);
+    }
+    Line::new(text, TEXT_SIZE, colour)
+        .within(width - 2.0)
+        .starting_at(ui.painter(), rect.left_center() + vec2(2.0, 0.0));
+    widgets::show_focus(ui, &response);
+    widgets::named(response, name)
+}
+
+fn source_button(ui: &mut Ui, cx: &mut ViewContext, row: usize) {
+    let MatrixRow { source, via, .. } = cx.patch().matrix[row];
+    let mut text = cx.patch().source_name(source);
+    if via != Source::None {
+        text += &format!(" × {}", cx.patch().source_name(via));
+    }
+    let opener = text_button(ui, 84.0, &text, &format!("Mod {} source", row + 1), GREEN).on_hover_text(&text);
+    widgets::menu(&opener, |ui| {
+        ui.menu_button("Multiply by", |ui| {
+            if let Some(picked) = pick_source(ui, cx, Source::ALL, via) {
+                cx.workbench.edit(|patch| patch.matrix[row].via = picked);
+            }
+        });
+        if let Some(picked) = pick_source(ui, cx, &Source::ALL[1..], source) {
+            cx.workbench.edit(|patch| patch.matrix[row].source = picked);
+        }
+    });
+}
+
+fn pick_source(ui: &mut Ui, cx: &ViewContext, sources: &[Source], chosen: Source) -> Option<Source> {
+    let mut picked = chosen;
+    for &source in sources {
+        ui.selectable_value(&mut picked, source, cx.patch().source_name(source));
+    }
+    (picked != chosen).then_some(picked)
+}
+
+fn target_button(ui: &mut Ui, cx: &mut ViewContext, row: usize) {
+    let id = &cx.patch().matrix[row].target;
+    let (text, colour, hint) = match cx.patch().target(row).map(|param| cx.patch().full_name(param)) {
+        Some(name) => (name.clone(), TEXT, name),
+        None => (id.clone(), DIM, format!("Inactive until the system has {id}")),
+    };
+    let opener = text_button(ui, ui.available_width() - 68.0, &text, &format!("Mod {} target", row + 1), colour);
+    if let Some(param) = pick_target(&opener.on_hover_text(hint), cx) {
+        cx.workbench.edit(|patch| patch.matrix[row].target = patch.id(param));
+    }
+}
+
+/// A menu of every continuous parameter that is in play, by its owner.
+fn pick_target(opener: &Response, cx: &ViewContext) -> Option<Param> {
+    let (patch, mut picked) = (cx.patch(), None);
+    widgets::menu(opener, |ui| {
+        let mut params = patch.params();
+        params.retain(|&param| is_in_play(cx, param) && patch.spec(param).is_continuous());
+        for group in params.chunk_by(|a, b| a.owner() == b.owner()) {
+            ui.menu_button(group[0].owner(), |ui| {
+                ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
+                    for &param in group {
+                        picked = picked.or(ui.button(patch.short_name(param)).clicked().then_some(param));
+                    }
+                });
+            });
+        }
+    });
+    picked
+}
+
+fn is_in_play(cx: &ViewContext, param: Param) -> bool {
+    let is_on = |slot| cx.patch().uses_system(slot);
+    match param {
+        Param::Osc(slot, _) | Param::Knob(slot, _) => is_on(slot),
+        Param::Route { to, from, .. } => is_on(to) && (from >= OSCILLATORS || is_on(from)),
+        Param::Env(index, _) => index.checked_sub(VOICE_ENVELOPES).is_none_or(is_on),
+        Param::Depth(row) => cx.targets[row].is_some(),
+        Param::Global(_) | Param::Lfo(..) | Param::Macro(_) => true,
+    }
+}
+
+fn depth_bar(ui: &mut Ui, cx: &mut ViewContext, row: usize) {
+    let (rect, response) = ui.allocate_exact_size(vec2(50.0, ROW_HEIGHT), Sense::click_and_drag());
+    let param = Param::Depth(row);
+    let spec = cx.patch().spec(param).into_owned();
+    knob::turn(ui, cx, &response, param, &spec);
+    if knob::type_value(ui, cx, rect, param, &spec) {
+        return;
+    }
+    let depth = cx.patch().get(param);
+    if response.hovered() || response.dragged() || response.has_focus() {
+        Line::new(&value::shown(&spec, depth), TEXT_SIZE, GREEN).centred_in(ui.painter(), rect);
+    } else {
+        let track = Rect::from_center_size(rect.center(), vec2(rect.width(), 4.0));
+        // A square root keeps the small depths of a vibrato visible.
+        let end = track.center().x + depth.abs().sqrt().copysign(depth) * track.width() / 2.0;
+        ui.painter().rect_filled(track, 2.0, RAISED);
+        ui.painter().rect_filled(Rect::from_two_pos(track.center_top(), pos2(end, track.bottom())), 2.0, GREEN);
+    }
+    widgets::show_focus(ui, &response);
+}

@@ -1,0 +1,60 @@
+//! The attractor at the chosen oscillator's knobs, kept until they move.
+
+use std::sync::Arc;
+
+use egui::{Color32, Painter, Rect, Shape, Stroke};
+
+use super::camera::{Axes, Bounds, Camera, USUAL_TURN};
+use crate::analysis::{Model, attractor};
+use crate::patch::{Osc, Param, System};
+use crate::workbench::Workbench;
+
+const POINTS: usize = 3000;
+/// All of an orbit that never closes would be a blot in a thumbnail.
+const THUMBNAIL_POINTS: usize = 500;
+
+pub struct Subject {
+    pub model: Arc<Model>,
+    pub knobs: Vec<f32>,
+    cycle: usize,
+}
+
+#[derive(Default)]
+pub struct Sketch {
+    /// Nothing while typed equations are not playing.
+    pub subject: Option<Subject>,
+    pub states: Vec<Vec<f32>>,
+}
+
+impl Sketch {
+    pub fn follow(&mut self, workbench: &Workbench, slot: usize) {
+        let patch = workbench.patch();
+        let model = match patch.system(slot) {
+            System::Builtin(builtin) => Some(builtin.model()),
+            System::Typed { .. } => workbench.model(slot),
+        };
+        let Some(model) = model else { return *self = Self::default() };
+        let knobs: Vec<f32> =
+            patch.knobs(slot).iter().zip(&model.pinned).map(|(&knob, pinned)| pinned.unwrap_or(knob)).collect();
+        let cycle = (patch.get(Param::Osc(slot, Osc::Cycle)) as usize).min(model.about().starts.len() - 1);
+        let is_current = |it: &Subject| Arc::ptr_eq(&it.model, &model) && it.knobs == knobs && it.cycle == cycle;
+        if !self.subject.as_ref().is_some_and(is_current) {
+            self.states = attractor::sketch(&model, &knobs, cycle, POINTS);
+            self.subject = Some(Subject { model, knobs, cycle });
+        }
+    }
+
+    /// A small picture of it, for the system picker.
+    pub fn thumbnail(&self, painter: &Painter, rect: Rect, colour: Color32) {
+        let Some(Subject { model, .. }) = &self.subject else { return };
+        let axes = Axes::natural(model.about().view, model.about().variables.len());
+        let states = if self.states.len() == POINTS { &self.states[..THUMBNAIL_POINTS] } else { &self.states[..] };
+        let bounds = Bounds::around(states.iter().map(Vec::as_slice), axes, model.shape());
+        let camera = Camera::new(axes, bounds, rect, 1.15, USUAL_TURN);
+        let points: Vec<_> =
+            states.windows(2).step_by(states.len() / 600 + 1).map(|pair| camera.project(&pair[0], &pair[1])).collect();
+        for run in points.chunk_by(|a, b| a.distance(*b) < rect.width() / 2.5) {
+            painter.add(Shape::line(run.to_vec(), Stroke::new(if points.len() > 400 { 0.7 } else { 1.3 }, colour)));
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! Carries out what views, shortcuts and files ask for.
+
+use std::path::{Path, PathBuf};
+
+use egui::{Context, Key, KeyboardShortcut, Modifiers};
+
+use super::Editor;
+use super::context::{Request, Tab};
+use super::dialogs::dialog::Dialog;
+use super::files::Chosen;
+use super::host::Host;
+use crate::patch::files;
+use crate::workbench::{Heading, Workbench};
+
+impl Editor {
+    pub(super) fn grant(&mut self, request: Request, workbench: &mut Workbench, host: &mut dyn Host) {
+        match request {
+            Request::Show(tab) => self.tab = tab,
+            Request::ChooseOscillator(slot) => self.slot = slot,
+            Request::Ask(dialog) => {
+                if matches!(dialog, Dialog::Settings) {
+                    host.prepare_settings();
+                }
+                self.dialog = Some(dialog);
+            }
+            Request::Undo => workbench.undo(),
+            Request::Redo => workbench.redo(),
+            Request::OpenPreset(wanted) => self.open_preset(wanted, workbench),
+            Request::LoadPreset(wanted) => workbench.load_preset(&wanted),
+            Request::Save(then) if workbench.is_own_preset() => {
+                if workbench.save()
+                    && let Some(wanted) = then
+                {
+                    workbench.load_preset(&wanted);
+                }
+            }
+            Request::Save(then) | Request::SaveAs(then) => {
+                self.dialog = Some(Dialog::SaveAs { heading: Heading::of(workbench.patch()), then });
+            }
+            Request::OpenFile { what, endings } => self.file_dialogs.ask_to_open(&workbench.wake, what, endings),
+            Request::Export { name, contents } => self.file_dialogs.ask_to_export(&workbench.wake, name, contents),
+            Request::HoldNote(note) => self.views.keyboard.hold(note, &mut workbench.playing),
+            Request::ToggleFreeze => self.scene.is_frozen ^= true,
+        }
+    }
+
+    fn open_preset(&mut self, wanted: String, workbench: &mut Workbench) {
+        if workbench.has_unsaved_work() {
+            self.dialog = Some(Dialog::Unsaved { then: wanted });
+        } else {
+            workbench.load_preset(&wanted);
+        }
+    }
+
+    pub(super) fn take_shortcuts(&mut self, context: &Context, workbench: &mut Workbench, host: &mut dyn Host) {
+        let pressed =
+            |modifiers, key| context.input_mut(|input| input.consume_shortcut(&KeyboardShortcut::new(modifiers, key)));
+        let (command, shifted) = (Modifiers::COMMAND, Modifiers::COMMAND | Modifiers::SHIFT);
+        // A text field has an undo of its own.
+        let is_free = !context.text_edit_focused();
+        if is_free && (pressed(shifted, Key::Z) || pressed(command, Key::Y)) {
+            workbench.redo();
+        } else if is_free && pressed(command, Key::Z) {
+            workbench.undo();
+        } else if pressed(shifted, Key::S) {
+            self.grant(Request::SaveAs(None), workbench, host);
+        } else if pressed(command, Key::S) {
+            self.grant(Request::Save(None), workbench, host);
+        } else if pressed(command, Key::R) {
+            host.toggle_recording(workbench);
+        } else if pressed(command, Key::Period) {
+            workbench.playing.panic();
+        } else if workbench.learning().is_some() && pressed(Modifiers::NONE, Key::Escape) {
+            workbench.learn(None);
+        }
+    }
+
+    pub(super) fn take_files(&mut self, context: &Context, workbench: &mut Workbench) {
+        let dropped: Vec<PathBuf> =
+            context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
+        dropped.iter().for_each(|path| self.open_file(path, workbench));
+        match self.file_dialogs.take_answer() {
+            Some(Chosen::Open(path)) => self.open_file(&path, workbench),
+            Some(Chosen::Write(path, contents)) => match files::write(&path, &contents) {
+                Ok(()) => workbench.notices.inform(format_args!("Wrote {}", path.display())),
+                Err(error) => workbench.notices.complain(error),
+            },
+            Some(Chosen::NoDialog) => {
+                workbench
+                    .notices
+                    .complain("No file dialog could be shown. On Linux, install xdg-desktop-portal or zenity");
+            }
+            None => {}
+        }
+    }
+
+    fn open_file(&mut self, path: &Path, workbench: &mut Workbench) {
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "mid" | "midi" | "kar" | "rmi" | "smf" => workbench.play_file(path),
+            "scl" | "kbm" => workbench.open_tuning(path),
+            "toml" => self.open_preset(path.to_string_lossy().into_owned(), workbench),
+            "ode" => {
+                self.tab = Tab::Equations;
+                workbench.open_equations(self.slot, path);
+            }
+            _ => workbench
+                .notices
+                .complain(format_args!("{}: Hopf opens .toml, .ode, .scl, .kbm and .mid files", path.display())),
+        }
+    }
+}

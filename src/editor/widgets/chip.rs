@@ -1,0 +1,53 @@
+//! Buttons that stay lit.
+
+use egui::accesskit::Role;
+use egui::{Color32, Response, Sense, Ui, Vec2, WidgetInfo, vec2};
+
+use super::show_focus;
+use super::text::Line;
+use crate::editor::theme::{DIM, LINE, RAISED, WELL};
+
+/// The colour of a button that is lit in `colour` while `is_on`.
+pub fn fill_of(response: &Response, is_on: bool, colour: Color32) -> Color32 {
+    match (is_on, response.hovered()) {
+        (true, _) => colour,
+        (false, true) => RAISED,
+        (false, false) => LINE,
+    }
+}
+
+/// A button that stays lit in `colour` while `is_on`. `text_colour` is for when it is not.
+pub struct Chip<'a> {
+    pub text: &'a str,
+    pub name: &'a str,
+    pub is_on: bool,
+    pub colour: Color32,
+    pub text_colour: Color32,
+}
+
+impl<'a> Chip<'a> {
+    pub fn new(text: &'a str, is_on: bool, colour: Color32) -> Self {
+        Self { text, name: text, is_on, colour, text_colour: DIM }
+    }
+
+    pub fn show(self, ui: &mut Ui, size: Vec2) -> Response {
+        let (rect, response) = ui.allocate_exact_size(size, Sense::click());
+        ui.painter().rect_filled(rect, 4.0, fill_of(&response, self.is_on, self.colour));
+        let ink = if self.is_on { WELL } else { self.text_colour };
+        Line::new(self.text, 11.5, ink).centred_in(ui.painter(), rect.shrink(1.0));
+        response.widget_info(|| WidgetInfo::selected(Role::Button, true, self.is_on, self.name));
+        show_focus(ui, &response);
+        response
+    }
+}
+
+/// Chips that share the full width. Returns the one that was clicked.
+pub fn chips<'a>(ui: &mut Ui, height: f32, chips: impl ExactSizeIterator<Item = Chip<'a>>) -> Option<usize> {
+    let count = chips.len() as f32;
+    let size = vec2((ui.available_width() - 3.0 * (count - 1.0)) / count, height);
+    let clicks = ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 3.0;
+        chips.map(|chip| chip.show(ui, size).clicked()).collect::<Vec<_>>()
+    });
+    clicks.inner.iter().position(|&clicked| clicked)
+}

@@ -1,0 +1,55 @@
+//! Typing a value into a knob.
+
+use egui::text::CCursorRange;
+use egui::{Align2, Key, Rect, TextEdit, Ui, UiBuilder, vec2};
+
+use crate::editor::context::{Typing, ViewContext};
+use crate::editor::theme;
+use crate::patch::{Param, value};
+use crate::systems::Spec;
+
+pub fn begin(cx: &mut ViewContext, param: Param) {
+    let text = value::shown(&cx.patch().spec(param), cx.patch().get(param));
+    cx.handling.typing = Some(Typing { param, text, is_new: true });
+}
+
+/// Shows a text field in `rect` if this knob is being typed into, and says whether it did.
+pub fn type_value(ui: &mut Ui, cx: &mut ViewContext, rect: Rect, param: Param, spec: &Spec) -> bool {
+    let Some(typing) = cx.handling.typing.as_mut().filter(|typing| typing.param == param) else { return false };
+    let mut shown = TextEdit::singleline(&mut typing.text)
+        .id_salt(("typed", param))
+        .font(theme::plain(10.5))
+        .align(Align2::CENTER_CENTER)
+        .margin(vec2(1.0, 1.0))
+        .desired_width(rect.width())
+        .show(&mut ui.new_child(UiBuilder::new().max_rect(rect)));
+    ui.ctx().accesskit_node_builder(shown.response.id, |node| node.set_label("Value"));
+    if std::mem::take(&mut typing.is_new) {
+        shown.state.cursor.set_char_range(Some(CCursorRange::select_all(&shown.galley)));
+        shown.state.store(ui.ctx(), shown.response.id);
+        shown.response.request_focus();
+    } else if !shown.response.has_focus()
+        && let Some(Typing { text, .. }) = cx.handling.typing.take()
+        && !ui.input(|input| input.key_pressed(Key::Escape))
+    {
+        take(cx, param, spec, &text);
+    }
+    true
+}
+
+fn take(cx: &mut ViewContext, param: Param, spec: &Spec, text: &str) {
+    let present = cx.patch().get(param);
+    // What is shown is rounded, and must not replace the value just by being looked at.
+    if text == value::shown(spec, present) {
+        return;
+    }
+    match value::parse_shown(spec, present, text) {
+        Ok(typed) => {
+            cx.workbench.set(param, typed);
+            if spec.range.limit(typed) != typed {
+                cx.workbench.notices.complain(format_args!("{}: {}", spec.name, value::out_of_range(spec, typed)));
+            }
+        }
+        Err(why) => cx.workbench.notices.complain(format_args!("{}: {why}", spec.name)),
+    }
+}

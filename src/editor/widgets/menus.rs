@@ -1,0 +1,33 @@
+//! Lists that drop down.
+
+use egui::{Button, Popup, Response, ScrollArea, Ui};
+
+use super::named;
+
+/// A menu under `opener`, which scrolls if it is long.
+pub fn menu<T>(opener: &Response, contents: impl FnOnce(&mut Ui) -> T) -> Option<T> {
+    let height = opener.ctx.content_rect().height() * 0.7;
+    Popup::menu(opener)
+        .show(|ui| ScrollArea::vertical().max_height(height).show(ui, contents).inner)
+        .map(|shown| shown.inner)
+}
+
+/// A list under `opener`. Returns the item that was picked.
+pub fn pick_from(opener: &Response, items: impl FnOnce() -> Vec<String>, chosen: Option<usize>) -> Option<usize> {
+    let list = |ui: &mut Ui| {
+        let clicks: Vec<bool> = (items().iter().enumerate())
+            .map(|(index, item)| ui.selectable_label(Some(index) == chosen, item).clicked())
+            .collect();
+        clicks.iter().position(|&clicked| clicked)
+    };
+    menu(opener, list).flatten()
+}
+
+pub fn dropdown_button(ui: &mut Ui, name: &str, shown: &str) -> Response {
+    named(ui.add(Button::new(format!("{shown} ▾")).truncate()), name)
+}
+
+pub fn dropdown(ui: &mut Ui, name: &str, items: &[String], chosen: usize) -> Option<usize> {
+    let opener = dropdown_button(ui, name, items.get(chosen).map_or("", String::as_str));
+    pick_from(&opener, || items.to_vec(), Some(chosen))
+}

@@ -1,0 +1,120 @@
+//! Makes one block of sound, and hands it out in pieces of any size.
+
+use super::Engine;
+use super::loader::racks::Sounding;
+use super::modulation::lfo::{Cycle, lfo_hertz};
+use super::output::effect::Setting;
+use super::scope::Scope;
+use crate::dsp::{Block, FRAMES, PACK, Pack, without_denormals};
+use crate::patch::{Global, Lfo, Param, synced_beats};
+
+impl Engine {
+    /// `samples` is whole frames. `input` has one sample for each, or is silent where it runs out.
+    pub(super) fn fill(&mut self, mut samples: &mut [f32], mut input: &[f32]) {
+        let (channels, block) = (self.format.channels, self.format.rate.block_samples());
+        while !samples.is_empty() {
+            let count = (block - self.cursor).min(samples.len() / channels);
+            self.hand_out(samples.split_off_mut(..count * channels).unwrap_or_default());
+            self.input.gather(self.cursor, input.split_off(..count.min(input.len())).unwrap_or_default());
+            self.cursor = (self.cursor + count) % block;
+            if self.cursor == 0 {
+                without_denormals(|| self.compute_block());
+                self.take_deliveries();
+            }
+        }
+    }
+
+    fn hand_out(&self, samples: &mut [f32]) {
+        if let [left, right] = &self.output[..] {
+            let pairs = left[self.cursor..].iter().zip(&right[self.cursor..]);
+            for (frame, (&left, &right)) in samples.as_chunks_mut().0.iter_mut().zip(pairs) {
+                *frame = [left, right];
+            }
+        } else {
+            for (frame, index) in samples.chunks_exact_mut(self.output.len()).zip(self.cursor..) {
+                frame.iter_mut().zip(&self.output).for_each(|(sample, block)| *sample = block[index]);
+            }
+        }
+    }
+
+    fn compute_block(&mut self) {
+        self.blocks += 1;
+        let samples = self.format.rate.block_samples();
+        let is_watched = self.scope.as_mut().is_some_and(Scope::begin_block);
+        self.advance_controls();
+        self.advance_time();
+        let input = if self.racks.present().needs_input() { self.input.take_block() } else { [0.0; FRAMES] };
+        self.shared.input_level = self.input.level;
+
+        self.voiceless_blocks = if self.voices.is_silent() { self.voiceless_blocks.saturating_add(1) } else { 0 };
+        if self.voiceless_blocks <= self.mix.tail_blocks() {
+            self.mix_voices(&input, is_watched);
+            self.silent_blocks = 0;
+        } else {
+            self.racks.present_mut().rest();
+            self.silent_blocks = if self.effects.is_asleep() { self.silent_blocks.saturating_add(1) } else { 0 };
+            self.output.iter_mut().for_each(|block| block[..samples].fill(0.0));
+        }
+
+        let (rack, voices) = (self.racks.present(), &self.voices);
+        let setting = Setting::new(|param| rack.of_latest(voices, param), self.shared.beats_per_second);
+        self.is_echo_shortened = setting.is_echo_shortened;
+        if !self.is_idle() {
+            self.effects.process(&mut self.output, &setting);
+            self.limiter.process(&mut self.output, samples);
+        }
+        if let Some(scope) = &mut self.scope {
+            scope.finish_block(&self.output, samples, rack, voices, || self.keyboard.sounding());
+        }
+    }
+
+    fn advance_controls(&mut self) {
+        let rack = self.racks.present_mut();
+        let volume = rack.controls.plain(Global::Volume);
+        rack.advance_controls();
+        self.effects.turn_volume(rack.controls.plain(Global::Volume) - volume);
+        self.voices.rules.velocity_curve = rack.of_latest(&self.voices, Global::VelocityCurve);
+        self.voices.rules.glides = rack.of_latest(&self.voices, Global::Glide) > 0.0;
+    }
+
+    /// The tempo in force, in beats a second.
+    pub(super) fn beats_per_second(&self) -> f32 {
+        let rack = self.racks.present();
+        let outside = self.tempo.beats_per_second(self.seconds());
+        let followed = outside.filter(|_| rack.controls.plain(Global::FollowClock) != 0.0);
+        followed.unwrap_or(rack.of_latest(&self.voices, Global::Tempo) / 60.0)
+    }
+
+    /// Moves the song on, and the LFOs that all notes share.
+    fn advance_time(&mut self) {
+        self.shared.beats_per_second = self.beats_per_second();
+        self.song.advance(f64::from(self.shared.beats_per_second * self.shared.seconds));
+        let (controls, lane) =
+            (self.racks.present().controls.of_pack(self.voices.latest / PACK), self.voices.latest % PACK);
+        let song_beats = self.song.beats().filter(|_| controls.plain(Global::FollowClock) != 0.0);
+        for (lfo, cycle) in self.shared.free_cycles.iter_mut().enumerate().filter(|&(lfo, _)| controls.uses.lfos[lfo]) {
+            if let Some((beats, length)) = song_beats.zip(synced_beats(controls.plain(Param::Lfo(lfo, Lfo::Sync)))) {
+                *cycle = Cycle::after(beats / f64::from(length));
+            } else {
+                let hertz = lfo_hertz(&controls, lfo, self.shared.beats_per_second)[lane];
+                cycle.advance(Pack::splat(hertz * self.shared.seconds));
+            }
+        }
+    }
+
+    fn mix_voices(&mut self, input: &Block, is_watched: bool) {
+        let Sounding { present, presence, leaving } = self.racks.sound(self.shared.seconds);
+        present.watch(self.scope.as_ref().filter(|_| is_watched).map(|scope| scope.slot));
+        self.voices.read_controllers(&self.keyboard.channels);
+        present.steer(&mut self.voices, &self.shared, leaving.as_deref());
+        present.render(&self.voices, input, presence, leaving.as_deref(), &mut self.mix);
+        if let Some(leaving) = leaving {
+            leaving.render(&self.voices, input, 1.0 - presence, None, &mut self.mix);
+        }
+        if let Some(scope) = &mut self.scope {
+            scope.follow(present, &self.voices);
+        }
+        self.voices.finish_block();
+        self.mix.finish(&mut self.output);
+    }
+}

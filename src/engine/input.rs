@@ -1,0 +1,46 @@
+//! The audio input: gathered by the sample, and handed on by the block at the frame rate.
+
+use crate::dsp::interpolator::{self, Recent};
+use crate::dsp::{Block, FRAMES, Rate, sanitised};
+
+/// Two channels at full scale, added.
+const LOUDEST: f32 = 2.0;
+/// The level follows a rise quickly, and a fall slowly enough to bridge the cycles of a low note.
+const RISE_SECONDS: f32 = 0.003;
+const FALL_SECONDS: f32 = 0.08;
+
+pub struct Input {
+    gathered: Block,
+    recent: Recent<f32>,
+    /// From 0 to 1.
+    pub level: f32,
+    rate: Rate,
+}
+
+impl Input {
+    pub fn new(rate: Rate) -> Self {
+        // The first call builds its table.
+        interpolator::weights(0.0);
+        Self { gathered: [0.0; FRAMES], recent: Recent::filled(0.0), level: 0.0, rate }
+    }
+
+    /// `samples` begin this far into the block.
+    pub fn gather(&mut self, first: usize, samples: &[f32]) {
+        self.gathered[first..][..samples.len()].copy_from_slice(samples);
+    }
+
+    pub fn take_block(&mut self) -> Block {
+        let (factor, mut frames, mut peak) = (self.rate.frames_per_sample(), [0.0; FRAMES], 0.0_f32);
+        for (sample, frames) in self.gathered.iter_mut().zip(frames.chunks_exact_mut(factor)) {
+            let sample = sanitised(std::mem::take(sample)).clamp(-LOUDEST, LOUDEST);
+            peak = peak.max(sample.abs());
+            self.recent.push(sample);
+            for (index, frame) in frames.iter_mut().enumerate() {
+                *frame = self.recent.read(index as f32 / factor as f32);
+            }
+        }
+        let seconds = if peak > self.level { RISE_SECONDS } else { FALL_SECONDS };
+        self.level += (peak.min(1.0) - self.level) * self.rate.block_seconds() / seconds;
+        frames
+    }
+}

@@ -1,0 +1,125 @@
+//! Keeps an engine in step with a patch: by sending it changes, or by having a worker build a new rack.
+
+mod automation;
+mod builder;
+mod plan;
+pub mod racks;
+mod supply;
+
+use std::sync::{Arc, PoisonError};
+use std::time::Duration;
+
+use self::builder::Builder;
+use self::plan::{Plan, Status};
+use super::rack::blueprint::{Blueprint, Calibrations, Unbuildable};
+use crate::analysis::Model;
+use crate::patch::{Error, Param, Patch};
+use crate::workers::{Bell, Progress, Wake};
+
+/// A build that is over sooner than this is not worth a mention.
+const NOTICEABLE: Duration = Duration::from_millis(60);
+
+/// Gives an [`Engine`](crate::Engine) other patches while it plays. Use it from any thread but the audio thread.
+///
+/// The work is done by a few threads that all engines share, and that end with the last engine and loader.
+#[derive(Clone)]
+pub struct Loader(Arc<Hands>);
+
+struct Hands {
+    builder: Arc<Builder>,
+    bell: Bell,
+}
+
+impl Drop for Hands {
+    /// Calls off a calibration, so that the workers can be joined.
+    fn drop(&mut self) {
+        self.builder.plan().set_status(Status::Settled);
+    }
+}
+
+impl Loader {
+    /// Returns at once. When `patch` is ready the engine fades to it, and held notes go on.
+    ///
+    /// Values that events set before this call are dropped, and those set after it are kept.
+    pub fn load(&self, patch: &Patch) {
+        self.change_plan(|plan| plan.load(patch));
+    }
+
+    /// Waits until the engine has been sent the last patch, and all that events have asked for since.
+    ///
+    /// Fails if typed equations cannot be played. The engine then keeps the sound that it had.
+    pub fn wait(&self) -> Result<(), Error> {
+        self.change_plan(Plan::take_in_automation);
+        let builder = &self.0.builder;
+        let waited = builder.progressed.wait_while(builder.plan(), |plan| plan.is_busy());
+        let mut plan = waited.unwrap_or_else(PoisonError::into_inner);
+        plan.outlet.iter_mut().for_each(|outlet| outlet.free_spent());
+        match &plan.status {
+            Status::Failed { problem, .. } => Err(problem.clone().into()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Calibrates `patch` on this thread. `wake` is called whenever a worker has got further.
+    pub(crate) fn new(patch: &Patch, progress: &Progress, wake: Wake) -> Result<Self, Unbuildable> {
+        let mut calibrations = Calibrations::default();
+        let blueprint = Blueprint::new(patch, None, &mut calibrations, progress)?;
+        Ok(Self::with_plan(Plan::new(blueprint, calibrations), wake))
+    }
+
+    /// For the default patch, which needs no calibration.
+    pub(crate) fn plain(wake: Wake) -> Self {
+        Self::with_plan(Plan::new(Blueprint::plain(), Calibrations::default()), wake)
+    }
+
+    fn with_plan(plan: Plan, wake: Wake) -> Self {
+        let builder = Arc::new(Builder::new(plan, wake));
+        let worker = builder.clone();
+        Self(Arc::new(Hands { builder, bell: Bell::new(move || worker.work()) }))
+    }
+
+    /// An edit of the sound that is playing. `touched` is the knob that the player has hold of.
+    pub(crate) fn revise(&self, patch: &Patch, touched: Option<Param>) {
+        self.change_plan(|plan| plan.revise(patch, touched));
+    }
+
+    fn change_plan(&self, change: impl FnOnce(&mut Plan)) {
+        let mut plan = self.0.builder.plan();
+        change(&mut plan);
+        match plan.status {
+            Status::Due => self.0.bell.ring(),
+            _ => self.0.builder.progressed.notify_all(),
+        }
+    }
+
+    pub(crate) fn is_busy(&self) -> bool {
+        self.0.builder.plan().is_busy()
+    }
+
+    /// How far a calibration has come, once it has taken long enough to mention.
+    pub(crate) fn calibrating(&self) -> Option<f32> {
+        match &self.0.builder.plan().status {
+            Status::Building { progress, began, .. } if began.elapsed() > NOTICEABLE => Some(progress.share()),
+            _ => None,
+        }
+    }
+
+    /// Why the last patch cannot be played.
+    pub(crate) fn unplayable(&self) -> Option<Unbuildable> {
+        match &self.0.builder.plan().status {
+            Status::Failed { problem, .. } => Some(problem.clone()),
+            _ => None,
+        }
+    }
+
+    /// Each failure, once.
+    pub(crate) fn take_problem(&self) -> Option<Unbuildable> {
+        self.0.builder.plan().untold.take()
+    }
+
+    /// The model that is sounding in a slot, if it is of the system that `patch` has there.
+    pub(crate) fn model(&self, patch: &Patch, slot: usize) -> Option<Arc<Model>> {
+        let sounding = &self.0.builder.plan().sounding;
+        sounding.models[slot].clone().filter(|_| sounding.patch.system(slot) == patch.system(slot))
+    }
+}

@@ -1,0 +1,182 @@
+//! What should sound, what does, and what is being done about the difference.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::automation::Automation;
+use super::supply::Outlet;
+use crate::engine::rack::Rack;
+use crate::engine::rack::blueprint::{Blueprint, Calibrations, Unbuildable, request};
+use crate::engine::rack::structure::Structure;
+use crate::patch::{Param, Patch};
+use crate::workers::Progress;
+
+pub enum Status {
+    /// The engine has been sent everything.
+    Settled,
+    /// A worker is to build a rack.
+    Due,
+    Building {
+        structure: Box<Structure>,
+        progress: Arc<Progress>,
+        began: Instant,
+    },
+    /// The last sound that could be built goes on.
+    Failed {
+        problem: Unbuildable,
+        patch: Box<Patch>,
+    },
+}
+
+/// What a worker takes away to build.
+pub struct Order {
+    pub patch: Patch,
+    pub touched: Option<Param>,
+    pub calibrations: Calibrations,
+    pub progress: Arc<Progress>,
+    /// Whether the rack that is sounding has these systems already.
+    pub is_heard: bool,
+}
+
+pub struct Plan {
+    wanted: Patch,
+    /// The knob that the player has hold of, which a calibration should follow.
+    touched: Option<Param>,
+    /// Another sound altogether, which is faded to and not glided to.
+    is_new_sound: bool,
+    /// What the engine's rack was built from, with the changes that it has been sent since.
+    pub sounding: Blueprint,
+    /// Changes were lost for want of room, so that only a new rack can catch up.
+    has_overflowed: bool,
+    pub calibrations: Calibrations,
+    pub status: Status,
+    pub outlet: Option<Outlet>,
+    pub automation: Arc<Automation>,
+    /// The last event whose value has been taken into `wanted`.
+    pub automated_until: u64,
+    /// A failure that nobody has been told of.
+    pub untold: Option<Unbuildable>,
+}
+
+impl Plan {
+    pub fn new(sounding: Blueprint, calibrations: Calibrations) -> Self {
+        Self {
+            wanted: sounding.patch.clone(),
+            touched: None,
+            is_new_sound: false,
+            sounding,
+            has_overflowed: false,
+            calibrations,
+            status: Status::Settled,
+            outlet: None,
+            automation: Arc::default(),
+            automated_until: 0,
+            untold: None,
+        }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        matches!(self.status, Status::Due | Status::Building { .. })
+    }
+
+    pub fn load(&mut self, patch: &Patch) {
+        self.automated_until = self.automation.latest();
+        self.wanted.clone_from(patch);
+        self.touched = None;
+        self.is_new_sound = true;
+        self.set_status(Status::Due);
+    }
+
+    pub fn revise(&mut self, patch: &Patch, touched: Option<Param>) {
+        self.take_in_automation();
+        self.wanted.clone_from(patch);
+        self.touched = touched;
+        self.review();
+    }
+
+    /// Takes note of what events have done. The engine has made those changes itself, as far as it can.
+    pub fn take_in_automation(&mut self) {
+        let latest = self.automation.latest();
+        if latest == self.automated_until {
+            return;
+        }
+        for (param, value) in self.automation.since(std::mem::replace(&mut self.automated_until, latest)) {
+            self.wanted.put(param, value);
+            if matches!(param, Param::Knob(..)) {
+                self.touched = Some(param);
+            }
+        }
+        if !self.is_new_sound {
+            self.sounding.catch_up(&self.wanted);
+        }
+        self.review();
+    }
+
+    /// Sends what can change in place, and decides whether the rest needs a rack.
+    fn review(&mut self) {
+        if !self.is_new_sound {
+            let changes = self.sounding.catch_up(&self.wanted);
+            self.has_overflowed |= self.outlet.as_mut().is_some_and(|outlet| !outlet.send(&changes));
+        }
+        if !self.is_new_sound && !self.has_overflowed && self.sounding.fits(&self.wanted) {
+            return self.set_status(Status::Settled);
+        }
+        match &self.status {
+            // A calibration along the knob that is being turned is worth waiting for.
+            Status::Building { structure, .. } if structure.covers(&Structure::of(&self.wanted)) => {}
+            Status::Failed { problem, patch } if asks_the_same(patch, &self.wanted, problem.slot) => {}
+            _ => self.set_status(Status::Due),
+        }
+    }
+
+    pub fn set_status(&mut self, status: Status) {
+        if let Status::Building { progress, .. } = std::mem::replace(&mut self.status, status) {
+            progress.cancel();
+        }
+    }
+
+    pub fn take_order(&mut self) -> Option<Order> {
+        self.outlet.iter_mut().for_each(Outlet::free_spent);
+        self.take_in_automation();
+        let Status::Due = self.status else { return None };
+        let (structure, progress) = (Box::new(Structure::of(&self.wanted)), Arc::new(Progress::in_background()));
+        let is_heard = self.sounding.structure.covers(&structure);
+        self.status = Status::Building { structure, progress: progress.clone(), began: Instant::now() };
+        let (patch, calibrations) = (self.wanted.clone(), self.calibrations.clone());
+        Some(Order { patch, touched: self.touched, calibrations, progress, is_heard })
+    }
+
+    /// Brings a blueprint up to the moment, and gives the last event that it then knows of.
+    pub fn update(&mut self, blueprint: &mut Blueprint) -> u64 {
+        self.take_in_automation();
+        blueprint.catch_up(&self.wanted);
+        self.automated_until
+    }
+
+    /// The rack is for the present outlet, if there is one.
+    pub fn deliver(&mut self, blueprint: Blueprint, rack: Option<Box<Rack>>, automated_until: u64, is_final: bool) {
+        if let Some((outlet, rack)) = self.outlet.as_mut().zip(rack) {
+            outlet.deliver(rack, automated_until);
+        }
+        self.sounding = blueprint;
+        self.is_new_sound = false;
+        self.has_overflowed = false;
+        if is_final {
+            self.status = Status::Settled;
+        }
+        self.review();
+    }
+
+    pub fn fail(&mut self, problem: Unbuildable, patch: Patch) {
+        self.untold = Some(problem.clone());
+        self.status = Status::Failed { problem, patch: Box::new(patch) };
+        self.review();
+    }
+}
+
+/// Whether calibrating a slot would be the same work for both patches.
+fn asks_the_same(first: &Patch, second: &Patch, slot: usize) -> bool {
+    second.uses_system(slot)
+        && first.system(slot) == second.system(slot)
+        && request(first, slot, None) == request(second, slot, None)
+}

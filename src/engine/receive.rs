@@ -1,0 +1,183 @@
+//! Takes events, MIDI and changes at the sample that rendering has reached.
+
+use super::modulation::controls::Change;
+use super::modulation::lfo::Cycle;
+use super::notes::keyboard::Style;
+use super::notes::voices::Rules;
+use super::notes::voicing::Key;
+use super::{Engine, Event, Port, Retuning, retuning};
+use crate::patch::{ChannelFilter, Global, Mode, Param};
+
+const SYSTEM_EXCLUSIVE: u8 = 0xF0;
+const SONG_POSITION: u8 = 0xF2;
+const CLOCK: u8 = 0xF8;
+const START: u8 = 0xFA;
+const CONTINUE: u8 = 0xFB;
+const STOP: u8 = 0xFC;
+const SYSTEM_RESET: u8 = 0xFF;
+/// From one end of the keyboard to the other.
+const WIDEST_BEND: f32 = 128.0;
+
+impl Engine {
+    pub(super) fn obey(&mut self, event: Event) {
+        let unit = |value: f32| value.clamp(0.0, 1.0);
+        match event {
+            Event::Set { parameter, value } if value.is_finite() => self.automate(parameter.0, value),
+            Event::NoteOn { id, key: key @ ..128, velocity } if velocity.is_finite() => {
+                let key = Key { id: Some(id), ..Key::midi(0, key) };
+                self.keyboard.press(Port::SEQUENCE, key, unit(velocity), &mut self.voices);
+            }
+            // Whatever its velocity, a note must end.
+            Event::NoteOff { id, velocity } => {
+                let velocity = if velocity.is_finite() { unit(velocity) } else { 0.0 };
+                self.keyboard.lift(Port::SEQUENCE.bit(), velocity, |key| key.id == Some(id), &mut self.voices);
+            }
+            Event::NotePitch { id, semitones } if semitones.is_finite() => {
+                self.voices.express(id, |note| note.semitones = semitones.clamp(-WIDEST_BEND, WIDEST_BEND));
+            }
+            Event::NotePressure { id, pressure } if pressure.is_finite() => {
+                self.voices.express(id, |note| note.pressure = unit(pressure));
+            }
+            Event::NoteSlide { id, slide } if slide.is_finite() => {
+                self.voices.express(id, |note| note.slide = unit(slide))
+            }
+            Event::Tempo(bpm) if bpm.is_none_or(f32::is_finite) => self.tempo.stated = bpm.map(|bpm| bpm / 60.0),
+            Event::Position(beats) if beats.is_none_or(f64::is_finite) => self.song.place(beats),
+            Event::Midi(message) => self.receive(Port::SEQUENCE, &message),
+            _ => {}
+        }
+    }
+
+    /// The block being handed out is already made, so whatever happens now does so one block later, to the sample.
+    pub(super) fn mark_moment(&mut self) {
+        self.voices.onset = self.onset();
+        self.voices.controllers_changed = true;
+    }
+
+    fn onset(&self) -> f32 {
+        self.cursor as f32 / self.format.rate.block_samples() as f32
+    }
+
+    pub(crate) fn receive(&mut self, port: Port, message: &[u8]) {
+        self.mark_moment();
+        match *message {
+            [SYSTEM_EXCLUSIVE, ..] => retuning::read(message, |retuning| self.retune(port, retuning)),
+            [SONG_POSITION, low @ ..128, high @ ..128, ..] => self.song.locate(u16::from(high) << 7 | u16::from(low)),
+            [CLOCK, ..] => {
+                if self.tempo.tick(port, self.seconds()) {
+                    self.song.tick();
+                }
+            }
+            [START, ..] => {
+                self.song.start();
+                self.shared.free_cycles = [Cycle::default(); _];
+            }
+            [CONTINUE, ..] => self.song.resume(),
+            [STOP, ..] => self.song.stop(),
+            [SYSTEM_RESET, ..] => {
+                self.panic();
+                self.keyboard.channels.reset();
+                self.voices.forget_retuning(|_| true);
+                self.song.stop();
+            }
+            _ => self.receive_on_channel(port, message),
+        }
+    }
+
+    fn receive_on_channel(&mut self, port: Port, message: &[u8]) {
+        let heard = self.voices.heard;
+        self.keyboard.receive(port, message, &mut self.voices);
+        // All Sound Off reaches the effects, which every channel shares, once no channel is left playing.
+        let has_silenced = heard.0 & !self.voices.heard.0 != 0;
+        if has_silenced && self.voices.playing().next().is_none() {
+            self.effects.mute();
+        }
+    }
+
+    pub(crate) fn retune(&mut self, port: Port, retuning: Retuning) {
+        self.voices.retune(port, retuning);
+    }
+
+    /// Lets go of what a port holds, as when some of its messages were lost.
+    pub(crate) fn let_go_of(&mut self, port: Port) {
+        self.mark_moment();
+        self.keyboard.let_go_of(port, &mut self.voices);
+    }
+
+    /// A port's notes, controllers, zones and tuning must not outlive it.
+    pub(crate) fn unplug(&mut self, port: Port) {
+        self.keyboard.channels.forget(port);
+        self.voices.forget_retuning(|sender| sender == port);
+        self.let_go_of(port);
+    }
+
+    /// Releases every key, pedal and hold.
+    pub(crate) fn let_go(&mut self) {
+        self.mark_moment();
+        self.keyboard.let_go(&mut self.voices);
+    }
+
+    /// Fades out everything, tails included.
+    pub(crate) fn panic(&mut self) {
+        self.keyboard.panic(&mut self.voices);
+        self.effects.mute();
+    }
+
+    fn automate(&mut self, param: Param, value: f32) {
+        self.change(Change::Set(param, value));
+        if self.racks.automate(param, value) {
+            self.catch_up();
+        }
+    }
+
+    pub(super) fn change(&mut self, change: Change) {
+        let (onset, is_idle) = (self.onset(), self.is_idle());
+        let controls = &mut self.racks.present_mut().controls;
+        controls.change(change, onset);
+        if is_idle {
+            controls.arrive();
+        }
+        self.read_rules();
+    }
+
+    /// Takes what the loader has sent. Offline, it first waits for what is on its way.
+    pub(super) fn catch_up(&mut self) {
+        if self.is_offline {
+            // A patch that cannot be played is for whoever loaded it to hear of.
+            _ = self.racks.loader.wait();
+        }
+        self.take_deliveries();
+    }
+
+    pub(super) fn take_deliveries(&mut self) {
+        if self.racks.take_delivery(self.voices.is_silent()) {
+            self.read_rules();
+        }
+        while let Some(change) = self.racks.take_change() {
+            self.change(change);
+        }
+    }
+
+    /// Tells the keyboard and the voices what the patch says about notes.
+    pub(super) fn read_rules(&mut self) {
+        let rack = self.racks.present();
+        let value = |global: Global| rack.controls.plain(global);
+        self.voices.rules = Rules {
+            polyphony: value(Global::Polyphony) as usize,
+            packs: rack.packs,
+            pitches: rack.pitches,
+            transpose: value(Global::Transpose) as isize,
+            velocity_curve: rack.of_latest(&self.voices, Global::VelocityCurve),
+            glides: rack.of_latest(&self.voices, Global::Glide) > 0.0,
+        };
+        self.keyboard.channels.assume_mpe = value(Global::Mpe) != 0.0;
+        self.keyboard.channels.usual_bend = value(Global::Bend);
+        let style = Style {
+            mode: Mode::from_value(value(Global::Mode)),
+            hold: value(Global::Hold) != 0.0,
+            filter: ChannelFilter::from_value(value(Global::Channel)),
+        };
+        self.keyboard.set_style(style, &mut self.voices);
+        self.voices.controllers_changed = true;
+    }
+}

@@ -1,0 +1,148 @@
+//! One connection to a PulseAudio server. It closes when it is dropped.
+
+use std::io::{BufReader, Read, Write};
+use std::net::Shutdown;
+use std::os::unix::net::UnixStream;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use pulseaudio::protocol::{self, Command, CommandReply, Prop, Props, ProtocolError, TagStructReader};
+
+use crate::standalone::audio::stream::Health;
+
+const PATIENCE: Duration = Duration::from_secs(3);
+/// The channel of every packet that is not sound.
+const CONTROL: u32 = u32::MAX;
+/// The most that a server sends at once.
+const LONGEST_PACKET: u32 = 16 * 1024 * 1024;
+/// More than a stream's packets need, so that its thread does not allocate.
+const USUAL_PACKET: usize = 64 * 1024;
+
+pub struct Connection {
+    socket: BufReader<UnixStream>,
+    version: u16,
+    packet: Vec<u8>,
+}
+
+#[expect(clippy::large_enum_variant, reason = "a box would be allocated on the audio thread")]
+pub enum Packet<'a> {
+    Sound(&'a [u8]),
+    Command(Command),
+    Reply(Reply<'a>),
+    /// Something that this version of the protocol does not know.
+    Other,
+}
+
+pub struct Reply<'a> {
+    bytes: &'a [u8],
+    version: u16,
+}
+
+impl Reply<'_> {
+    pub fn read<T: CommandReply>(mut self) -> Result<T, ProtocolError> {
+        TagStructReader::new(&mut self.bytes, self.version).read()
+    }
+}
+
+/// How Hopf appears in a mixer.
+pub fn properties() -> Props {
+    let mut properties = Props::new();
+    properties.set(Prop::ApplicationName, c"Hopf");
+    properties.set(Prop::ApplicationIconName, c"hopf");
+    properties.set(Prop::MediaName, c"Synthesizer");
+    properties
+}
+
+impl Connection {
+    pub fn open() -> Result<Self> {
+        let socket = pulseaudio::socket_path_from_env().and_then(|path| UnixStream::connect(path).ok());
+        let socket = socket.context("the server is not running")?;
+        socket.set_read_timeout(Some(PATIENCE))?;
+        let (socket, packet) = (BufReader::new(socket), Vec::with_capacity(USUAL_PACKET));
+        let mut connection = Self { socket, version: protocol::MAX_VERSION, packet };
+
+        let cookie = pulseaudio::cookie_path_from_env().and_then(|path| std::fs::read(path).ok()).unwrap_or_default();
+        let greeting =
+            protocol::AuthParams { version: connection.version, supports_shm: false, supports_memfd: false, cookie };
+        let welcome: protocol::AuthReply = connection.ask(&Command::Auth(greeting))?;
+        connection.version = connection.version.min(welcome.version);
+        connection.ask::<protocol::SetClientNameReply>(&Command::SetClientName(properties()))?;
+        Ok(connection)
+    }
+
+    pub fn ask<T: CommandReply>(&mut self, command: &Command) -> Result<T> {
+        protocol::write_command_message(self.socket.get_mut(), 0, command, self.version)?;
+        loop {
+            match self.receive().map_err(|_| anyhow!("the server does not answer"))? {
+                Packet::Reply(reply) => return Ok(reply.read()?),
+                Packet::Command(Command::Error(error)) => return Err(anyhow!("the server refuses: {error:?}")),
+                _ => {}
+            }
+        }
+    }
+
+    /// Sends a short command without allocating. Its reply comes with the other packets.
+    pub fn tell(&mut self, command: &Command) -> Result<()> {
+        let mut bytes = [0; 64];
+        let length = protocol::encode_command_message(&mut bytes[..], 0, command, self.version)?;
+        Ok(self.socket.get_mut().write_all(&bytes[..length])?)
+    }
+
+    /// `packet` is room for a descriptor, and then the sound. One write wakes the server only once.
+    pub fn send_sound(&mut self, channel: u32, packet: &mut [u8]) -> Result<()> {
+        let (head, sound) = packet.split_first_chunk_mut().context("there is no room for a descriptor")?;
+        let flags = protocol::DescriptorFlags::empty();
+        protocol::encode_descriptor(
+            head,
+            &protocol::Descriptor { length: sound.len() as u32, channel, offset: 0, flags },
+        );
+        Ok(self.socket.get_mut().write_all(packet)?)
+    }
+
+    pub fn receive(&mut self) -> Result<Packet<'_>> {
+        let descriptor = protocol::read_descriptor(&mut self.socket)?;
+        ensure!(descriptor.length <= LONGEST_PACKET, "the server's packet is too long");
+        self.packet.resize(descriptor.length as usize, 0);
+        self.socket.read_exact(&mut self.packet)?;
+        let mut bytes = &self.packet[..];
+        if descriptor.channel != CONTROL {
+            return Ok(Packet::Sound(bytes));
+        }
+        Ok(match Command::read_tag_prefixed(&mut bytes, self.version) {
+            Ok((_, Command::Reply)) => Packet::Reply(Reply { bytes, version: self.version }),
+            Ok((_, command)) => Packet::Command(command),
+            Err(_) => Packet::Other,
+        })
+    }
+
+    /// Hands the connection to a thread of its own. When `serve` ends, the stream is lost.
+    pub fn run(
+        self,
+        health: Arc<Health>,
+        serve: impl FnOnce(Self, &Health) -> Result<()> + Send + 'static,
+    ) -> Result<Running> {
+        let socket = self.socket.get_ref().try_clone()?;
+        // A suspended or frozen server says nothing, for as long as it likes.
+        socket.set_read_timeout(None)?;
+        let thread = std::thread::Builder::new().name("hopf-audio".into()).spawn(move || {
+            _ = serve(self, &health);
+            health.is_lost.store(true, Relaxed);
+        })?;
+        Ok(Running { socket, thread: Some(thread) })
+    }
+}
+
+pub struct Running {
+    socket: UnixStream,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = self.socket.shutdown(Shutdown::Both);
+        self.thread.take().into_iter().for_each(|thread| _ = thread.join());
+    }
+}

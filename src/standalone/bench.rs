@@ -1,0 +1,50 @@
+//! The window without a screen or a device, for the benchmark.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use egui::{Context, Pos2, RawInput, Rect, vec2};
+
+use crate::editor::host::NoHost;
+use crate::editor::{Editor, theme};
+use crate::engine::Format;
+use crate::engine::remote::{self, RemoteEngine};
+use crate::workbench::Workbench;
+
+/// A workbench with its editor, playing into nothing.
+pub struct WindowBench {
+    editor: Editor,
+    workbench: Workbench,
+    context: Context,
+    engine: RemoteEngine,
+}
+
+impl WindowBench {
+    /// Holds `keys` down on a preset.
+    pub fn new(preset: &str, keys: impl Iterator<Item = u8>) -> Result<Self, crate::Error> {
+        let mut workbench = Workbench::new(None, Some(preset), Arc::new(|| {}));
+        workbench.loader.wait()?;
+        let (remote, engine) = remote::connect(&workbench.loader, Format::new(48_000, 2)?);
+        workbench.playing.connect(Some(remote));
+        keys.for_each(|key| workbench.playing.play_key(key, 100));
+        let context = Context::default();
+        theme::install(&context);
+        Ok(Self { editor: Editor::default(), workbench, context, engine })
+    }
+
+    /// Plays a sixtieth of a second, and times the frame that shows it, up to the triangles.
+    pub fn frame(&mut self) -> Duration {
+        self.engine.obey();
+        self.engine.render(&mut [0.0; 1600], &[]);
+        let input =
+            RawInput { screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1280.0, 800.0))), ..RawInput::default() };
+        let began = Instant::now();
+        let mut output = self.context.run_ui(input, |ui| {
+            self.editor.turn_over(ui.ctx(), &mut self.workbench);
+            self.editor.show(ui, &mut self.workbench, &mut NoHost);
+        });
+        std::hint::black_box(self.context.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point));
+        output.textures_delta.clear();
+        began.elapsed()
+    }
+}

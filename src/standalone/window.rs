@@ -1,0 +1,119 @@
+//! Opens the window on the desktop, through eframe.
+
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use anyhow::anyhow;
+use egui::{Context, Ui, Vec2, ViewportBuilder, ViewportCommand, vec2};
+
+use super::devices::{Devices, Launch};
+use super::interrupt;
+use crate::editor::theme::{self, GROUND};
+use crate::editor::{Editor, FRAME, SMALLEST};
+use crate::workbench::Workbench;
+use crate::workbench::settings::Settings;
+use crate::workers::Wake;
+
+/// A note that MIDI has announced may take a large buffer's time to sound.
+const EXPECTANCY: Duration = Duration::from_millis(400);
+
+struct App {
+    editor: Editor,
+    workbench: Workbench,
+    devices: Devices,
+    last_wake: Arc<Mutex<Instant>>,
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        self.devices.close(&mut self.workbench);
+    }
+}
+
+impl eframe::App for App {
+    fn logic(&mut self, context: &Context, _: &mut eframe::Frame) {
+        if interrupt::is_requested() {
+            context.send_viewport_cmd(ViewportCommand::Close);
+        }
+        self.devices.tick(&mut self.workbench);
+        self.editor.turn_over(context, &mut self.workbench);
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        fit(ui.ctx(), &mut self.workbench.settings);
+        self.editor.show(ui, &mut self.workbench, &mut self.devices);
+        if self.last_wake.lock().unwrap_or_else(PoisonError::into_inner).elapsed() < EXPECTANCY {
+            ui.ctx().request_repaint_after(FRAME);
+        }
+    }
+}
+
+pub fn run(launch: Launch) -> anyhow::Result<()> {
+    let (context, last_wake) = (Arc::new(std::sync::OnceLock::<Context>::new()), Arc::new(Mutex::new(Instant::now())));
+    let (sleeper, woken) = (context.clone(), last_wake.clone());
+    let wake: Wake = Arc::new(move || {
+        *woken.lock().unwrap_or_else(PoisonError::into_inner) = Instant::now();
+        // Not at once: a flood of MIDI must not become a flood of frames.
+        sleeper.get().into_iter().for_each(|context| context.request_repaint_after(FRAME));
+    });
+    interrupt::on_request(wake.clone());
+    let mut workbench = Workbench::new(launch.folder.clone(), launch.preset.as_deref(), wake);
+    let size = Vec2::from(workbench.settings.window_size).max(SMALLEST);
+    let viewport = ViewportBuilder::default()
+        .with_title("Hopf")
+        .with_app_id("hopf")
+        .with_inner_size(size)
+        .with_min_inner_size(SMALLEST);
+    let options = eframe::NativeOptions { viewport: viewport.with_icon(icon()), ..Default::default() };
+    let create = Box::new(move |creation: &eframe::CreationContext| {
+        theme::install(context.get_or_init(|| creation.egui_ctx.clone()));
+        workbench.keep_sound();
+        let devices = Devices::connect(launch, &workbench);
+        leave_console();
+        Ok(Box::new(App { editor: Editor::default(), workbench, devices, last_wake }) as Box<dyn eframe::App>)
+    });
+    eframe::run_native("Hopf", options, create)
+        .map_err(|error| anyhow!("the window cannot be opened: {error}; “hopf play --headless” needs none"))
+}
+
+/// Applies the scale, as far as the window has room for it, and remembers the window's size.
+fn fit(context: &Context, settings: &mut Settings) {
+    let size = context.content_rect().size() * context.zoom_factor();
+    let zoom = settings.scale.min((size / SMALLEST).min_elem()).max(0.5);
+    if (zoom - context.zoom_factor()).abs() > 0.005 {
+        context.set_zoom_factor(zoom);
+    }
+    if context.input(|input| input.viewport().maximized != Some(true)) && size.min_elem() >= SMALLEST.y {
+        settings.window_size = size.round().into();
+    }
+}
+
+/// Windows gives a console to a program that has a command line. One that was made only for Hopf is closed.
+#[cfg(windows)]
+#[expect(unsafe_code, reason = "the console has no safe interface")]
+fn leave_console() {
+    use windows_sys::Win32::System::Console::{FreeConsole, GetConsoleProcessList};
+    let mut processes = [0; 2];
+    // SAFETY: the list has room for as many as it is said to have, and leaving a console needs nothing.
+    unsafe {
+        if GetConsoleProcessList(processes.as_mut_ptr(), processes.len() as u32) == 1 {
+            FreeConsole();
+        }
+    }
+}
+
+#[cfg(not(windows))]
+fn leave_console() {}
+
+/// The first system's cycle.
+fn icon() -> egui::IconData {
+    const SIZE: usize = 64;
+    let model = crate::analysis::catalogue::all()[0].model();
+    let cycle = crate::analysis::attractor::sketch(&model, &model.about().defaults(), 0, 400);
+    let pixel = |index: usize| {
+        let at = (vec2((index % SIZE) as f32, (index / SIZE) as f32) - Vec2::splat(31.5)) / vec2(11.0, -9.0);
+        let distance = cycle.iter().map(|state| (vec2(state[0], state[1]) - at).length()).fold(f32::MAX, f32::min);
+        GROUND.lerp_to_gamma(theme::AMBER, (3.0 - 10.0 * distance).clamp(0.0, 1.0)).to_array()
+    };
+    egui::IconData { rgba: (0..SIZE * SIZE).flat_map(pixel).collect(), width: SIZE as u32, height: SIZE as u32 }
+}

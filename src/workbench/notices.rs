@@ -1,0 +1,24 @@
+//! What the player is to be told.
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Notice {
+    pub text: String,
+    pub is_problem: bool,
+}
+
+#[derive(Default)]
+pub struct Notices(Vec<Notice>);
+
+impl Notices {
+    pub fn inform(&mut self, text: impl ToString) {
+        self.0.push(Notice { text: text.to_string(), is_problem: false });
+    }
+
+    pub fn complain(&mut self, text: impl ToString) {
+        self.0.push(Notice { text: text.to_string(), is_problem: true });
+    }
+
+    pub fn take(&mut self) -> Vec<Notice> {
+        std::mem::take(&mut self.0)
+    }
+}

@@ -1,0 +1,132 @@
+//! Playing the engine from the window and from files, and seeing what it does.
+
+use std::path::Path;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::{Notices, Workbench, demo};
+use crate::dsp::effects::echo::LONGEST_SECONDS;
+use crate::engine::remote::{Command, Gauges, Remote};
+use crate::engine::scope::Snapshot;
+use crate::engine::sequence::{Player, Sequence};
+use crate::files::midi_file;
+
+#[derive(Default)]
+pub struct Playing {
+    /// Nothing while no engine is running.
+    remote: Option<Remote>,
+    watched: usize,
+    was_echo_shortened: bool,
+}
+
+impl Playing {
+    pub fn connect(&mut self, remote: Option<Remote>) {
+        self.remote = remote;
+        self.send(Command::Watch(self.watched));
+    }
+
+    pub(super) fn send(&mut self, command: Command) {
+        if let Some(remote) = &mut self.remote {
+            remote.send(command);
+        }
+    }
+
+    pub(super) fn is_sending(&self) -> bool {
+        self.remote.as_ref().is_some_and(|remote| !remote.is_drained())
+    }
+
+    pub(super) fn tick(&mut self, notices: &mut Notices) {
+        self.remote.iter_mut().for_each(Remote::flush);
+        if self.gauges().is_some_and(|gauges| gauges.voices_let_go.swap(0, Relaxed) > 0) {
+            notices.complain("The processor could not keep up, so the quietest voices were let go");
+        }
+        let is_echo_shortened = self.is_echo_shortened();
+        if !std::mem::replace(&mut self.was_echo_shortened, is_echo_shortened) && is_echo_shortened {
+            notices.complain(format_args!(
+                "The delay holds {LONGEST_SECONDS} s, so the note that it is synced to is halved to fit"
+            ));
+        }
+    }
+
+    /// A velocity of 0 releases the key.
+    pub fn play_key(&mut self, key: u8, velocity: u8) {
+        self.send(Command::Midi([0x90, key, velocity]));
+    }
+
+    pub fn move_wheel(&mut self, value: u8) {
+        self.send(Command::Midi([0xB0, 1, value]));
+    }
+
+    pub fn panic(&mut self) {
+        self.stop_file();
+        self.send(Command::Panic);
+    }
+
+    /// Chooses the oscillator whose state the snapshots hold.
+    pub fn watch(&mut self, slot: usize) {
+        if std::mem::replace(&mut self.watched, slot) != slot {
+            self.send(Command::Watch(slot));
+        }
+    }
+
+    pub fn kick(&mut self, slot: usize, places: [(usize, f32); 3]) {
+        self.send(Command::Kick { slot, places });
+    }
+
+    pub fn stop_file(&mut self) {
+        self.send(Command::Play(None));
+    }
+
+    pub fn rate(&self) -> Option<u32> {
+        self.remote.as_ref().map(|remote| remote.format.rate.hertz())
+    }
+
+    pub fn gauges(&self) -> Option<&Gauges> {
+        self.remote.as_ref().map(|remote| &*remote.gauges)
+    }
+
+    pub fn is_playing_file(&self) -> bool {
+        self.gauges().is_some_and(|gauges| gauges.is_playing_file.load(Relaxed))
+    }
+
+    pub fn is_echo_shortened(&self) -> bool {
+        self.gauges().is_some_and(|gauges| gauges.is_echo_shortened.load(Relaxed))
+    }
+
+    pub fn is_sounding(&self) -> bool {
+        self.is_playing_file() || self.gauges().is_some_and(|gauges| gauges.is_sounding.load(Relaxed))
+    }
+
+    pub fn take_snapshots(&mut self, mut look: impl FnMut(&Snapshot)) {
+        let Some(Remote { viewer, .. }) = &self.remote else { return };
+        for snapshot in viewer.snapshots.try_iter() {
+            look(&snapshot);
+            _ = viewer.pool.try_send(snapshot);
+        }
+    }
+}
+
+impl Workbench {
+    pub fn play_demo(&mut self) {
+        self.play_sequence(demo::sequence());
+    }
+
+    pub fn play_file(&mut self, path: &Path) {
+        let loaded = match midi_file::open(path) {
+            Ok(loaded) => loaded,
+            Err(error) => return self.notices.complain(error),
+        };
+        loaded.warnings.iter().for_each(|warning| self.notices.complain(warning));
+        if let Some(notice) = loaded.drum_notice(self.patch()) {
+            let advice = "To leave it out, set Channel to “All but 10” in Settings.";
+            self.notices.complain(format_args!("In this file {notice}. {advice}"));
+        }
+        self.play_sequence(loaded.sequence);
+    }
+
+    fn play_sequence(&mut self, sequence: Sequence) {
+        if self.playing.remote.is_none() {
+            self.notices.complain("There is no sound device to play on");
+        }
+        self.playing.send(Command::Play(Some(Box::new(Player::new(sequence)))));
+    }
+}

@@ -1,0 +1,48 @@
+//! Typed equations. Text that is not a system yet is kept beside the last that was.
+
+use std::path::Path;
+
+use super::Workbench;
+use crate::equations;
+use crate::patch::{System, files};
+
+impl Workbench {
+    /// Typing is no step of undo: the text field has its own.
+    pub fn keep_draft(&mut self, slot: usize, text: &str) {
+        let is_system = self.patch().system(slot).text() == Some(text);
+        self.amend_draft(slot, (!is_system).then_some(text));
+    }
+
+    fn amend_draft(&mut self, slot: usize, text: Option<&str>) {
+        self.history.commit(&self.document);
+        self.document.patch.set_draft(slot, text);
+        self.history.amend(&self.document);
+    }
+
+    /// Plays what has been typed, or keeps it as a draft if it has a mistake.
+    pub fn try_equations(&mut self, slot: usize, text: &str) {
+        match System::typed(text) {
+            Ok(system) => {
+                self.amend_draft(slot, None);
+                self.edit(|patch| patch.revise_system(slot, system));
+            }
+            Err(_) => self.keep_draft(slot, text),
+        }
+    }
+
+    /// For text from elsewhere. What it replaces is one undo away.
+    pub fn replace_equations(&mut self, slot: usize, text: &str) {
+        self.history.commit(&self.document);
+        self.edit(|patch| match System::typed(text) {
+            Ok(system) => patch.revise_system(slot, system),
+            Err(_) => patch.set_draft(slot, Some(text)),
+        });
+    }
+
+    pub fn open_equations(&mut self, slot: usize, path: &Path) {
+        match files::read_text(path, equations::MOST_BYTES) {
+            Ok(text) => self.replace_equations(slot, &text),
+            Err(error) => self.notices.complain(error),
+        }
+    }
+}
