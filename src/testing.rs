@@ -102,7 +102,7 @@ pub fn spectrum(samples: &[f32]) -> Spectrum {
 }
 
 pub fn decibels(ratio: f64) -> f64 {
-    20.0 * ratio.max(1e-12).log10()
+    20.0 * largest([ratio, 1e-12]).log10()
 }
 
 pub fn cents(found: f64, expected: f64) -> f64 {
@@ -115,6 +115,11 @@ pub fn cents_off(samples: &[f32], hertz: f64) -> f64 {
 
 pub fn level(samples: &[f32]) -> f64 {
     decibels((samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / samples.len() as f64).sqrt())
+}
+
+/// Not a number if any of them is, which `f64::max` would pass over.
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(f64::NEG_INFINITY, |most, value| if value > most || value.is_nan() { value } else { most })
 }
 
 pub fn peak(samples: &[f32]) -> f32 {
@@ -132,7 +137,7 @@ pub fn worst_inharmonic(spectrum: &Spectrum, fundamental: f64, seconds: f64) -> 
         || spectrum.bins.iter().zip(0..).map(|(&amplitude, bin)| (f64::from(bin) * spectrum.hertz_per_bin, amplitude));
     let is_between = |hertz: f64| (hertz - (hertz / fundamental).round() * fundamental).abs() > 7.0 / seconds;
     let strays = bins().filter(|&(hertz, _)| (20.0..20_000.0).contains(&hertz) && is_between(hertz));
-    decibels(strays.map(|it| it.1).fold(0.0, f64::max) / bins().map(|it| it.1).fold(0.0, f64::max))
+    decibels(largest(strays.map(|it| it.1)) / largest(bins().map(|it| it.1)))
 }
 
 /// The times at which a wave rises through its mean, in samples.

@@ -1,35 +1,111 @@
 //! A stretch of a system's attractor, for drawing when nothing is playing.
 
+use super::lab::USUAL_OMEGA;
+use super::tuning::path::Path;
 use super::{Model, PHASES};
 use crate::solver::{Method, Orbit};
 
+/// A cycle is drawn once, so it can be followed closely enough for its sharpest turn to look round.
+const CYCLE_TOLERANCE: f64 = 1e-10;
+const TOLERANCE: f64 = 1e-6;
+const MOST_CYCLE_STEPS: usize = 30_000;
+/// Of a cycle, states that differ by less than this share of every variable's range are left out.
+const FINEST_DETAIL: f32 = 0.002;
+
 /// States one after another, each with every variable. Angles are between −π and π.
+///
+/// A cycle is always whole. Any other orbit ends at `most_points`.
 pub fn sketch(model: &Model, knobs: &[f32], cycle: usize, most_points: usize) -> Vec<Vec<f32>> {
-    let (scale, start) = (model.scale(knobs, cycle, f32::INFINITY), start(model, knobs, cycle));
-    let mut orbit = Orbit::new(&*model.solver, &knobs.iter().copied().map(f64::from).collect::<Vec<_>>(), &start);
-    let is_periodic = !model.tables.is_empty() && scale.oscillates && !scale.irregular;
-    let period = f64::from(scale.period);
-    let (step, settling, count) = match model.shape().method {
-        Method::Map => (super::lab::USUAL_OMEGA, 200, most_points / 2),
-        Method::Iterated => (1.0, 200, most_points / 2),
-        _ => {
-            let step = f64::from(scale.longest_step).min(period / if is_periodic { 240.0 } else { 90.0 });
-            let per_period = (period / step).ceil() as usize;
-            // Where there is only rest, the way there is the picture.
-            let (settling, periods) = if is_periodic { (2, 1) } else { (if scale.oscillates { 6 } else { 0 }, 24) };
-            (step, (settling * per_period).min(20_000), (periods * per_period + 1).min(most_points.max(per_period + 1)))
-        }
+    let scale = model.scale(knobs, cycle, f32::INFINITY);
+    let exact_knobs: Vec<f64> = knobs.iter().copied().map(f64::from).collect();
+    let orbit = Orbit::new(&*model.solver, &exact_knobs, &start(model, knobs, cycle));
+    let (period, is_cycle) =
+        (f64::from(scale.period), !model.tables.is_empty() && scale.oscillates && !scale.irregular);
+    let with_steps = |orbit, count: f64, tolerance| {
+        Path::with_step(orbit, tolerance, f64::from(scale.longest_step).min(period / count))
     };
-    (0..settling).for_each(|_| orbit.step(step));
-    let states = (0..count).map(|_| {
-        orbit.step(step);
-        orbit.wrap_angles();
-        orbit.state.iter().map(|&value| value as f32).collect::<Vec<f32>>()
-    });
-    let is_clock = |index: usize| model.shape().clock == Some(index);
+    match model.shape().method {
+        Method::Map | Method::Iterated => {
+            let iterates = (most_points / 2) as f64;
+            follow(model, Path::of_iterates(orbit, USUAL_OMEGA), 200.0..200.0 + iterates, 1.0, most_points)
+        }
+        _ if is_cycle => {
+            let path = with_steps(orbit, 240.0, CYCLE_TOLERANCE);
+            thinned(follow(model, path, 2.0 * period..3.0 * period, period / 240.0, MOST_CYCLE_STEPS))
+        }
+        _ => {
+            // Where there is only rest, the way there is the picture.
+            let settling = if scale.oscillates { 6.0 * period } else { 0.0 };
+            follow(
+                model,
+                with_steps(orbit, 90.0, TOLERANCE),
+                settling..settling + 24.0 * period,
+                period / 90.0,
+                most_points,
+            )
+        }
+    }
+}
+
+/// The state after each step between two times, until it runs away or there are `most`.
+fn follow(model: &Model, mut path: Path, times: std::ops::Range<f64>, longest_step: f64, most: usize) -> Vec<Vec<f32>> {
+    let mut states = Vec::new();
+    for _ in 0..3 * MOST_CYCLE_STEPS {
+        let is_within =
+            |(index, value): (usize, &f64)| model.shape().clock == Some(index) || value.abs() < model.bound.into();
+        if path.step(longest_step).is_err() || !path.orbit.state.iter().enumerate().all(is_within) {
+            break;
+        }
+        if path.time >= times.start {
+            states.push(path.orbit.state.iter().map(|&value| value as f32).collect());
+        }
+        // One step over, so that a cycle closes.
+        if path.time > times.end + longest_step || states.len() == most {
+            break;
+        }
+    }
     states
-        .take_while(|state| state.iter().enumerate().all(|(index, value)| is_clock(index) || value.abs() < model.bound))
-        .collect()
+}
+
+/// A stiff cycle takes most of its steps where it hardly moves.
+fn thinned(mut states: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
+    let range = |variable: usize| {
+        let values = || states.iter().map(|state| state[variable]);
+        values().fold(f32::MIN, f32::max) - values().fold(f32::MAX, f32::min)
+    };
+    let details: Vec<f32> =
+        (0..states.first().map_or(0, Vec::len)).map(|variable| FINEST_DETAIL * range(variable)).collect();
+    let last = states.last().cloned();
+    states
+        .dedup_by(|state, kept| state.iter().zip(&*kept).zip(&details).all(|((a, b), detail)| (a - b).abs() < *detail));
+    states.extend(last);
+    states
+}
+
+/// Solves a flow between two states that a voice passed through, to draw what lay between.
+pub struct Bridge<'a>(Path<'a>);
+
+impl<'a> Bridge<'a> {
+    pub fn new(model: &'a Model, knobs: &[f32]) -> Self {
+        let knobs: Vec<f64> = knobs.iter().copied().map(f64::from).collect();
+        Self(Path::with_step(Orbit::new(&*model.solver, &knobs, &[]), TOLERANCE, model.reference.longest_step.into()))
+    }
+
+    /// Shows each step of at least `pieces` over `time`, with the share of that time that has passed.
+    pub fn cross(&mut self, from: &[f32], time: f64, pieces: usize, mut show: impl FnMut(f32, &[f32])) {
+        const MOST_STEPS: usize = 600;
+        let (path, mut state) = (&mut self.0, from.to_vec());
+        path.orbit.state.iter_mut().zip(from).for_each(|(value, &real)| *value = real.into());
+        path.time = 0.0;
+        for _ in 0..MOST_STEPS {
+            let left = time - path.time;
+            if left <= 1e-9 * time || path.step(left.min(time / pieces as f64)).is_err() {
+                return;
+            }
+            state.iter_mut().zip(&path.orbit.state).for_each(|(value, &exact)| *value = exact as f32);
+            show((path.time / time) as f32, &state);
+        }
+    }
 }
 
 /// The first output over a few periods, from −1 to 1, at `count` even times.

@@ -18,13 +18,40 @@ pub fn rises(timed_values: impl Iterator<Item = (f64, f64)>, level: f64, hystere
 }
 
 /// The same for even samples and their mean, in samples.
+#[cfg(test)]
 pub fn rises_through_mean<T: Copy + Into<f64>>(samples: &[T], hysteresis: f64) -> Vec<f64> {
     let values = || samples.iter().map(|&sample| sample.into());
     rises((0..).map(f64::from).zip(values()), values().sum::<f64>() / samples.len() as f64, hysteresis)
 }
 
 /// How often those rises come, for each sample.
+#[cfg(test)]
 pub fn rises_per_sample<T: Copy + Into<f64>>(samples: &[T], hysteresis: f64) -> Option<f64> {
     let rises = rises_through_mean(samples, hysteresis);
     (rises.len() > 1).then(|| (rises.len() - 1) as f64 / (rises[rises.len() - 1] - rises[0]))
+}
+
+/// The height of each maximum that the wave then falls from by `prominence`, between its points.
+pub fn peaks(points: &[(f64, f64)], prominence: f64) -> Vec<f64> {
+    let (mut peaks, mut lowest, mut top) = (Vec::new(), f64::MAX, None::<f64>);
+    for &[before, (time, value), after] in points.array_windows() {
+        if value > before.1 && value >= after.1 && value > lowest + prominence {
+            let height = vertex([before, (time, value), after]);
+            top = Some(top.map_or(height, |top| top.max(height)));
+        }
+        if let Some(height) = top.take_if(|top| value < *top - prominence) {
+            peaks.push(height);
+            lowest = value;
+        }
+        lowest = lowest.min(value);
+    }
+    peaks
+}
+
+/// The top of the parabola through three points.
+fn vertex([(t0, x0), (t1, x1), (t2, x2)]: [(f64, f64); 3]) -> f64 {
+    let (rise, fall) = ((x1 - x0) / (t1 - t0), (x2 - x1) / (t2 - t1));
+    let curvature = (fall - rise) / (t2 - t0);
+    let slope = rise + curvature * (t1 - t0);
+    x1 - slope * slope / (4.0 * curvature)
 }

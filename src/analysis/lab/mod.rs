@@ -1,8 +1,11 @@
 //! Parameter maps and bifurcation diagrams: where in a system's parameters the sounds are.
 
+#[cfg(test)]
+mod conformance;
 mod measure;
 pub mod papers;
 mod picture;
+mod probe;
 #[cfg(test)]
 mod tests;
 
@@ -12,7 +15,7 @@ use std::sync::Arc;
 pub use measure::Measure;
 pub use picture::{PERIOD_COLOURS, Picture, gradient};
 
-use self::measure::Probe;
+use self::probe::Probe;
 use crate::solver::Solver;
 use crate::workers::{Cancelled, Progress};
 

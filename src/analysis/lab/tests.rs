@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::measure::Probe;
 use super::papers::FIGURES;
+use super::probe::Probe;
 use super::*;
 use crate::analysis::catalogue;
 

@@ -24,16 +24,29 @@ pub struct Path<'a> {
     pub reach: Vec<f64>,
     next_step: f64,
     tolerance: f64,
+    /// What a built-in map is stepped by, where that is not the time that passes.
+    omega: Option<f64>,
 }
 
 impl<'a> Path<'a> {
     pub fn new(orbit: Orbit<'a>, tolerance: f64) -> Self {
-        let shape = orbit.shape();
-        let next_step = match shape.method {
+        let step = match orbit.shape().method {
             Method::Flow => 1e-9,
             Method::Delay => step_for_delays(&orbit),
             Method::Map | Method::Iterated => ITERATED_STEP,
         };
+        Self::with_step(orbit, tolerance, step)
+    }
+
+    /// For a map: each step is one iteration, and one unit of time.
+    pub fn of_iterates(orbit: Orbit<'a>, omega: f64) -> Self {
+        let omega = (orbit.shape().method == Method::Map).then_some(omega);
+        Self { omega, ..Self::with_step(orbit, 0.0, 1.0) }
+    }
+
+    /// A flow only begins with `next_step`. Any other system keeps it.
+    pub fn with_step(orbit: Orbit<'a>, tolerance: f64, next_step: f64) -> Self {
+        let shape = orbit.shape();
         let reach = (orbit.state.iter().enumerate())
             .map(|(index, value)| if shape.is_angle(index) { 1.0 } else { value.abs() });
         Self {
@@ -44,7 +57,13 @@ impl<'a> Path<'a> {
             last_step: 0.0,
             next_step,
             tolerance,
+            omega: None,
         }
+    }
+
+    /// Another orbit of the same system, from time zero, stepped as this one is.
+    pub fn restarted(&self, orbit: Orbit<'a>, tolerance: f64) -> Self {
+        Self { omega: self.omega, ..Self::with_step(orbit, tolerance, self.next_step) }
     }
 
     pub fn is_adaptive(&self) -> bool {
@@ -57,7 +76,7 @@ impl<'a> Path<'a> {
         if self.is_adaptive() {
             self.adaptive_step(longest)?;
         } else {
-            self.orbit.step(self.next_step);
+            self.orbit.step(self.omega.unwrap_or(self.next_step));
             self.last_step = self.next_step;
         }
         self.time += self.last_step;
@@ -70,6 +89,24 @@ impl<'a> Path<'a> {
             *reach = reach.max(value.abs());
         }
         Ok(())
+    }
+
+    /// Takes steps until `duration` has passed: to the moment, if the step is free to vary.
+    pub fn advance(&mut self, duration: f64) -> Result<(), RanAway> {
+        let end = self.time + duration;
+        while end - self.time > 1e-9 * duration {
+            self.step(end - self.time)?;
+        }
+        Ok(())
+    }
+
+    /// Moves another orbit of the same system by the very step that this one last took.
+    pub fn repeat_step(&self, other: &mut Orbit) {
+        if self.is_adaptive() {
+            other.step_with_error(self.last_step, |_, _| 1.0);
+        } else {
+            other.step(self.omega.unwrap_or(self.last_step));
+        }
     }
 
     fn adaptive_step(&mut self, longest: f64) -> Result<(), RanAway> {
@@ -164,6 +201,10 @@ impl Stretch {
         self.values.iter().skip(column).step_by(self.width).copied()
     }
 
+    pub fn timed(&self, column: usize) -> impl Iterator<Item = (f64, f64)> + Clone {
+        self.times.iter().copied().zip(self.column(column))
+    }
+
     pub fn level(&self, column: usize) -> Level {
         let values = self.column(column);
         let areas = (values.clone().zip(values.clone().skip(1)).zip(self.times.windows(2)))
@@ -175,6 +216,6 @@ impl Stretch {
 
     /// When a column rises through `level`, having been clearly below it.
     pub fn rises(&self, column: usize, level: f64, hysteresis: f64) -> Vec<f64> {
-        crate::analysis::wave::rises(self.times.iter().copied().zip(self.column(column)), level, hysteresis)
+        crate::analysis::wave::rises(self.timed(column), level, hysteresis)
     }
 }

@@ -4,10 +4,11 @@ use egui::{Color32, Painter, Pos2, Shape, Stroke};
 
 use super::camera::{Axes, Camera};
 use crate::analysis::Model;
+use crate::analysis::attractor::Bridge;
 use crate::dsp::Lane;
 use crate::editor::scene::Trail;
-use crate::editor::theme::{DIM, TEXT};
-use crate::solver::{Method, Orbit};
+use crate::editor::theme::{ACCENTS, DIM, TEXT};
+use crate::solver::Method;
 use crate::systems::View;
 
 /// The longest straight piece, and the shortest worth drawing, in points.
@@ -41,35 +42,22 @@ impl Pen<'_> {
 
     /// Runs of points to be joined. On a high note the frames lie far apart, so the equations fill
     /// the gap from each real state to the next.
-    fn runs(&self, camera: &Camera, states: &[&[f32]], mut filler: Option<(Orbit, f64)>) -> Vec<Vec<Pos2>> {
-        let (mut runs, mut run, mut between) = (Vec::new(), Vec::<Pos2>::new(), Vec::new());
-        for pair in states.windows(2) {
-            let point = camera.project(pair[0], pair[1]);
-            let last = run.last().copied();
-            if self.wraps(pair[0], pair[1]) {
+    fn runs(&self, camera: &Camera, states: &[&[f32]], mut filler: Option<(Bridge, f64)>) -> Vec<Vec<Pos2>> {
+        let (mut runs, mut run) = (Vec::new(), Vec::<Pos2>::new());
+        for &[before, state] in states.array_windows() {
+            let point = camera.project(before, state);
+            let gap = run.last().map_or(0.0, |last| last.distance(point));
+            if self.wraps(before, state) {
                 runs.push(std::mem::take(&mut run));
-            } else if let (Some(last), Some((orbit, time))) = (last, &mut filler)
-                && last.distance(point) > LONGEST_PIECE
-                && run.len() < MOST_POINTS
+            } else if let Some((bridge, time)) =
+                filler.as_mut().filter(|_| gap > LONGEST_PIECE && run.len() < MOST_POINTS)
             {
-                let pieces = ((last.distance(point) / LONGEST_PIECE * 1.5)
-                    .max((*time / f64::from(self.model.reference.longest_step)) as f32)
-                    as usize)
-                    .clamp(2, 400);
-                orbit.state.iter_mut().zip(pair[0]).for_each(|(value, &real)| *value = real.into());
-                let mut state = pair[0].to_vec();
-                between.clear();
-                for _ in 0..pieces {
-                    orbit.step(*time / pieces as f64);
-                    state.iter_mut().zip(&orbit.state).for_each(|(value, &exact)| *value = exact as f32);
-                    between.push(camera.project(pair[0], &state));
-                }
+                let (pieces, mut between) = ((1.5 * gap / LONGEST_PIECE).min(400.0) as usize + 1, Vec::new());
+                bridge
+                    .cross(before, *time, pieces, |share, state| between.push((share, camera.project(before, state))));
                 // Routes are not in the equations here. What they added is shared out along the way.
-                let miss = point - between[pieces - 1];
-                if miss.length() < last.distance(point) {
-                    for (piece, &at) in between[..pieces - 1].iter().enumerate() {
-                        push_if_apart(&mut run, at + miss * (piece + 1) as f32 / pieces as f32);
-                    }
+                if let Some(miss) = between.pop().map(|(_, end)| point - end).filter(|miss| miss.length() < gap) {
+                    between.into_iter().for_each(|(share, at)| push_if_apart(&mut run, at + miss * share));
                 }
             }
             push_if_apart(&mut run, point);
@@ -101,38 +89,37 @@ impl Pen<'_> {
         }
     }
 
-    fn draw(&self, states: &[&[f32]], filler: Option<(Orbit, f64)>, colour: Color32, strength: f32, budget: usize) {
+    fn draw(&self, states: &[&[f32]], filler: Option<(Bridge, f64)>, colour: Color32, strength: f32, budget: usize) {
         if self.is_dotted() {
-            let stride = if self.view() == Some(View::Quaternion) { states.len() / budget + 1 } else { 1 };
-            for pair in states.windows(2).rev().step_by(stride).take(budget) {
-                let radius =
-                    if self.view() == Some(View::Quaternion) { 1.9 + 1.4 * pair[1][0].clamp(-1.0, 1.0) } else { 1.2 };
-                self.painter.circle_filled(
-                    self.camera.project(pair[0], pair[1]),
-                    radius,
-                    colour.gamma_multiply(0.75 * strength),
-                );
-            }
+            self.dots(states, colour.gamma_multiply(0.75 * strength), budget);
         } else if self.view() == Some(View::Members) {
-            for member in 0..states.first().map_or(0, |state| state.len() / 2) {
-                let mut camera = self.camera;
-                camera.axes = Axes::Flat(2 * member, 2 * member + 1);
-                let runs = self.runs(&camera, states, None);
-                self.stroke(
-                    &runs,
-                    colour.lerp_to_gamma(crate::editor::theme::ACCENTS[member % 4], 0.7),
-                    0.7 * strength,
-                    false,
-                );
-                runs.iter()
-                    .flatten()
-                    .last()
-                    .into_iter()
-                    .for_each(|&head| _ = self.painter.circle_filled(head, 3.0, TEXT.gamma_multiply(strength)));
-            }
+            self.members(states, colour, strength);
         } else {
             let runs = self.runs(&self.camera, states, filler);
             self.stroke(&runs, colour, strength, runs.iter().map(Vec::len).sum::<usize>() < budget);
+        }
+    }
+
+    /// A quaternion's dots grow with its real part, which the picture has no axis for.
+    fn dots(&self, states: &[&[f32]], colour: Color32, budget: usize) {
+        let is_quaternion = self.view() == Some(View::Quaternion);
+        let stride = if is_quaternion { states.len() / budget + 1 } else { 1 };
+        for &[before, state] in states.array_windows().rev().step_by(stride).take(budget) {
+            let radius = if is_quaternion { 1.9 + 1.4 * state[0].clamp(-1.0, 1.0) } else { 1.2 };
+            self.painter.circle_filled(self.camera.project(before, state), radius, colour);
+        }
+    }
+
+    /// Each member's own plane, all on top of each other.
+    fn members(&self, states: &[&[f32]], colour: Color32, strength: f32) {
+        for member in 0..states.first().map_or(0, |state| state.len() / 2) {
+            let mut camera = self.camera;
+            camera.axes = Axes::Flat(2 * member, 2 * member + 1);
+            let runs = self.runs(&camera, states, None);
+            self.stroke(&runs, colour.lerp_to_gamma(ACCENTS[member % ACCENTS.len()], 0.7), 0.7 * strength, false);
+            if let Some(&head) = runs.iter().flatten().last() {
+                self.painter.circle_filled(head, 3.0, TEXT.gamma_multiply(strength));
+            }
         }
     }
 
@@ -200,8 +187,7 @@ impl Pen<'_> {
             return;
         }
         let can_fill = shape.method == Method::Flow && trail.now().len() == shape.dimension;
-        let knobs: Vec<f64> = trail.knobs.iter().copied().map(f64::from).collect();
-        let filler = can_fill.then(|| (Orbit::new(&*self.model.solver, &knobs, &[]), f64::from(trail.rate)));
+        let filler = can_fill.then(|| (Bridge::new(self.model, &trail.knobs), f64::from(trail.rate)));
         self.draw(&states, filler, colour, strength, 2400 / count);
         if let [.., before, state] = states[..]
             && self.view() != Some(View::Members)

@@ -51,8 +51,8 @@ impl Sketch {
         let states = if self.states.len() == POINTS { &self.states[..THUMBNAIL_POINTS] } else { &self.states[..] };
         let bounds = Bounds::around(states.iter().map(Vec::as_slice), axes, model.shape());
         let camera = Camera::new(axes, bounds, rect, 1.15, USUAL_TURN);
-        let points: Vec<_> =
-            states.windows(2).step_by(states.len() / 600 + 1).map(|pair| camera.project(&pair[0], &pair[1])).collect();
+        let mut points: Vec<_> = states.array_windows().map(|[before, state]| camera.project(before, state)).collect();
+        points.dedup_by(|point, kept| point.distance(*kept) < 0.5);
         for run in points.chunk_by(|a, b| a.distance(*b) < rect.width() / 2.5) {
             painter.add(Shape::line(run.to_vec(), Stroke::new(if points.len() > 400 { 0.7 } else { 1.3 }, colour)));
         }

@@ -1,0 +1,271 @@
+//! Measures a system at one setting of its knobs, in its own time.
+//!
+//! A flow is followed at whatever step its equations need, and every step is looked at, so that
+//! neither stiffness nor a narrow spike can pass for something else.
+
+use std::f64::consts::TAU;
+
+use super::Measure;
+use crate::analysis::spectrum::{self, Spectrum, Window};
+use crate::analysis::tuning::path::{Path, Stretch};
+use crate::analysis::tuning::survey::{Effort, Fate, survey};
+use crate::analysis::{fixed_points, wave};
+use crate::solver::{Method, Orbit, Solver};
+use crate::systems::Scaling;
+
+/// A period count beyond this is reported as 0: chaos, or no period at all.
+const LONGEST_PERIOD: usize = 16;
+/// How long an orbit is watched, and the least number of steps in each of those loops.
+const LOOPS: f64 = 64.0;
+const STEPS_PER_LOOP: f64 = 48.0;
+/// A map has no loops, so this many iterations stand for one.
+const ITERATIONS_PER_LOOP: f64 = 64.0;
+/// Bounds what one cell can cost. A stiffer orbit is watched for fewer loops.
+const MOST_STEPS: usize = 400_000;
+const SPECTRUM_SAMPLES: usize = 4096;
+/// Partials below this share of the strongest do not count towards the harmonic content.
+const FAINTEST_PARTIAL: f64 = 1e-3;
+
+/// An orbit on its attractor.
+pub struct Probe<'a> {
+    /// Nothing if it has run away, or is too stiff to follow.
+    path: Option<Path<'a>>,
+    knobs: &'a [f64],
+    loop_time: f64,
+    /// Known only where the survey has found a cycle.
+    period: Option<f64>,
+}
+
+impl<'a> Probe<'a> {
+    pub fn new(solver: &'a dyn Solver, knobs: &'a [f64], omega: f64) -> Self {
+        let (about, method) = (solver.about(), solver.shape().method);
+        let mut orbit = Orbit::new(solver, knobs, &about.starts[0]);
+        let unsettled = |path, loop_time| Self { path: Some(path), knobs, loop_time, period: None };
+        match (method, about.scaling) {
+            (Method::Map | Method::Iterated, _) => {
+                if method == Method::Map {
+                    // Its usual start may be a fixed point.
+                    orbit.state.iter_mut().for_each(|value| *value += 0.1);
+                }
+                unsettled(Path::of_iterates(orbit, omega), ITERATIONS_PER_LOOP).after(LOOPS / 2.0)
+            }
+            (_, Scaling::Formula(formula)) => {
+                let estimate = formula(&knobs.iter().map(|&knob| knob as f32).collect::<Vec<_>>(), f32::INFINITY);
+                let step = f64::from(estimate.longest_step).min(f64::from(estimate.period) / STEPS_PER_LOOP);
+                unsettled(Path::with_step(orbit, Effort::SKETCH.tolerance, step), estimate.period.into())
+                    .after(LOOPS * 2.0 / 3.0)
+            }
+            _ => Self::surveyed(solver, knobs).after(4.0),
+        }
+    }
+
+    fn surveyed(solver: &'a dyn Solver, knobs: &'a [f64]) -> Self {
+        let (fate, path) = survey(solver, knobs, &solver.about().starts[0], Effort::SKETCH);
+        let (loop_time, period) = match fate {
+            Fate::Cycle { period, loops } => (period / loops as f64, Some(period)),
+            Fate::Irregular { loop_time } => (loop_time, None),
+            // At rest the steps are as long as stability allows, which is the only time scale there is.
+            _ => (8.0 * path.last_step.min(1e6), None),
+        };
+        Self { path: Some(path).filter(|_| !matches!(fate, Fate::Runaway | Fate::TooStiff)), knobs, loop_time, period }
+    }
+
+    fn after(mut self, loops: f64) -> Self {
+        if self.record(loops).is_none() {
+            self.path = None;
+        }
+        self
+    }
+
+    fn is_discrete(&self) -> bool {
+        self.path.as_ref().is_some_and(|path| matches!(path.orbit.shape().method, Method::Map | Method::Iterated))
+    }
+
+    fn record(&mut self, loops: f64) -> Option<Stretch> {
+        self.path.as_mut()?.record(loops * self.loop_time, (loops * STEPS_PER_LOOP) as usize, MOST_STEPS).ok()
+    }
+
+    /// Nothing unless the output oscillates.
+    fn record_living(&mut self, loops: f64) -> Option<Stretch> {
+        self.record(loops).filter(is_alive)
+    }
+
+    pub fn measure(mut self, measure: Measure) -> Option<f64> {
+        match measure {
+            Measure::Frequency => frequency(&self.record_living(LOOPS)?, 0),
+            Measure::Amplitude => self.amplitude(),
+            Measure::Transient => self.transient(),
+            Measure::Harmonics => self.harmonic_content(),
+            Measure::Lyapunov => self.lyapunov(),
+            Measure::Period => self.period_count(),
+            Measure::Beat => self.beat(),
+        }
+    }
+
+    /// A flow's local maxima, or a map's iterates; or the one value at which it rests.
+    pub fn peaks(mut self) -> Vec<f32> {
+        let is_discrete = self.is_discrete();
+        let Some(stretch) = self.record(if is_discrete { 4.0 } else { LOOPS }) else { return Vec::new() };
+        let output = stretch.column(stretch.output_column(0));
+        let peaks = if is_discrete {
+            output.skip(1).collect()
+        } else if is_alive(&stretch) {
+            extremes(&stretch, 1.0)
+        } else {
+            output.last().into_iter().collect()
+        };
+        peaks.into_iter().map(|peak: f64| peak as f32).collect()
+    }
+
+    fn amplitude(&mut self) -> Option<f64> {
+        let stretch = self.record_living(LOOPS)?;
+        // A map has nothing between its iterates.
+        let is_smooth = !self.is_discrete();
+        let furthest = |sign: f64| {
+            let between = if is_smooth { extremes(&stretch, sign) } else { Vec::new() };
+            stretch.column(stretch.output_column(0)).map(|value| sign * value).chain(between).fold(f64::MIN, f64::max)
+        };
+        Some(furthest(1.0) + furthest(-1.0))
+    }
+
+    fn beat(&mut self) -> Option<f64> {
+        let stretch = self.record_living(2.0 * LOOPS)?;
+        let about = self.path.as_ref()?.orbit.solver().about();
+        let other = match about.scaling {
+            Scaling::Driven(knob) => self.knobs[knob],
+            _ => frequency(&stretch, about.outputs.len() - 1)?,
+        };
+        Some((frequency(&stretch, 0)? - other).abs())
+    }
+
+    /// How far the spectrum's centroid lies above the fundamental, in percent.
+    fn harmonic_content(&mut self) -> Option<f64> {
+        let stretch = self.record_living(LOOPS)?;
+        let path = self.path.as_mut()?;
+        let (amplitudes, spacing) = match self.period.filter(|_| path.is_adaptive()) {
+            // One period, so finely that the spikes of a stiff cycle do not fold.
+            Some(period) => {
+                let harmonics = spectrum::harmonics(sample(path, period / SPECTRUM_SAMPLES as f64, SPECTRUM_SAMPLES)?);
+                ([vec![0.0], harmonics].concat(), TAU / period)
+            }
+            None => {
+                thread_local!(static WINDOW: Window = Window::new(SPECTRUM_SAMPLES, 60.0));
+                // About as finely as the steps were taken, but over enough loops to tell the partials apart.
+                let mean_step = stretch.duration() / (stretch.times.len() - 1) as f64;
+                let interval = mean_step.max(10.0 * self.loop_time / SPECTRUM_SAMPLES as f64);
+                let began = path.time;
+                let samples: Vec<f32> =
+                    sample(path, interval, SPECTRUM_SAMPLES)?.into_iter().map(|it| it as f32).collect();
+                let rate = TAU * SPECTRUM_SAMPLES as f64 / (path.time - began);
+                let Spectrum { bins, hertz_per_bin, .. } = WINDOW.with(|window| Spectrum::new(&samples, window, rate));
+                (bins, hertz_per_bin)
+            }
+        };
+        Some(100.0 * (centroid(&amplitudes) * spacing / frequency(&stretch, 0)? - 1.0))
+    }
+
+    /// The time to reach nine tenths of the full swing, from 10⁻⁴ off the fixed point.
+    fn transient(mut self) -> Option<f64> {
+        const MOST_LOOPS: f64 = 1024.0;
+        let (full, stretch) = (self.amplitude()?, self.record(8.0)?);
+        let mut path = self.path?;
+        let means: Vec<f64> = (0..path.before.len()).map(|variable| stretch.level(variable).mean.into()).collect();
+        let (mut start, _) = fixed_points::slowest_near(&mut path.orbit, &means, &vec![full; means.len()]);
+        start[0] += 1e-4;
+        // The tolerance is a share of the state's size, and must be small against that push too.
+        path = path.restarted(Orbit::new(path.orbit.solver(), self.knobs, &start), 1e-9);
+        let (mut low, mut high) = (f64::MAX, f64::MIN);
+        for _ in 0..4 * MOST_STEPS {
+            path.step(self.loop_time / STEPS_PER_LOOP).ok().filter(|()| path.time < MOST_LOOPS * self.loop_time)?;
+            let value = path.orbit.output(0);
+            low = low.min(value);
+            high = high.max(value);
+            if high - low > 0.9 * full {
+                return Some(path.time);
+            }
+        }
+        None
+    }
+
+    /// Benettin's method: a twin is kept close, and its rate of escape is averaged.
+    fn lyapunov(self) -> Option<f64> {
+        const ROUNDS: usize = 600;
+        const WARMING: usize = 100;
+        let round_time = if self.is_discrete() { 1.0 } else { self.loop_time / 2.0 };
+        let mut path = self.path?;
+        let size = path.orbit.state.iter().fold(1e-3_f64, |most, value| most.max(value.abs().min(100.0)));
+        // A delay line holds f32, which a very small difference would not show in.
+        let closeness = size * if path.orbit.shape().method == Method::Delay { 1e-3 } else { 1e-7 };
+        let mut twin = path.orbit.clone();
+        twin.state[0] += closeness;
+        let (mut growth, mut began, mut steps) = (0.0, path.time, 0);
+        for round in 0..WARMING + ROUNDS {
+            if round == WARMING {
+                growth = 0.0;
+                began = path.time;
+            }
+            let end = path.time + round_time;
+            while end - path.time > 1e-9 * round_time {
+                path.step((end - path.time).min(round_time / 8.0)).ok()?;
+                path.repeat_step(&mut twin);
+                steps += 1;
+            }
+            let apart = path.orbit.difference(&twin.state, &path.orbit.state);
+            let factor = (wave::dot(&apart, &apart).sqrt() / closeness).max(1e-8);
+            growth += factor.ln();
+            twin.draw_towards(&path.orbit, factor.recip());
+            if steps > 4 * MOST_STEPS {
+                break;
+            }
+        }
+        Some(growth / (path.time - began)).filter(|rate| rate.is_finite())
+    }
+
+    fn period_count(self) -> Option<f64> {
+        let is_discrete = self.is_discrete();
+        let peaks: Vec<f64> = self.peaks().into_iter().map(f64::from).collect();
+        let late = peaks.get(peaks.len() / 2..).filter(|late| late.len() > 1)?;
+        let size = late.iter().fold(span(late), |most, peak| most.max(peak.abs()));
+        let tolerance = if is_discrete { 1e-4 } else { 6e-3 * size };
+        let repeats = |count: &usize| late.iter().zip(&late[*count..]).all(|(a, b)| (a - b).abs() < tolerance);
+        Some((1..=LONGEST_PERIOD.min(late.len() / 2)).find(repeats).unwrap_or(0) as f64)
+    }
+}
+
+fn span(wave: &[f64]) -> f64 {
+    wave.iter().copied().fold(f64::MIN, f64::max) - wave.iter().copied().fold(f64::MAX, f64::min)
+}
+
+/// Whether the output still swings in the later half, and is not on its way to rest.
+fn is_alive(stretch: &Stretch) -> bool {
+    let output: Vec<f64> = stretch.column(stretch.output_column(0)).collect();
+    let (early, late) = output.split_at(output.len() / 2);
+    span(late) > 1e-4 * late[0].abs().max(0.1) && span(late) > 0.2 * span(early)
+}
+
+/// The output's maxima, or with a `sign` of −1 its minima negated. A ripple of the solver's own size is none.
+fn extremes(stretch: &Stretch, sign: f64) -> Vec<f64> {
+    let points: Vec<(f64, f64)> =
+        stretch.timed(stretch.output_column(0)).map(|(time, value)| (time, sign * value)).collect();
+    let size = points.iter().fold(0.0_f64, |most, (_, value)| most.max(value.abs()));
+    wave::peaks(&points, 10.0 * Effort::SKETCH.tolerance * size)
+}
+
+/// Of an output's rises through its mean, in radians for each unit of time.
+fn frequency(stretch: &Stretch, output: usize) -> Option<f64> {
+    let column = stretch.output_column(output);
+    let rises = stretch.rises(column, stretch.level(column).mean.into(), 0.0);
+    (rises.len() > 1).then(|| TAU * (rises.len() - 1) as f64 / (rises[rises.len() - 1] - rises[0]))
+}
+
+fn sample(path: &mut Path, interval: f64, count: usize) -> Option<Vec<f64>> {
+    (0..count).map(|_| path.advance(interval).ok().map(|()| path.orbit.output(0))).collect()
+}
+
+/// The mean index of the partials that count, weighted by their amplitudes.
+fn centroid(amplitudes: &[f64]) -> f64 {
+    let floor = FAINTEST_PARTIAL * amplitudes.iter().copied().fold(0.0, f64::max);
+    let strong = || amplitudes.iter().zip(0..).filter(|&(&amplitude, _)| amplitude > floor);
+    strong().map(|(amplitude, index)| amplitude * f64::from(index)).sum::<f64>()
+        / strong().map(|(amplitude, _)| amplitude).sum::<f64>()
+}
