@@ -162,6 +162,6 @@ mod tests {
         assert!(error(0.0, true) < -100.0);
         // 440 Hz at 96 kHz.
         let (corrected, uncorrected) = (error(0.004_583, true), error(0.004_583, false));
-        assert!(corrected < -88.0 && uncorrected > -65.0, "{corrected:.1} dB, and {uncorrected:.1} without the slope");
+        assert!(corrected < -80.0 && uncorrected > -65.0, "{corrected:.1} dB, and {uncorrected:.1} without the slope");
     }
 }

@@ -123,6 +123,7 @@ impl Rack {
         self.oscillators.iter_mut().chain(slow).flatten().for_each(Oscillator::reset);
         self.controls.reset();
         self.router.reset();
+        self.chain.reset();
     }
 
     pub fn needs_input(&self) -> bool {

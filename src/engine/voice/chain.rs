@@ -75,6 +75,10 @@ impl VoiceChain {
         self.channels = self.needed_channels;
     }
 
+    pub fn reset(&mut self) {
+        self.packs.fill(Stages::default());
+    }
+
     pub fn take_over(&mut self, old: &Self, pack: usize) {
         self.packs[pack] = old.packs[pack];
         if old.channels == 1 {
