@@ -3,14 +3,20 @@
 use ringbuf::traits::{Consumer, Observer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
-use super::interpolator::Recent;
+use super::resampler::Resampler;
 
 /// The most that the speed is bent: 3.5 cents, and twenty times a poor crystal's error.
 const MOST_BEND: f64 = 0.002;
+/// The bend for a queue that is a whole cushion too full.
+const STEERING: f64 = 0.005;
 const MEAN_SECONDS: f64 = 1.0;
+const FIRST_CUSHION_SECONDS: f64 = 0.015;
+/// A queue of this many cushions has stood still, and skips to the present.
+const STALE_CUSHIONS: f64 = 8.0;
 
 pub struct DriftingInput {
     queue: HeapCons<f32>,
+    resampler: Resampler,
     /// Input samples for each output sample, by the two clocks' own accounts.
     ratio: f64,
     /// How much is queued before reading starts.
@@ -19,10 +25,8 @@ pub struct DriftingInput {
     /// devices' buffers fall decides it, so it is measured.
     level: f64,
     settled_level: f64,
-    running_seconds: f64,
-    is_running: bool,
-    recent: Recent<f32>,
-    fraction: f64,
+    /// Nothing while it waits for a cushion.
+    running_seconds: Option<f64>,
     output_hertz: f64,
 }
 
@@ -30,23 +34,19 @@ impl DriftingInput {
     /// Returns the end that the input device writes its mono samples to as well.
     pub fn new(input_hertz: u32, output_hertz: u32) -> (Self, HeapProd<f32>) {
         let (producer, queue) = HeapRb::new(input_hertz as usize).split();
-        let (ratio, cushion) = (f64::from(input_hertz) / f64::from(output_hertz), 0.015 * f64::from(input_hertz));
-        let (recent, output_hertz) = (Recent::filled(0.0), output_hertz.into());
-        (
-            Self {
-                queue,
-                ratio,
-                cushion,
-                level: cushion,
-                settled_level: cushion,
-                running_seconds: 0.0,
-                is_running: false,
-                recent,
-                fraction: 0.0,
-                output_hertz,
-            },
-            producer,
-        )
+        let (ratio, cushion) =
+            (f64::from(input_hertz) / f64::from(output_hertz), FIRST_CUSHION_SECONDS * f64::from(input_hertz));
+        let input = Self {
+            queue,
+            resampler: Resampler::new(ratio),
+            ratio,
+            cushion,
+            level: cushion,
+            settled_level: cushion,
+            running_seconds: None,
+            output_hertz: output_hertz.into(),
+        };
+        (input, producer)
     }
 
     pub fn read(&mut self, samples: &mut [f32]) {
@@ -54,32 +54,34 @@ impl DriftingInput {
             return;
         }
         let (waiting, capacity) = (self.queue.occupied_len() as f64, self.queue.capacity().get() as f64);
-        if waiting > (8.0 * self.cushion).min(0.9 * capacity) || (!self.is_running && waiting >= self.cushion) {
+        let is_stale = waiting > (STALE_CUSHIONS * self.cushion).min(0.9 * capacity);
+        if is_stale || (self.running_seconds.is_none() && waiting >= self.cushion) {
             self.queue.skip((waiting - self.cushion) as usize);
-            (self.is_running, self.running_seconds) = (true, 0.0);
+            self.running_seconds = Some(0.0);
         }
-        let seconds = samples.len() as f64 / self.output_hertz;
-        self.running_seconds += seconds;
-        self.level += (self.queue.occupied_len() as f64 - self.level) * seconds
-            / self.running_seconds.min(MEAN_SECONDS).max(seconds);
-        if self.running_seconds < MEAN_SECONDS {
-            self.settled_level = self.level;
-        }
-        let speed = self.ratio
-            * (1.0 + (0.005 * (self.level - self.settled_level) / self.cushion).clamp(-MOST_BEND, MOST_BEND));
+        let speed = self.steer(samples.len() as f64 / self.output_hertz);
         for sample in samples {
-            self.fraction += speed;
-            while self.fraction >= 1.0 {
-                let next = if self.is_running { self.queue.try_pop() } else { None };
+            *sample = self.resampler.next(speed, || {
+                let next = self.running_seconds.and_then(|_| self.queue.try_pop());
                 // Running dry means that the two buffers are larger than the cushion allowed for.
-                if next.is_none() && std::mem::take(&mut self.is_running) {
+                if next.is_none() && self.running_seconds.take().is_some() {
                     self.cushion = (1.5 * self.cushion).min(0.4 * capacity);
                 }
-                self.recent.push(next.unwrap_or(0.0));
-                self.fraction -= 1.0;
-            }
-            *sample = self.recent.read(self.fraction as f32);
+                next.unwrap_or(0.0)
+            });
         }
+    }
+
+    /// The speed for the next so many seconds.
+    fn steer(&mut self, seconds: f64) -> f64 {
+        let Some(running) = &mut self.running_seconds else { return self.ratio };
+        *running += seconds;
+        self.level +=
+            (self.queue.occupied_len() as f64 - self.level) * seconds / running.min(MEAN_SECONDS).max(seconds);
+        if *running < MEAN_SECONDS {
+            self.settled_level = self.level;
+        }
+        self.ratio * (1.0 + (STEERING * (self.level - self.settled_level) / self.cushion).clamp(-MOST_BEND, MOST_BEND))
     }
 }
 

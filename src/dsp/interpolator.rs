@@ -6,24 +6,28 @@ use std::sync::LazyLock;
 use super::kaiser;
 
 pub const TAPS: usize = 32;
-const PHASES: usize = 128;
+pub(super) const PHASES: usize = 128;
 const ATTENUATION_DECIBELS: f64 = 80.0;
 /// In cycles a sample. The images of everything below 0.38 are stopped.
 const CUTOFF: f64 = 0.46;
 
-static KERNELS: LazyLock<Vec<[f32; TAPS]>> = LazyLock::new(|| {
-    let half = (TAPS / 2) as f64;
+static KERNELS: LazyLock<Vec<[f32; TAPS]>> = LazyLock::new(|| kernels(TAPS).as_chunks().0.to_vec());
+
+/// A row of `taps` weights for each phase, and one more. With more than `TAPS` the cutoff is lower in proportion.
+pub(super) fn kernels(taps: usize) -> Vec<f32> {
+    let (half, cutoff) = ((taps / 2) as f64, CUTOFF * TAPS as f64 / taps as f64);
     let kernel = |phase: usize| {
-        let taps: [f64; TAPS] = std::array::from_fn(|tap| {
+        let weight = |tap: usize| {
             let time = tap as f64 + 1.0 - half - phase as f64 / PHASES as f64;
-            let sinc = if time == 0.0 { 2.0 * CUTOFF } else { (2.0 * PI * CUTOFF * time).sin() / (PI * time) };
+            let sinc = if time == 0.0 { 2.0 * cutoff } else { (2.0 * PI * cutoff * time).sin() / (PI * time) };
             sinc * kaiser::window(time / half, ATTENUATION_DECIBELS)
-        });
-        let total: f64 = taps.iter().sum();
-        taps.map(|tap| (tap / total) as f32)
+        };
+        let weights: Vec<f64> = (0..taps).map(weight).collect();
+        let total: f64 = weights.iter().sum();
+        weights.into_iter().map(move |weight| (weight / total) as f32)
     };
-    (0..=PHASES).map(kernel).collect()
-});
+    (0..=PHASES).flat_map(kernel).collect()
+}
 
 /// Weights for the last `TAPS` samples, oldest first, that read `fraction` of a sample past the
 /// middle one. The first call builds the table, so make one before the audio thread does.

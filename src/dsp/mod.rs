@@ -11,6 +11,7 @@ pub mod kaiser;
 mod lane;
 mod pack;
 mod ramp;
+pub mod resampler;
 pub mod spline;
 pub mod svf;
 mod vector;

@@ -8,7 +8,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, ensure};
 use hound::{SampleFormat, WavReader, WavSpec};
 
-use crate::dsp::interpolator::{Recent, TAPS};
+use crate::dsp::resampler::Resampler;
 
 /// The format and the samples alone. hound trips over a chunk of odd length, and over the false
 /// length that a recorder leaves when it is killed or writes to a pipe.
@@ -55,8 +55,7 @@ pub struct Reader {
     samples: Peekable<Box<dyn Iterator<Item = hound::Result<f32>>>>,
     channels: usize,
     speed: f64,
-    recent: Recent<f32>,
-    fraction: f64,
+    resampler: Resampler,
     pub seconds: f64,
 }
 
@@ -83,30 +82,25 @@ impl Reader {
             return Err(unreadable(error));
         }
         let speed = f64::from(sample_rate) / f64::from(rate);
-        // Reading ahead by half the interpolator cancels its delay.
         Ok(Self {
             samples,
             channels: channels.into(),
             speed,
-            recent: Recent::filled(0.0),
-            fraction: (TAPS / 2 + 1) as f64,
+            resampler: Resampler::new(speed).without_delay(),
             seconds,
         })
     }
 
     pub fn read(&mut self, samples: &mut [f32]) {
-        for sample in samples {
-            while self.fraction >= 1.0 {
+        samples.fill_with(|| {
+            self.resampler.next(self.speed, || {
                 let frame = self
                     .samples
                     .by_ref()
                     .take(self.channels)
                     .map(|sample| crate::dsp::sanitised(sample.unwrap_or(0.0)));
-                self.recent.push(frame.sum::<f32>() / self.channels as f32);
-                self.fraction -= 1.0;
-            }
-            *sample = self.recent.read(self.fraction as f32);
-            self.fraction += self.speed;
-        }
+                frame.sum::<f32>() / self.channels as f32
+            })
+        });
     }
 }
