@@ -1,5 +1,6 @@
 //! WAV files in and out, a piece at a time.
 
+mod header;
 mod reader;
 mod writer;
 
@@ -49,13 +50,20 @@ mod tests {
     }
 
     #[test]
-    fn an_odd_chunk_a_false_length_or_spare_bits_lose_no_sound() {
+    fn an_odd_chunk_a_false_length_spare_bits_doubles_or_rf64_lose_no_sound() {
         let clean = written(Bits::Sixteen, 2, &[0.5; 1600]);
         let with_length = |length: u32| [&clean[..40], &length.to_le_bytes(), &clean[44..], &[0]].concat();
         let annotated = [&clean[..36], b"bext\x03\0\0\0abc\0", &clean[36..]].concat();
         let mut twenty_bits = written(Bits::TwentyFour, 2, &[0.5; 1600]);
         twenty_bits[38] = 20;
-        for bytes in [annotated, twenty_bits, with_length(0), with_length(u32::MAX), with_length(1 << 20)] {
+        let lengths = [0, 3200, 800].map(u64::to_le_bytes).concat();
+        let rf64 = [b"RF64\xFF\xFF\xFF\xFFWAVEds64\x18\0\0\0", &lengths[..], &with_length(u32::MAX)[12..], b"LIST...."]
+            .concat();
+        let mut doubles = [&with_length(0)[..44], &0.5_f64.to_le_bytes().repeat(1600)].concat();
+        [(20, 3), (32, 16), (34, 64)].into_iter().for_each(|(place, byte)| doubles[place] = byte);
+        for bytes in
+            [annotated, twenty_bits, rf64, doubles, with_length(0), with_length(u32::MAX), with_length(1 << 20)]
+        {
             let file = tempfile::NamedTempFile::new().unwrap();
             std::fs::write(file.path(), bytes).unwrap();
             let (mut reader, mut heard) = (Reader::open(file.path(), 8000).unwrap(), [0.0; 700]);
