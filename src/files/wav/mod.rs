@@ -41,7 +41,7 @@ mod tests {
 
     #[test]
     fn mono_is_for_the_centre_no_channel_for_the_subwoofer_and_floats_are_counted() {
-        for (channels, speakers) in [(1, 0x04), (2, 0x03), (4, 0x33), (8, 0)] {
+        for (channels, speakers) in [(1, 0x04), (2, 0x03), (4, 0x33), (6, 0x33), (8, 0)] {
             assert_eq!(written(Bits::TwentyFour, channels, &[])[40..44], [speakers, 0, 0, 0]);
             let bytes = written(Bits::Float, channels, &[0.0; 24]);
             let fact = [b"fact", &[4, 0, 0, 0, 24 / channels as u8, 0, 0, 0][..], b"data", &[96, 0, 0, 0], &[0; 96]];

@@ -46,8 +46,9 @@ impl Layout {
         format.extend([self.rate, self.rate * u32::from(frame_bytes)].map(u32::to_le_bytes).concat());
         format.extend([frame_bytes, bits].map(u16::to_le_bytes).concat());
         if is_extensible {
-            // Centre, stereo, quadraphonic, or no speaker in particular.
-            let speakers = [0x04, 0x03, 0, 0x33].get(usize::from(self.channels) - 1).copied().unwrap_or(0);
+            // Centre, stereo, quadraphonic, or no speaker in particular. Channels beyond the mask are silent.
+            let speakers =
+                [0x04, 0x03, 0x03, 0x33, 0x33, 0x33, 0x33].get(usize::from(self.channels) - 1).copied().unwrap_or(0);
             format.extend([22, bits, speakers, 0, tag].map(u16::to_le_bytes).concat());
             format.extend(GUID_TAIL);
         } else if is_float {
