@@ -101,6 +101,7 @@ pub fn tone(options: &ToneOptions) -> Result<()> {
     let request = Request { knobs: patch.knobs(0).to_vec(), moving: sweep.iter().map(|&(knob, ..)| knob).collect() };
     let found = with_progress("Calibrating", |progress| Calibrations::default().model(&system, request, progress));
     let (model, _) = found.map_err(|problem| anyhow!("{}: {problem}", options.system))?;
+    warn(model.caveat().map(|caveat| format!("{}: {caveat}", options.system)));
     let mut tone = Tone::new(&patch, model, options.freq as f32, Format::new(options.wav.rate, 2)?);
     let (total, mut written) = ((options.seconds * f64::from(options.wav.rate)).round() as usize, 0);
     options.wav.write(1, options.seconds, |samples| {

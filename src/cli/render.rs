@@ -12,7 +12,7 @@ use crate::engine::sequence::{Cue, Player, Sequence};
 use crate::engine::{Engine, Format};
 use crate::files::{midi_file, wav};
 use crate::patch::scala::Temperament;
-use crate::patch::{Patch, system_slot};
+use crate::patch::{OSCILLATORS, Patch, SLOT_NAMES, system_slot};
 use crate::standalone::speakers::Speakers;
 
 const PIECE: usize = 4096;
@@ -110,6 +110,8 @@ pub fn run(options: &Options) -> Result<()> {
     );
     let format = Format::new(rate, speakers)?;
     let mut engine = with_progress("Calibrating", |progress| Engine::with_format(&patch, format, progress))?;
+    let caveat = |slot| Some(format!("{}: {}", SLOT_NAMES[slot], engine.loader().model(&patch, slot)?.caveat()?));
+    warn((0..OSCILLATORS).filter_map(caveat));
     let seconds = sequence.seconds;
 
     let (mut player, mut tail, mut heard, mut piece) =

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Model;
 use super::survey::{Effort, Fate, survey};
 use super::table::MOST_AXES;
-use super::tabulate::Plan;
+use super::tabulate::{Plan, Tabulation};
 use crate::solver::Solver;
 use crate::systems::Scaling;
 use crate::workers::{Cancelled, Progress};
@@ -79,7 +79,7 @@ pub fn calibrate(solver: &Arc<dyn Solver>, request: &Request, progress: &Progres
         most_knots,
         is_awaited,
     };
-    let Some(table) = plan.tabulate(progress)? else {
+    let Some(Tabulation { table, has_capped_steps }) = plan.tabulate(progress)? else {
         return Err(if fate == Fate::Rest {
             Unplayable::Rests(search_for_oscillation(&plan, progress)?)
         } else {
@@ -107,7 +107,9 @@ pub fn calibrate(solver: &Arc<dyn Solver>, request: &Request, progress: &Progres
         .collect();
     // In proportion to the system's size and pace, so that a force of 1 means what it does for van der Pol.
     model.force_gain = (high - low) / 4.0 * TAU / model.reference.loop_period;
-    (model.bound, model.loop_variable) = (bound, loop_variable);
+    model.bound = bound;
+    model.loop_variable = loop_variable;
+    model.has_capped_steps = has_capped_steps;
     Ok(model)
 }
 

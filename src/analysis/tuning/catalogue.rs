@@ -65,6 +65,6 @@ impl Builtin {
             most_knots: if about.knobs.len() == 1 { 160 } else { 56 },
             is_awaited: false,
         };
-        plan.tabulate(progress)
+        Ok(plan.tabulate(progress)?.map(|tabulation| tabulation.table))
     }
 }

@@ -20,15 +20,33 @@ pub struct Model {
     pub loop_variable: usize,
     pub force_gain: f32,
     pub bound: f32,
+    pub has_capped_steps: bool,
 }
 
 impl Model {
     pub fn new(solver: Arc<dyn Solver>, tables: Vec<Table>, reference_knobs: &[f32]) -> Self {
         let About { loop_variable, force_gain, bound, .. } = *solver.about();
         let pinned = vec![None; reference_knobs.len()];
-        let mut model = Self { solver, tables, pinned, reference: Scale::default(), loop_variable, force_gain, bound };
+        let mut model = Self {
+            solver,
+            tables,
+            pinned,
+            reference: Scale::default(),
+            loop_variable,
+            force_gain,
+            bound,
+            has_capped_steps: false,
+        };
         model.reference = model.scale(reference_knobs, 0, f32::INFINITY);
         model
+    }
+
+    /// What a player should know of its accuracy.
+    pub fn caveat(&self) -> Option<&'static str> {
+        self.has_capped_steps.then_some(
+            "the search for a fine enough step stopped at its limit, as it does at a corner, a jump or a canard, \
+             so the tone may be less clean or less exact than usual",
+        )
     }
 
     pub fn about(&self) -> &About {

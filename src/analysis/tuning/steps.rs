@@ -124,11 +124,17 @@ impl<'a> Cycle<'a> {
     }
 }
 
+pub struct Step {
+    pub longest: f64,
+    /// The search stopped at its limit, so that the step is longer than the promised accuracy needs.
+    pub is_capped: bool,
+}
+
 /// `stretch` is one period of the cycle that `path` is on. The step may be shorter than it
 /// need be by the factor `slack`.
-pub fn on_cycle(path: &Path, stretch: &Stretch, period: f64, slack: f64) -> f64 {
+pub fn on_cycle(path: &Path, stretch: &Stretch, period: f64, slack: f64) -> Step {
     if !path.is_adaptive() {
-        return fixed(path, period);
+        return Step { longest: fixed(path, period), is_capped: false };
     }
     let mut cycle = Cycle::new(path, stretch, period);
     let harmonics = cycle.harmonics();
@@ -149,13 +155,18 @@ pub fn on_cycle(path: &Path, stretch: &Stretch, period: f64, slack: f64) -> f64 
     let most = (3.0 * least.max(period / on_attractor(path, stretch, period))).min(MOST_PER_PERIOD).ceil();
     let (mut too_few, mut enough) = (least, least);
     while enough < most && !is_enough(enough) {
-        (too_few, enough) = (enough, (enough * 1.5).ceil().min(most));
+        too_few = enough;
+        enough = (enough * 1.5).ceil().min(most);
     }
     while enough > slack * too_few + 1.0 {
         let between = ((too_few + enough) / 2.0).ceil();
-        *(if is_enough(between) { &mut enough } else { &mut too_few }) = between;
+        if is_enough(between) {
+            enough = between;
+        } else {
+            too_few = between;
+        }
     }
-    period / enough
+    Step { longest: period / enough, is_capped: enough >= most && !is_enough(enough) }
 }
 
 fn fixed(path: &Path, loop_time: f64) -> f64 {

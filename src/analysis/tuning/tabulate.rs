@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::path::{Path, Stretch};
+use super::steps::Step;
 use super::survey::{Effort, Fate, survey};
 use super::table::{Axis, PHASES, Table};
 use super::{Level, Scale, steps};
@@ -34,7 +35,7 @@ pub struct Plan<'a> {
     pub is_awaited: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Point {
     /// Nothing unless it oscillates.
     scale: Option<Scale>,
@@ -42,6 +43,13 @@ struct Point {
     phases: Vec<f32>,
     rest: Vec<f32>,
     resting_outputs: Vec<f32>,
+    has_capped_step: bool,
+}
+
+pub struct Tabulation {
+    pub table: Table,
+    /// Whether the search for a step stopped at its limit anywhere.
+    pub has_capped_steps: bool,
 }
 
 impl Plan<'_> {
@@ -52,7 +60,7 @@ impl Plan<'_> {
         let (fate, mut path) =
             survey(self.solver, &knobs, self.start, if exact { Effort::EXACT } else { Effort::ROUGH });
         let outputs = 0..self.solver.about().outputs.len();
-        let mut point = Point { scale: None, phases: Vec::new(), rest: Vec::new(), resting_outputs: Vec::new() };
+        let mut point = Point::default();
         let recorded = match fate {
             Fate::Cycle { period, .. } => path.record(period, 512, 1_000_000),
             Fate::Irregular { loop_time } => path.record(IRREGULAR_LOOPS * loop_time, 8000, 1_000_000),
@@ -64,7 +72,9 @@ impl Plan<'_> {
             Fate::Runaway | Fate::TooStiff => return point,
         };
         let Ok(stretch) = recorded else { return point };
-        point.scale = Some(self.scale(fate, &path, &stretch, &knobs));
+        let (scale, is_capped) = self.scale(fate, &path, &stretch, &knobs);
+        point.scale = Some(scale);
+        point.has_capped_step = is_capped;
         // Counted from the output's rise, so that neighbouring points' phases correspond.
         let (column, duration) = (stretch.output_column(0), stretch.duration());
         let rise = stretch.rises(column, stretch.level(column).mean.into(), 0.0).first().copied().unwrap_or(0.0);
@@ -82,7 +92,8 @@ impl Plan<'_> {
         point
     }
 
-    fn scale(&self, fate: Fate, path: &Path, stretch: &Stretch, knobs: &[f64]) -> Scale {
+    /// With whether its step is capped.
+    fn scale(&self, fate: Fate, path: &Path, stretch: &Stretch, knobs: &[f64]) -> (Scale, bool) {
         let looping = stretch.level(self.loop_variable);
         let hysteresis = LOOP_HYSTERESIS * looping.span();
         let mut loops = stretch.rises(self.loop_variable, looping.mean.into(), hysteresis.into()).len();
@@ -94,31 +105,31 @@ impl Plan<'_> {
             loops = both.saturating_sub(loops);
         }
         let loop_period = stretch.duration() / loops.max(1) as f64;
-        let (period, longest_step, irregular) = match (self.scaling, fate) {
+        let irregular =
+            |period| (period, Step { longest: steps::on_attractor(path, stretch, period), is_capped: false }, true);
+        let (period, step, irregular) = match (self.scaling, fate) {
             (Scaling::Cycle, Fate::Cycle { period, .. }) => {
                 (period, steps::on_cycle(path, stretch, period, if self.is_awaited { 1.5 } else { 1.04 }), false)
             }
-            (Scaling::Driven(knob), _) => {
-                let period = std::f64::consts::TAU / knobs[knob];
-                (period, steps::on_attractor(path, stretch, period), true)
-            }
-            _ => (loop_period, steps::on_attractor(path, stretch, loop_period), true),
+            (Scaling::Driven(knob), _) => irregular(std::f64::consts::TAU / knobs[knob]),
+            _ => irregular(loop_period),
         };
         let last_output = self.solver.about().outputs.len() - 1;
-        Scale {
+        let scale = Scale {
             period: period as f32,
             loop_period: loop_period as f32,
-            longest_step: longest_step as f32,
+            longest_step: step.longest as f32,
             oscillates: true,
             irregular,
             loop_level: looping.mean,
             loop_span: looping.span(),
             levels: std::array::from_fn(|output| stretch.level(stretch.output_column(output.min(last_output)))),
-        }
+        };
+        (scale, step.is_capped)
     }
 
     /// Nothing if the system oscillates nowhere on the grid.
-    pub fn tabulate(&self, progress: &Progress) -> Result<Option<Table>, Cancelled> {
+    pub fn tabulate(&self, progress: &Progress) -> Result<Option<Tabulation>, Cancelled> {
         let exact = matches!(self.scaling, Scaling::Cycle);
         let count = if exact { 9 } else { [0, 25, 13, 7][self.axes.len()] }.min(self.most_knots);
         let axis = |&knob: &usize| {
@@ -131,7 +142,10 @@ impl Plan<'_> {
             grid.measure(crossings(&grid.axes), progress)?;
             let Some(table) = grid.table() else { return Ok(None) };
             if !exact || !grid.refine(&table, progress)? {
-                return Ok(Some(table));
+                return Ok(Some(Tabulation {
+                    table,
+                    has_capped_steps: grid.points.values().any(|it| it.has_capped_step),
+                }));
             }
         }
     }

@@ -174,3 +174,14 @@ fn rest_runaway_and_stiffness_are_each_reported_as_what_they_are() {
     }
     assert!(matches!(refusal("x'=y\ny'=300*(1-x^2)*y-x\ninit x=2"), Unplayable::TooStiff));
 }
+
+#[test]
+fn a_search_for_the_step_that_stops_at_its_limit_says_so() {
+    let caveat = |text: &str| {
+        let mut patch = crate::Patch::default();
+        patch.choose_system(0, crate::patch::System::typed(text).unwrap());
+        crate::testing::model(&patch, &[]).caveat()
+    };
+    assert!(caveat("x'=y\ny'=(1-x^2)*y-x\ninit x=2").is_none());
+    assert!(caveat("x'=y\ny'=(1-x^2)*y-sign(x)\ninit x=2").is_some());
+}

@@ -29,6 +29,7 @@ pub fn show(ui: &mut Ui, cx: &ViewContext, problem: Option<&Problem>) {
         say(ui, AMBER, format!("{}. {MEANWHILE}", unplayable.cause));
     } else if let Some(model) = cx.workbench.model(cx.slot) {
         say(ui, GREEN, describe(&model.scale(cx.patch().knobs(cx.slot), 0, 0.0)));
+        model.caveat().into_iter().for_each(|caveat| say(ui, AMBER, caveat));
     }
     system.warnings().iter().for_each(|warning| say(ui, AMBER, warning));
 }
