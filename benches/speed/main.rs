@@ -121,7 +121,10 @@ fn targets() {
     println!("one note of init                      {:8.2} baseline voices", cost(holding(&patch("init", &[]), [60])));
     println!("silence                               {:8.3} baseline voices", cost(holding(&patch("init", &[]), [])));
     println!("typed van der Pol                     {:8.2} × the built-in", cost(holding(&typed, 48..80)) / builtin);
-    println!("slowest block in a thousand           {:8.2} × the median", slowest_block(&stiff));
+    println!(
+        "slowest block in a thousand           {:8.2} × the median, each block at its best of three",
+        slowest_block(&stiff)
+    );
 }
 
 fn listed(command: &str) -> Vec<String> {

@@ -1,15 +1,13 @@
 //! What every system in the catalogue must do.
 
 use crate::analysis::catalogue::{self, Builtin};
-use crate::analysis::spectrum::harmonics;
 use crate::dsp::{Isa, Pack};
 use crate::engine::Engine;
 use crate::patch::{Param, Patch, System};
 use crate::solver::{Bank, Batch, Method, Orbit};
-use crate::systems::Scaling;
 use crate::testing::*;
 
-fn patch_of(system: &'static Builtin, knobs: &[f32]) -> Patch {
+pub fn patch_of(system: &'static Builtin, knobs: &[f32]) -> Patch {
     let mut patch = Patch::default();
     patch.choose_system(0, System::Builtin(system));
     knobs.iter().enumerate().for_each(|(knob, &value)| patch.put(Param::Knob(0, knob), value));
@@ -17,7 +15,7 @@ fn patch_of(system: &'static Builtin, knobs: &[f32]) -> Patch {
 }
 
 /// Every corner of up to four knobs, or sixteen drawn from the corners of more.
-fn corners(system: &Builtin) -> Vec<Vec<f32>> {
+pub fn corners(system: &Builtin) -> Vec<Vec<f32>> {
     let (knobs, mut random) = (&system.about().knobs, fastrand::Rng::with_seed(3));
     let patterns: Vec<u64> = if knobs.len() <= 4 {
         (0..1 << knobs.len()).collect()
@@ -74,74 +72,12 @@ fn thrown_to_its_corners_on_the_outermost_keys_every_system_stays_bounded_and_so
 }
 
 #[test]
-fn every_cycle_is_in_tune_clean_and_true_to_its_equations() {
-    let mut random = fastrand::Rng::with_seed(5);
-    for system in catalogue::all().iter().filter(|system| matches!(system.about().scaling, Scaling::Cycle)) {
-        let (about, model) = (system.about(), system.model());
-        let drawn: Vec<Vec<f32>> =
-            (0..3).map(|_| about.knobs.iter().map(|knob| knob.range.value(random.f64()) as f32).collect()).collect();
-        for knobs in corners(system).into_iter().chain(drawn).chain([about.defaults()]) {
-            let scale = model.scale(&knobs, 0, 0.0);
-            if !scale.oscillates {
-                continue;
-            }
-            let mut orbit =
-                Orbit::new(&*system.solver, &knobs.iter().map(|&knob| knob.into()).collect::<Vec<_>>(), &[]);
-            let (period, step) = (f64::from(scale.period), f64::from(scale.longest_step) / 4.0);
-            // Cycles that take few steps are the weakly attracting ones, and need many periods to settle.
-            orbit.advance((1e6 * step).max(4.0 * period), step);
-            let wave = (0..4096).map(|_| {
-                orbit.advance(period / 4096.0, step);
-                orbit.output(0) / f64::from(scale.level(0).span())
-            });
-            let truth = harmonics(wave.collect());
-            for (key, rate) in [(21, 96_000), (random.u8(22..108), 48_000), (108, 44_100)] {
-                let samples = samples_of(
-                    &mut tone(&patch_of(system, &knobs), hertz(key), rate, Isa::chosen()),
-                    2 * rate as usize,
-                );
-                let (spectrum, case) =
-                    (spectrum_at(&samples[rate as usize..], rate), format!("{} at {knobs:?}, key {key}", about.id));
-                let found = spectrum.peak_near(hertz(key), 100.0);
-                assert!(cents(found, hertz(key)).abs() < 0.5, "{case}: {:.2} cents", cents(found, hertz(key)));
-                assert!(
-                    worst_inharmonic(&spectrum, found, 1.0) < -90.0,
-                    "{case}: {:.0} dB",
-                    worst_inharmonic(&spectrum, found, 1.0)
-                );
-                let strong = truth
-                    .iter()
-                    .zip(1..=12)
-                    .filter(|&(&amplitude, n)| amplitude > truth[0] / 100.0 && f64::from(n) * found < 18_000.0);
-                for (amplitude, n) in strong {
-                    assert!(
-                        decibels(spectrum.amplitude(f64::from(n) * found) / amplitude).abs() < 0.5,
-                        "{case}: harmonic {n}"
-                    );
-                }
-            }
-        }
-    }
-}
-
-#[test]
 fn with_nothing_to_restore_it_the_level_of_the_top_key_holds_for_a_minute() {
     for settings in ["osc1.param.mu=0", "osc1.system=harmonic osc1.param.gamma=0"] {
         let samples = samples_of(&mut tone(&patch(settings), hertz(108), 44_100, Isa::chosen()), 60 * 44_100);
         let sag = level(&samples[..44_100]) - level(&samples[59 * 44_100..]);
         assert!(sag.abs() < 0.5, "{settings}: {sag} dB");
     }
-}
-
-#[test]
-fn the_pitch_holds_through_a_sweep() {
-    let mut tone = tone(&patch(""), 200.0, RATE, Isa::chosen());
-    let blocks = (0..7500).flat_map(|block| {
-        tone.knobs[0] = 10.0 * block as f32 / 7500.0;
-        tone.next_block().to_vec()
-    });
-    let rises = rises(&blocks.collect::<Vec<_>>());
-    assert!(rises[20..].windows(41).all(|span| cents(40.0 * 48_000.0 / (span[40] - span[0]), 200.0).abs() < 2.0));
 }
 
 #[test]
@@ -166,11 +102,7 @@ fn every_instruction_set_and_width_follows_the_f64_solver() {
             }
             bank.advance(&Batch { groups: 0..groups, frames: 0..64, steps: 2, keep_trail: false });
             let state: Vec<f64> = bank.state(groups - 1).iter().map(|value| value[7].into()).collect();
-            let worst = orbit
-                .difference(&state, &orbit.state)
-                .into_iter()
-                .map(f64::abs)
-                .fold(0.0, |worst, it| if it < worst { worst } else { it });
+            let worst = largest(orbit.difference(&state, &orbit.state).into_iter().map(f64::abs));
             assert!(worst < 2e-4, "{} on {} with {groups} packs is off by {worst}", about.id, isa.name());
         }
     }

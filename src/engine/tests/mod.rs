@@ -1,5 +1,6 @@
 //! The engine, tested by what comes out of it.
 
+mod accuracy;
 mod changes;
 mod conformance;
 mod events;
