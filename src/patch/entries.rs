@@ -1,8 +1,8 @@
-//! TOML as a flat list of values under a numbered format: what presets and settings are made of.
+//! TOML as a flat list of values: what presets and settings are made of.
 
 use toml::de::{DeTable, DeValue};
 
-use super::{Error, value};
+use super::Error;
 use crate::spelling::plain_minus;
 
 /// Mends what people and editors do to TOML values without changing their meaning.
@@ -80,31 +80,6 @@ pub fn parse(text: &str) -> Result<Vec<Entry>, Error> {
 
 pub fn take(entries: &mut Vec<Entry>, id: &str) -> Option<Entry> {
     entries.iter().position(|entry| entry.id == id).map(|index| entries.remove(index))
-}
-
-/// Refuses a file from a later Hopf. It is not parsed for this, as it may hold what this one cannot read.
-pub fn refuse_newer(text: &str, known: u32) -> Result<(), Error> {
-    let stated = (1..).zip(text.lines()).find_map(|(line, content)| {
-        let (_, stated) = content.split_once('=').filter(|(key, _)| key.trim().eq_ignore_ascii_case("format"))?;
-        Some((line, value::exact_number(stated.split('#').next()?.trim().trim_matches(['"', '\''])).ok()?))
-    });
-    match stated.filter(|&(_, format)| format > f64::from(known)) {
-        Some((line, format)) => {
-            Err(Error(format!("line {line}: format {format} is from a newer Hopf; this one reads format {known}")))
-        }
-        None => Ok(()),
-    }
-}
-
-/// All but the format of a file that must be of this one. `kind` says what it should have been.
-pub fn read(text: &str, format: u32, kind: &str) -> Result<Vec<Entry>, Error> {
-    refuse_newer(text, format)?;
-    let mut entries = parse(text)?;
-    match take(&mut entries, "format") {
-        None => Err(Error(format!("line 1: this is not {kind}: it does not say “format = {format}”"))),
-        Some(entry) if value::exact_number(&entry.text) == Ok(format.into()) => Ok(entries),
-        Some(entry) => Err(Error(entry.says(format_args!("“{}” is not a format that Hopf reads", entry.text)))),
-    }
 }
 
 /// Escapes everything that reading a file would tidy away, so that any text comes back as it was.

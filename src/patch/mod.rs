@@ -3,6 +3,7 @@
 mod choices;
 pub mod entries;
 pub mod files;
+pub mod format;
 pub mod library;
 mod matrix;
 pub mod mutate;

@@ -5,12 +5,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::entries::{self, Entry, quoted, take};
+use super::format::Format;
 use super::scala::Temperament;
 use super::{Error, Lfo, MatrixRow, OSCILLATORS, Osc, Param, Patch, SLOT_IDS, SYSTEM_SLOTS, System, files, value};
 use crate::analysis::catalogue;
 use crate::systems::Kind;
 
-const FORMAT: u32 = 1;
+const FORMAT: Format = Format { kind: "a preset", migrations: &[] };
 pub const MOST_BYTES: usize = 4 * 1024 * 1024;
 
 pub struct Loaded {
@@ -37,7 +38,7 @@ fn read_system(entries: &mut Vec<Entry>, slot: usize) -> Result<Option<System>, 
 }
 
 pub fn read(text: &str) -> Result<Loaded, Error> {
-    let mut entries = entries::read(text, FORMAT, "a preset")?;
+    let mut entries = FORMAT.read(text)?;
     let (mut patch, mut warnings) = (Patch::default(), Vec::new());
     for (id, field) in
         [("name", &mut patch.name), ("category", &mut patch.category), ("description", &mut patch.description)]
@@ -90,7 +91,8 @@ pub fn open(path: &Path) -> Result<Loaded, Error> {
 
 /// Fails if the file is from a later Hopf, and so may be neither written over nor set aside.
 pub fn refuse_newer(path: &Path) -> Result<(), Error> {
-    entries::refuse_newer(&files::read_text(path, MOST_BYTES).unwrap_or_default(), FORMAT)
+    FORMAT
+        .refuse_newer(&files::read_text(path, MOST_BYTES).unwrap_or_default())
         .map_err(|error| Error(format!("{}: {error}", path.display())))
 }
 
@@ -142,7 +144,7 @@ fn assignments(patch: &Patch) -> Vec<(String, String)> {
 }
 
 pub fn write(patch: &Patch) -> String {
-    let mut text = format!("format = {FORMAT}\n");
+    let mut text = format!("format = {}\n", FORMAT.number());
     for (id, field) in [("name", &patch.name), ("category", &patch.category), ("description", &patch.description)] {
         _ = writeln!(text, "{id} = {}", quoted(field));
     }

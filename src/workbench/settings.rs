@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
-use crate::patch::entries::{self, Entry, quoted};
+use crate::patch::entries::{Entry, quoted};
+use crate::patch::format::Format;
 use crate::patch::{Error, files, value};
 use crate::spelling::suggestion;
 use crate::systems::Spec;
 
-const FORMAT: u32 = 1;
+const FORMAT: Format = Format { kind: "a file of settings", migrations: &[] };
 const MOST_BYTES: usize = 1024 * 1024;
 pub const SCALES: std::ops::RangeInclusive<f32> = 0.75..=3.0;
 pub(super) const LEFT_ALONE: &str = "The file is left as it is, and changes are not saved";
@@ -125,9 +126,9 @@ impl Settings {
     }
 
     fn parse(text: &str, warnings: &mut Vec<String>) -> Result<Self, Unreadable> {
-        entries::refuse_newer(text, FORMAT).map_err(Unreadable::Newer)?;
+        FORMAT.refuse_newer(text).map_err(Unreadable::Newer)?;
         let mut settings = Self::default();
-        for entry in &entries::read(text, FORMAT, "a file of settings").map_err(Unreadable::Damaged)? {
+        for entry in &FORMAT.read(text).map_err(Unreadable::Damaged)? {
             match settings.set(entry) {
                 Ok(true) => {}
                 Ok(false) => warnings.push(entry.says(format_args!(
@@ -163,7 +164,7 @@ impl Settings {
             width,
             height,
         ];
-        let mut toml = format!("format = {FORMAT}\n");
+        let mut toml = format!("format = {}\n", FORMAT.number());
         for (key, value) in KEYS.into_iter().zip(values).filter_map(|(key, value)| Some((key, value?))) {
             _ = writeln!(toml, "{key} = {value}");
         }
