@@ -4,6 +4,7 @@ mod choices;
 pub mod entries;
 pub mod files;
 pub mod format;
+mod ids;
 pub mod library;
 mod matrix;
 pub mod mutate;
@@ -17,11 +18,13 @@ mod system;
 #[cfg(test)]
 mod tests;
 pub mod value;
+mod wiring;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
 pub use choices::{ChannelFilter, FilterMode, LfoShape, Mode, Start, synced_beats};
+pub use ids::system_slot;
 pub use matrix::{MatrixRow, Source};
 pub use param::Param;
 pub use parameter::{Parameter, ParameterHandle};
@@ -30,7 +33,6 @@ pub use specs::{Env, Global, Lfo, Osc, Route, SILENT_DECIBELS};
 pub use system::System;
 
 use self::scala::Temperament;
-use crate::spelling::{capitalised, suggestion};
 use crate::systems::{Kind, Spec};
 
 /// The output that any system with an angle has, besides its own.
@@ -100,69 +102,6 @@ impl Patch {
     /// The name shown in the preset list.
     pub fn name(&self) -> &str {
         &self.name
-    }
-
-    /// Sets one value as `--set ID=VALUE` does. A new system brings its own defaults, so set it first.
-    pub fn set(&mut self, id: &str, value: &str) -> Result<(), Error> {
-        let id = id.trim().to_lowercase();
-        if let Some(slot) = system_slot(&id, "system") {
-            self.choose_system(slot, System::find(value.trim())?);
-        } else if !self.set_text(&id, value)? {
-            let param = self.find(&id).ok_or_else(|| self.unknown(&id))?;
-            self.values[param.index()] =
-                value::parse(&self.spec(param), value).map_err(|why| Error(format!("{id}: {why}")))?;
-        }
-        Ok(())
-    }
-
-    /// Sets what is not a number, and says whether `id` was such a thing.
-    fn set_text(&mut self, id: &str, text: &str) -> Result<bool, Error> {
-        let Some((section, key)) = id.split_once('.') else { return Ok(false) };
-        let source = || Source::parse(text).map_err(|why| Error(format!("{id}: {why}")));
-        match (numbered(section, "macro", MACROS), numbered(section, "mod", MATRIX_ROWS), key) {
-            (Some(index), _, "name") => self.macro_names[index] = text.into(),
-            (_, Some(index), "source") => self.matrix[index].source = source()?,
-            (_, Some(index), "via") => self.matrix[index].via = source()?,
-            (_, Some(index), "target") => {
-                let target = text.trim().to_lowercase();
-                // A system's knob may be missing: the row then waits for a system that has it.
-                let waits = (0..SYSTEM_SLOTS).any(|slot| target.starts_with(&format!("{}.param.", SLOT_IDS[slot])));
-                match self.find(&target) {
-                    Some(param) if !self.spec(param).is_continuous() => {
-                        return Err(Error(format!("{id}: “{target}” is not continuous, so it cannot be modulated")));
-                    }
-                    None if !waits && !target.is_empty() => {
-                        return Err(Error(format!("{id}: {}", self.unknown(&target))));
-                    }
-                    _ => self.matrix[index].target = target,
-                }
-            }
-            _ => return Ok(false),
-        }
-        Ok(true)
-    }
-
-    fn unknown(&self, id: &str) -> Error {
-        if let Some(slot) = (0..SYSTEM_SLOTS).find(|&slot| id.starts_with(&format!("{}.param.", SLOT_IDS[slot]))) {
-            let about = self.systems[slot].about();
-            let known: Vec<&str> = about.knobs.iter().map(|knob| knob.id.as_str()).collect();
-            let known = if known.is_empty() { "none".into() } else { known.join(", ") };
-            return Error(format!("there is no parameter “{id}”; {} has {known}", about.name));
-        }
-        let mut ids: Vec<String> = self.params().into_iter().map(|param| self.id(param)).collect();
-        ids.extend(
-            (0..SYSTEM_SLOTS)
-                .flat_map(|slot| ["system", "equations", "draft"].map(|key| format!("{}.{key}", SLOT_IDS[slot]))),
-        );
-        ids.extend((1..=MACROS).map(|number| format!("macro{number}.name")));
-        ids.extend(
-            (1..=MATRIX_ROWS).flat_map(|slot| ["source", "target", "via"].map(|key| format!("mod{slot}.{key}"))),
-        );
-        ids.extend(["name", "category", "description", "tuning.scale", "tuning.keymap"].map(String::from));
-        Error(format!(
-            "there is no parameter “{id}”{}",
-            suggestion(id, ids.iter().map(String::as_str).filter(|&known| known != id))
-        ))
     }
 
     pub(crate) fn system(&self, slot: usize) -> &System {
@@ -259,38 +198,6 @@ impl Patch {
         if param == Param::Osc(0, Osc::On) { 1.0 } else { self.spec(param).default }
     }
 
-    pub(crate) fn id(&self, param: Param) -> String {
-        param.prefix() + &self.spec(param).id
-    }
-
-    pub(crate) fn find(&self, id: &str) -> Option<Param> {
-        let knobs = (0..SYSTEM_SLOTS).find_map(|slot| {
-            let knob = id.strip_prefix(SLOT_IDS[slot])?.strip_prefix(".param.")?;
-            Some(Param::Knob(slot, self.systems[slot].about().knob_index(knob)?))
-        });
-        knobs.or_else(|| Param::with_id(id))
-    }
-
-    /// What a player would call it, out of context: “Osc 1 Damping μ”.
-    pub(crate) fn full_name(&self, param: Param) -> String {
-        match param {
-            Param::Macro(index) => self.macro_names[index].clone(),
-            _ => format!("{} {}", param.owner(), self.spec(param).name).trim().to_owned(),
-        }
-    }
-
-    /// What it is called among the others of its owner.
-    pub(crate) fn short_name(&self, param: Param) -> String {
-        if let Param::Macro(index) = param { self.macro_names[index].clone() } else { self.spec(param).name.clone() }
-    }
-
-    pub(crate) fn source_name(&self, source: Source) -> String {
-        match Source::MACROS.iter().position(|&known| known == source) {
-            Some(index) => self.macro_names[index].clone(),
-            None => capitalised(&source.id().replace('-', " ").replace("env", "env ").replace("lfo", "LFO ")),
-        }
-    }
-
     pub(crate) fn get(&self, param: Param) -> f32 {
         self.values[param.index()]
     }
@@ -322,6 +229,10 @@ impl Patch {
         &self.values[Param::Knob(slot, 0).index()..][..self.systems[slot].about().knobs.len()]
     }
 
+    pub(crate) fn copies(&self, oscillator: usize) -> usize {
+        self.get(Param::Osc(oscillator, Osc::Unison)) as usize
+    }
+
     /// Whether the system in this slot is being solved at all.
     pub(crate) fn uses_system(&self, slot: usize) -> bool {
         match slot.checked_sub(OSCILLATORS) {
@@ -329,54 +240,4 @@ impl Patch {
             Some(lfo) => LfoShape::from_value(self.get(Param::Lfo(lfo, Lfo::Shape))) == LfoShape::System,
         }
     }
-
-    /// The knob that a route's *Parameter* depth goes into.
-    pub(crate) fn route_target(&self, to: usize, from: usize) -> Option<usize> {
-        self.systems[to].about().knob_index(&self.chosen(Param::Route { to, from, what: Route::Target }))
-    }
-
-    /// The parameter that a row of the matrix moves, unless the row is empty or waiting.
-    pub(crate) fn target(&self, row: usize) -> Option<Param> {
-        let MatrixRow { source, target, .. } = &self.matrix[row];
-        self.find(target).filter(|&param| *source != Source::None && self.spec(param).is_continuous())
-    }
-
-    pub(crate) fn is_modulated(&self, param: Param) -> bool {
-        (0..MATRIX_ROWS).any(|row| self.matrix[row].source != Source::None && self.target(row) == Some(param))
-    }
-
-    /// Whether a parameter is away from zero, or modulation could take it there.
-    pub(crate) fn may_be_nonzero(&self, param: Param) -> bool {
-        self.is_on(param) || self.is_modulated(param)
-    }
-
-    /// The highest value that modulation can take a parameter to.
-    pub(crate) fn highest(&self, param: Param) -> f32 {
-        let depth = |row| if self.is_modulated(Param::Depth(row)) { 1.0 } else { self.get(Param::Depth(row)).abs() };
-        let turn: f32 = (0..MATRIX_ROWS).filter(|&row| self.target(row) == Some(param)).map(depth).sum();
-        self.spec(param).range.turned(self.get(param), turn)
-    }
-
-    pub(crate) fn copies(&self, oscillator: usize) -> usize {
-        self.get(Param::Osc(oscillator, Osc::Unison)) as usize
-    }
-
-    /// Whether a route is set, and both its ends are on.
-    pub(crate) fn uses_route(&self, to: usize, from: usize) -> bool {
-        self.uses_system(to) && (from >= OSCILLATORS || self.uses_system(from)) && self.has_route(to, from)
-    }
-
-    pub(crate) fn has_route(&self, to: usize, from: usize) -> bool {
-        Route::AMOUNTS.into_iter().any(|what| self.may_be_nonzero(Param::Route { to, from, what }))
-    }
-}
-
-/// The index in “mod3”.
-fn numbered(section: &str, prefix: &str, count: usize) -> Option<usize> {
-    section.strip_prefix(prefix)?.parse::<usize>().ok()?.checked_sub(1).filter(|&index| index < count)
-}
-
-/// The slot in an id such as “osc2.system”.
-pub fn system_slot(id: &str, key: &str) -> Option<usize> {
-    (0..SYSTEM_SLOTS).find(|&slot| id.eq_ignore_ascii_case(&format!("{}.{key}", SLOT_IDS[slot])))
 }
