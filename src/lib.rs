@@ -14,6 +14,31 @@
 //! assert!(stereo.iter().any(|&sample| sample != 0.0));
 //! # Ok::<(), hopf_synth::Error>(())
 //! ```
+//!
+//! A program that is not bound to MIDI sends [`Event`]s, each at its sample, and finds what it can
+//! set with [`Patch::parameters`]. A [`Loader`] changes the whole patch while the engine plays:
+//!
+//! ```
+//! use hopf_synth::{Engine, Event, Patch};
+//!
+//! let patch = Patch::load("init")?;
+//! let mu = patch.parameter("osc1.param.mu")?;
+//! let mut engine = Engine::new(&patch, 48_000)?;
+//! let events = [
+//!     (0, Event::NoteOn { id: 1, key: 60, velocity: 0.8 }),
+//!     (100, Event::NotePitch { id: 1, semitones: 0.5 }),
+//!     (200, Event::Set { parameter: mu.handle(), value: mu.text_to_value("5")? }),
+//! ];
+//! let mut stereo = [0.0; 1024];
+//! engine.process(&mut stereo, &[], &events);
+//! engine.loader().load(&Patch::load("supersaw")?);
+//! # Ok::<(), hopf_synth::Error>(())
+//! ```
+//!
+//! With `default-features = false` the crate has no window, audio or MIDI library.
+
+// Without the program, much of what it is made from has no user.
+#![cfg_attr(not(feature = "standalone"), allow(dead_code, unused_imports))]
 
 // Each module imports only from those above it.
 mod spelling;
@@ -38,10 +63,13 @@ mod files;
 
 mod workbench;
 
+#[cfg(feature = "editor")]
 mod editor;
 
+#[cfg(feature = "standalone")]
 mod standalone;
 
+#[cfg(feature = "standalone")]
 mod cli;
 
 #[cfg(test)]
@@ -51,6 +79,7 @@ pub use engine::{Engine, Event, Loader};
 pub use patch::{Error, Parameter, ParameterHandle, Patch};
 
 /// What the `hopf` program and its benchmarks are made from. No part of the library's interface.
+#[cfg(feature = "standalone")]
 #[doc(hidden)]
 pub mod internal {
     pub use crate::cli::run;
