@@ -17,6 +17,7 @@ use crate::standalone::speakers::Speakers;
 
 const PIECE: usize = 4096;
 const LONGEST_TAIL_SECONDS: f64 = 30.0;
+const TAIL_PIECE_SECONDS: f64 = 0.01;
 const FADE_SECONDS: f64 = 0.5;
 const USUAL_NOTE_SECONDS: f64 = 2.0;
 
@@ -98,9 +99,61 @@ impl Options {
     }
 }
 
+/// Plays a sequence, and then lets it ring out.
+struct Performance {
+    engine: Engine,
+    input: Option<wav::Reader>,
+    /// Nothing once the sequence is over.
+    player: Option<Player>,
+    /// The frames that have been made since then.
+    tail: usize,
+}
+
+impl Performance {
+    fn frames_in(&self, seconds: f64) -> usize {
+        (seconds * f64::from(self.engine.format().rate.hertz())) as usize
+    }
+
+    /// The next piece, in the engine's channels. It is empty at the end.
+    fn next_piece(&mut self) -> Vec<f32> {
+        if let Some(frames) = self.player.as_mut().and_then(|player| player.advance(&mut self.engine, PIECE)) {
+            return self.render(frames);
+        }
+        if self.player.take().is_some() {
+            self.engine.let_go();
+        }
+        self.next_piece_of_tail()
+    }
+
+    /// A tail that would go on and on is faded out.
+    fn next_piece_of_tail(&mut self) -> Vec<f32> {
+        if self.engine.is_idle() && self.tail > 0 {
+            return Vec::new();
+        }
+        let (longest, fade) = (self.frames_in(LONGEST_TAIL_SECONDS), self.frames_in(FADE_SECONDS));
+        let mut piece = self.render((longest - self.tail).min(self.frames_in(TAIL_PIECE_SECONDS)));
+        for frame in piece.chunks_exact_mut(self.engine.format().channels) {
+            self.tail += 1;
+            let gain = ((longest - self.tail) as f32 / fade as f32).min(1.0);
+            frame.iter_mut().for_each(|sample| *sample *= gain);
+        }
+        piece
+    }
+
+    fn render(&mut self, frames: usize) -> Vec<f32> {
+        let (mut piece, mut heard) = (vec![0.0; frames * self.engine.format().channels], Vec::new());
+        if let Some(input) = &mut self.input {
+            heard.resize(frames, 0.0);
+            input.read(&mut heard);
+        }
+        self.engine.process(&mut piece, &heard, &[]);
+        piece
+    }
+}
+
 pub fn run(options: &Options) -> Result<()> {
     let (patch, rate, speakers) = (options.patch()?, options.wav.rate, usize::from(options.channels));
-    let mut input = options.input.as_deref().map(|path| wav::Reader::open(path, rate)).transpose()?;
+    let input = options.input.as_deref().map(|path| wav::Reader::open(path, rate)).transpose()?;
     let sequence = options.sequence(&patch, input.as_ref().map(|input| input.seconds))?;
     let overwrites = |source: &PathBuf| source.canonicalize().ok() == options.wav.output.canonicalize().ok();
     ensure!(
@@ -109,46 +162,30 @@ pub fn run(options: &Options) -> Result<()> {
         options.wav.output.display()
     );
     let format = Format::new(rate, speakers)?;
-    let mut engine = with_progress("Calibrating", |progress| Engine::with_format(&patch, format, progress))?;
+    let engine = with_progress("Calibrating", |progress| Engine::with_format(&patch, format, progress))?;
     let caveat = |slot| Some(format!("{}: {}", SLOT_NAMES[slot], engine.loader().model(&patch, slot)?.caveat()?));
     warn((0..OSCILLATORS).filter_map(caveat));
-    let seconds = sequence.seconds;
 
-    let (mut player, mut tail, mut heard, mut piece) =
-        (Some(Player::new(sequence)), 0, [0.0; PIECE], vec![0.0; PIECE * format.channels]);
-    let [longest_tail, fade] = [LONGEST_TAIL_SECONDS, FADE_SECONDS].map(|seconds| (seconds * f64::from(rate)) as usize);
+    let seconds = sequence.seconds;
+    let mut performance = Performance { engine, input, player: Some(Player::new(sequence)), tail: 0 };
     options.wav.write(options.channels, seconds, |samples| {
-        let playing = player.as_mut().and_then(|player| player.advance(&mut engine, PIECE));
-        if playing.is_none() && player.take().is_some() {
-            engine.let_go();
-        }
-        let count = playing.unwrap_or(if engine.is_idle() && tail > 0 {
-            0
-        } else {
-            (longest_tail - tail).min(rate as usize / 100)
-        });
-        let (piece, heard) =
-            (&mut piece[..count * format.channels], &mut heard[..if input.is_some() { count } else { 0 }]);
-        input.iter_mut().for_each(|input| input.read(heard));
-        engine.process(piece, heard, &[]);
-        if playing.is_none() {
-            for frame in piece.chunks_exact_mut(format.channels) {
-                tail += 1;
-                frame.iter_mut().for_each(|sample| *sample *= ((longest_tail - tail) as f32 / fade as f32).min(1.0));
-            }
-        }
+        let piece = performance.next_piece();
         if speakers == format.channels {
-            samples.extend_from_slice(piece);
+            *samples = piece;
         } else {
-            samples.resize(count * speakers, 0.0);
-            Speakers::plain(speakers).spread(piece, format.channels, samples, |sample| sample);
+            samples.resize(piece.len() / format.channels * speakers, 0.0);
+            Speakers::plain(speakers).spread(&piece, format.channels, samples, |sample| sample);
         }
     })?;
+    warn_of_mishaps(&performance.engine);
+    Ok(())
+}
+
+fn warn_of_mishaps(engine: &Engine) {
     if engine.is_echo_shortened() {
         warn([format!("the delay holds {LONGEST_SECONDS} s, so the note that it is synced to was halved to fit")]);
     }
     if engine.faults() > 0 {
         warn([format!("an oscillator ran away and was restarted {} time(s)", engine.faults())]);
     }
-    Ok(())
 }
