@@ -28,6 +28,10 @@ test    xvfb
 test    xdotool
 test    pulseaudio
 test    pulseaudio-utils
+test    pipewire
+test    pipewire-pulse
+test    wireplumber
+test    dbus-daemon
 test    jackd2
 test    alsa-utils
 test    qemu-system-x86

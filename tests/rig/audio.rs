@@ -41,6 +41,19 @@ fn sound_comes_back_by_itself_after_pulseaudio_restarts() {
 }
 
 #[test]
+#[ignore = "needs Xvfb and PipeWire; run scripts/test"]
+fn a_key_sounds_in_tune_through_pipewire_from_a_client_named_hopf() {
+    let sandbox = Sandbox::new();
+    let pipewire = Pulse::start_pipewire(&sandbox);
+    let window = Window::open(&sandbox, &["--preset", "init"]);
+    pipewire.await_player_on("speakers");
+    assert!(pipewire.control(&["list", "sink-inputs"]).contains("application.name = \"Hopf\""));
+    window.hold_until_heard(A4, &pipewire.speakers);
+    window.release(A4);
+    pipewire.speakers.await_silence();
+}
+
+#[test]
 #[ignore = "needs Xvfb and JACK; run scripts/test"]
 fn a_key_sounds_in_tune_through_jack_from_a_client_named_hopf_out() {
     let sandbox = Sandbox::new();

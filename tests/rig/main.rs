@@ -1,4 +1,4 @@
-//! The built program against real parts: an X server, PulseAudio, JACK, the kernel's ALSA and XPPAUT.
+//! The built program against real parts: an X server, PulseAudio, PipeWire, JACK, the kernel's ALSA and XPPAUT.
 //!
 //! Each test starts and stops what it needs. `scripts/test` installs those programs and runs the tests.
 
@@ -7,6 +7,7 @@
 mod parts;
 
 mod audio;
+mod devices;
 mod midi;
 mod no_devices;
 mod recording;

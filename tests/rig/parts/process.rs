@@ -73,7 +73,7 @@ impl Process {
         until("the program to end", || self.child.try_wait().unwrap().ok_or(format!("it outlived SIG{signal}")))
     }
 
-    fn send(&self, signal: &str) {
+    pub fn send(&self, signal: &str) {
         _ = Command::new("sh").arg("-c").arg(format!("kill -s {signal} {}", self.child.id())).status();
     }
 }
@@ -86,6 +86,7 @@ impl Drop for Process {
         // A server that is killed outright leaves its sockets and shared memory behind.
         if self.is_running() {
             self.send("TERM");
+            self.send("CONT");
         }
         let began = Instant::now();
         while self.is_running() && began.elapsed() < Duration::from_secs(5) {

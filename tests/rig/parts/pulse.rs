@@ -1,4 +1,4 @@
-//! A PulseAudio server whose speakers are recorded and whose microphone can be played into.
+//! A PulseAudio or PipeWire server whose speakers are recorded and whose microphone can be played into.
 
 use super::hearing::Tape;
 use super::process::{Process, output};
@@ -9,7 +9,8 @@ pub struct Pulse<'a> {
     pub speakers: Tape,
     sandbox: &'a Sandbox,
     _recorder: Process,
-    server: Process,
+    /// The one that clients speak to comes first, and then what it needs.
+    servers: Vec<Process>,
 }
 
 impl<'a> Pulse<'a> {
@@ -26,16 +27,68 @@ impl<'a> Pulse<'a> {
         let arguments = ["-n", "--file=server.pa", "--daemonize=no", "--use-pid-file=no", "--exit-idle-time=-1"];
         let server = sandbox.start(&mut sandbox.command("pulseaudio", &arguments));
         until("PulseAudio to start", || output(&mut sandbox.command("pactl", &["info"])));
-
-        let speakers = Tape(sandbox.path("speakers.raw"));
-        _ = std::fs::remove_file(&speakers.0);
-        let arguments = ["--device=speakers.monitor", "--raw", "--format=s16le", "--rate=48000", "--channels=2"];
-        let recorder = sandbox.start(sandbox.command("parec", &arguments).arg("--latency-msec=50").arg(&speakers.0));
-        Self { speakers, sandbox, _recorder: recorder, server }
+        Self::recording(sandbox, vec![server])
     }
 
-    fn control(&self, arguments: &[&str]) -> String {
+    /// With a message bus of its own, so that it meets nothing of the user's.
+    pub fn start_pipewire(sandbox: &'a Sandbox) -> Self {
+        let bus = format!("unix:path={}", sandbox.path("bus").display());
+        let mut servers = Vec::new();
+        let mut start = |program: &str, arguments: &[&str], socket: &str| {
+            let mut command = sandbox.command(program, arguments);
+            command.env("DBUS_SESSION_BUS_ADDRESS", &bus).env("DBUS_SYSTEM_BUS_ADDRESS", &bus);
+            servers.insert(0, sandbox.start(&mut command));
+            until(&format!("{program} to start"), || require(sandbox.path(socket).exists(), "it has no socket"));
+        };
+        start("dbus-daemon", &["--session", "--nofork", "--address", &bus], "bus");
+        start("pipewire", &[], "pipewire-0");
+        start("wireplumber", &[], "pipewire-0");
+        start("pipewire-pulse", &[], "pulse/native");
+        std::os::unix::fs::symlink(sandbox.path("pulse/native"), sandbox.path("pulse.socket")).unwrap();
+
+        let control = |arguments: &[&str]| output(&mut sandbox.command("pactl", arguments));
+        for name in ["sink_name=speakers", "sink_name=room"] {
+            until("a sink", || control(&["load-module", "module-null-sink", name, "rate=48000", "channels=2"]));
+        }
+        until("the speakers to be the default", || {
+            control(&["set-default-sink", "speakers"])?;
+            require(control(&["get-default-sink"])?.trim() == "speakers", "another is")
+        });
+        Self::recording(sandbox, servers)
+    }
+
+    fn recording(sandbox: &'a Sandbox, servers: Vec<Process>) -> Self {
+        let (speakers, recorder) = record(sandbox, "speakers", "front-left,front-right");
+        Self { speakers, sandbox, _recorder: recorder, servers }
+    }
+
+    pub fn control(&self, arguments: &[&str]) -> String {
         output(&mut self.sandbox.command("pactl", arguments)).unwrap()
+    }
+
+    /// Returns the number by which it can be unloaded.
+    pub fn plug_in(&self, name: &str, channel_map: &str) -> String {
+        let channels = format!("channels={}", channel_map.split(',').count());
+        let (name, map) = (format!("sink_name={name}"), format!("channel_map={channel_map}"));
+        self.control(&["load-module", "module-null-sink", &name, "rate=48000", "norewinds=1", &channels, &map])
+            .trim()
+            .into()
+    }
+
+    #[track_caller]
+    pub fn await_player_on(&self, sink: &str) {
+        let field = |line: &str, index| line.split('\t').nth(index).map(String::from);
+        until(&format!("a stream to {sink}"), || {
+            let sinks = self.control(&["list", "short", "sinks"]);
+            let number =
+                sinks.lines().find(|line| field(line, 1).as_deref() == Some(sink)).and_then(|line| field(line, 0));
+            let players = self.control(&["list", "short", "sink-inputs"]);
+            require(players.lines().any(|line| field(line, 1) == number), players)
+        });
+    }
+
+    pub fn signal(&self, signal: &str) {
+        self.servers[0].send(signal);
     }
 
     #[track_caller]
@@ -54,6 +107,16 @@ impl<'a> Pulse<'a> {
 
     /// Ends the server with no farewell to its clients.
     pub fn crash(mut self) {
-        self.server.stop_with("KILL");
+        self.servers[0].stop_with("KILL");
     }
+}
+
+/// Records two of a sink's channels, unmixed, for as long as the process lives.
+pub fn record(sandbox: &Sandbox, sink: &str, channel_map: &str) -> (Tape, Process) {
+    let tape = Tape(sandbox.path(&format!("{sink}-{channel_map}.raw")));
+    _ = std::fs::remove_file(&tape.0);
+    let (device, map) = (format!("--device={sink}.monitor"), format!("--channel-map={channel_map}"));
+    let arguments = [&device, &map, "--no-remix", "--raw", "--format=s16le", "--rate=48000", "--channels=2"];
+    let recorder = sandbox.start(sandbox.command("parec", &arguments).arg("--latency-msec=50").arg(&tape.0));
+    (tape, recorder)
 }

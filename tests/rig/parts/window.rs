@@ -10,7 +10,7 @@ use super::wait::{require, until};
 /// A key of the computer's keyboard, and the pitch that it plays.
 #[derive(Clone, Copy)]
 pub struct Key {
-    name: &'static str,
+    pub name: &'static str,
     pub hertz: f32,
 }
 
