@@ -180,7 +180,9 @@ fn on_every_other_flow_the_amplitude_the_peaks_and_the_portrait_lie_on_the_true_
         assert_near(case, "the frequency", probe().measure(Measure::Frequency), frequency, 0.15 * frequency);
         assert!(probe().peaks().iter().all(|&peak| (low..high + 0.01 * swing).contains(&peak.into())), "{case}");
         if system.about().variables.len() <= 4 {
-            let strays = truth.distances(system, &sketch(&system.model(), &knobs, 0, 3000));
+            // A portrait may begin at the start, where a system that rings away is largest.
+            let whole = Truth::new(system, &knobs, 0.0, 1000, 128);
+            let strays = whole.distances(system, &sketch(&system.model(), &knobs, 0, 3000));
             assert_near(case, "the portrait's stray", Some(largest(strays)), 0.0, 0.1);
         }
     }

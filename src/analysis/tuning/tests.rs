@@ -183,5 +183,5 @@ fn a_search_for_the_step_that_stops_at_its_limit_says_so() {
         crate::testing::model(&patch, &[]).caveat()
     };
     assert!(caveat("x'=y\ny'=(1-x^2)*y-x\ninit x=2").is_none());
-    assert!(caveat("x'=y\ny'=(1-x^2)*y-sign(x)\ninit x=2").is_some());
+    assert!(caveat("x'=y\ny'=-x+0.5*y-2*max(0,abs(x)-1)*y\ninit x=2").is_some());
 }
