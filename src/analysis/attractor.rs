@@ -124,11 +124,9 @@ pub fn wave(model: &Model, knobs: &[f32], count: usize) -> Vec<f32> {
 
 fn start(model: &Model, knobs: &[f32], cycle: usize) -> Vec<f64> {
     match model.tables.get(cycle) {
-        Some(table) => table.state(knobs, PHASES / 2, model.shape().angles)[..table.dimension]
-            .iter()
-            .copied()
-            .map(f64::from)
-            .collect(),
+        Some(table) => {
+            table.state(knobs, PHASES / 2, model.shape())[..table.dimension].iter().copied().map(f64::from).collect()
+        }
         None => model.about().starts[0].clone(),
     }
 }

@@ -30,8 +30,8 @@ impl Delayed {
 pub struct Equations {
     pub about: About,
     pub program: Program,
-    /// A bit for each variable that counts modulo 2π.
-    pub angles: u64,
+    /// The variables that count modulo 2π, in rising order.
+    pub angles: Vec<usize>,
     /// The helper variable that counts t.
     pub clock: Option<usize>,
     /// The variable that a *Force* route pushes.
@@ -94,16 +94,16 @@ fn check_sizes(statements: &Statements) -> Result<(), Problem> {
     }
 }
 
-fn describe(name: &str, statements: &Statements, start: &[f64], knobs: Vec<Spec>, angles: u64) -> About {
+fn describe(name: &str, statements: &Statements, start: &[f64], knobs: Vec<Spec>, angles: &[usize]) -> About {
     let names: Vec<&str> = statements.equations.iter().map(|equation| equation.name.as_str()).collect();
     // Output 0 is the `#out` expression, and the variables follow.
     let plain = names.iter().copied().zip(1..).filter(|&(_, which)| which > 1 || statements.output.is_some());
-    let plain = plain.filter(|&(name, which)| !statements.is_map && angles >> (which - 1) & 1 == 0 && name != "out");
+    let plain = plain.filter(|&(name, which)| !statements.is_map && !angles.contains(&(which - 1)) && name != "out");
     let outputs: Vec<(&str, usize)> = [("out", 0)].into_iter().chain(plain).take(MEASURED_OUTPUTS).collect();
     let view = match names.len() {
         count if statements.is_map => View::Dots(0, 1.min(count - 1)),
-        1 if angles & 1 == 1 => View::Circle,
-        2 if angles & 3 == 3 => View::Torus(0, 1),
+        1 if angles.contains(&0) => View::Circle,
+        2 if angles.starts_with(&[0, 1]) => View::Torus(0, 1),
         1 | 2 => View::Plane,
         _ => View::Space,
     };
@@ -122,14 +122,17 @@ pub fn assemble(name: &str, statements: &Statements) -> Result<Equations, Proble
     let mut lowering = Lowering::new(statements)?;
     let mut field: Vec<Id> =
         statements.equations.iter().map(|it| lowering.lower(&it.value)).collect::<Result<_, _>>()?;
-    let mut angles = 0_u64;
-    for angle in &statements.angles {
-        angles |= 1 << find(&statements.equations, angle, "variable")?;
-    }
+    let mut angles: Vec<usize> = statements
+        .angles
+        .iter()
+        .map(|angle| find(&statements.equations, angle, "variable"))
+        .collect::<Result<_, _>>()?;
+    angles.sort_unstable();
+    angles.dedup();
     let first = lowering.graph.intern(Node::Variable(0));
     let output = match &statements.output {
         Some(expression) => lowering.lower(expression)?,
-        None if angles & 1 == 1 => lowering.graph.call("cos", &[first]),
+        None if angles.contains(&0) => lowering.graph.call("cos", &[first]),
         None => first,
     };
 
@@ -145,7 +148,7 @@ pub fn assemble(name: &str, statements: &Statements) -> Result<Equations, Proble
 
     let Lowering { mut graph, delays, drives, warnings, .. } = lowering;
     for &speed in &drives {
-        angles |= 1 << field.len();
+        angles.push(field.len());
         field.push(speed);
         start.push(evaluate(&graph, speed, &defaults, 0.0) * statements.start_time);
     }
@@ -179,7 +182,7 @@ pub fn assemble(name: &str, statements: &Statements) -> Result<Equations, Proble
         let span = longest_delay(&graph, &lengths, &knobs);
         Delayed { pasts: lines.iter().map(|&variable| pasts[variable]).collect(), lines, taps, span, graph }
     });
-    let about = describe(name, statements, &start, knobs, angles);
+    let about = describe(name, statements, &start, knobs, &angles);
     Ok(Equations { about, program, angles, clock, forced, is_map: statements.is_map, delayed, warnings })
 }
 

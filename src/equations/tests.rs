@@ -114,19 +114,20 @@ fn the_stated_sizes_are_read_and_anything_beyond_is_refused() {
         let equations = (0..variables).map(|n| format!("x{n}'=p{}*sin(x{})\n", n % parameters, (n + 1) % variables));
         equations.chain((0..parameters).map(|n| format!("par p{n}=1\n"))).collect::<String>()
     };
-    assert_eq!(field(&(model(32, 64) + &"# a long remark\n".repeat(8000))).len(), 32);
+    assert_eq!(field(&(model(32, 512) + &"# a long remark\n".repeat(8000))).len(), 32);
     let doubling =
         (1..40).map(|n| format!("f{n}(u)=f{0}(u)+f{0}(u+1)\n", n - 1)).collect::<String>() + "f0(u)=u\nx'=f39(x)";
     let chain = (1..5000).map(|n| format!("q{n}=q{}+1\n", n - 1)).collect::<String>() + "q0=x\nx'=q4999";
     let texts = [
         model(33, 1),
-        model(1, 65),
+        model(1, 513),
         doubling,
         chain,
         format!("x'={}x", "-".repeat(9999)),
         format!("x'=x{}", "+x".repeat(60_000)),
     ];
-    for (text, words) in texts.iter().zip(["32 variables", "64 parameters", "expand", "nested", "nested", "operations"])
+    for (text, words) in
+        texts.iter().zip(["32 variables", "512 parameters", "expand", "nested", "nested", "operations"])
     {
         assert!(problem(text).message.contains(words), "{}", problem(text));
     }

@@ -35,8 +35,8 @@ pub enum Method {
 pub struct Shape {
     pub method: Method,
     pub dimension: usize,
-    /// A bit for each variable that counts modulo 2π.
-    pub angles: u64,
+    /// The variables that count modulo 2π, in rising order.
+    pub angles: Vec<usize>,
     /// The variable that only counts time.
     pub clock: Option<usize>,
     /// The variable that a force pushes.
@@ -49,11 +49,11 @@ pub struct Shape {
 
 impl Shape {
     pub fn is_angle(&self, variable: usize) -> bool {
-        self.angles >> variable & 1 == 1
+        self.angles.binary_search(&variable).is_ok()
     }
 
     pub fn first_angle(&self) -> Option<usize> {
-        (self.angles != 0).then(|| self.angles.trailing_zeros() as usize)
+        self.angles.first().copied()
     }
 }
 

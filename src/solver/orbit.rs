@@ -3,13 +3,14 @@
 use super::history::History;
 use super::{Memory, Method, Shape, Solver};
 use crate::dsp::Lane;
-use crate::systems::MOST_VARIABLES;
 
 #[derive(Clone)]
 pub struct Orbit<'a> {
     solver: &'a dyn Solver,
     knobs: Vec<f64>,
     memory: Memory,
+    /// Room for a second solution, to compare with.
+    rough: Vec<f64>,
     pub state: Vec<f64>,
 }
 
@@ -31,7 +32,7 @@ impl<'a> Orbit<'a> {
             memory.history.push(history);
         }
         solver.prepare(knobs, &mut memory);
-        Self { solver, knobs: knobs.to_vec(), memory, state }
+        Self { solver, knobs: knobs.to_vec(), memory, rough: state.clone(), state }
     }
 
     pub fn solver(&self) -> &'a dyn Solver {
@@ -57,14 +58,12 @@ impl<'a> Orbit<'a> {
     /// Takes one step of a flow as two halves, with Richardson's correction, and returns the
     /// step's error as a share of `scale(variable, value)`.
     pub fn step_with_error(&mut self, size: f64, scale: impl Fn(usize, f64) -> f64) -> f64 {
-        let mut whole = [0.0; MOST_VARIABLES];
-        let whole = &mut whole[..self.state.len()];
-        whole.copy_from_slice(&self.state);
-        self.solver.step(whole, &self.knobs, size, &mut self.memory);
+        self.rough.copy_from_slice(&self.state);
+        self.solver.step(&mut self.rough, &self.knobs, size, &mut self.memory);
         self.step(size / 2.0);
         self.step(size / 2.0);
         let mut worst = 0.0_f64;
-        for (index, (value, rough)) in self.state.iter_mut().zip(whole).enumerate() {
+        for (index, (value, rough)) in self.state.iter_mut().zip(&self.rough).enumerate() {
             let error = *value - *rough;
             *value += error / 15.0;
             let share = (error / scale(index, *value)).abs();
@@ -83,10 +82,8 @@ impl<'a> Orbit<'a> {
     }
 
     pub fn wrap_angles(&mut self) {
-        let shape = self.solver.shape();
-        if shape.angles != 0 {
-            let angles = self.state.iter_mut().enumerate().filter(|&(index, _)| shape.is_angle(index));
-            angles.for_each(|(_, angle)| *angle = angle.wrapped());
+        for &angle in &self.solver.shape().angles {
+            self.state[angle] = self.state[angle].wrapped();
         }
     }
 

@@ -75,7 +75,7 @@ pub trait Step<Kind, const N: usize, const P: usize>: System<N, P> + Sized {
         Shape {
             method: Self::METHOD,
             dimension: N,
-            angles: Self::ANGLES.map(|index| 1 << index).sum(),
+            angles: Self::ANGLES.collect(),
             clock: None,
             forced: if let Entry::Variable(index) = Self::FORCE { index } else { 0 },
             remembered: Self::remembered(),

@@ -7,7 +7,10 @@ use super::{Memory, Method, Shape, Solver};
 use crate::dsp::spline::MOST_STEPS;
 use crate::dsp::{FRAMES, Isa, Lane, PACK, TILE_PACKS, Task, Tile, Vector};
 use crate::equations::{Equations, Problem, REGISTERS, Register, Registers, execute};
-use crate::systems::{About, MOST_VARIABLES};
+use crate::systems::About;
+
+/// The most variables, helpers included, that the kernel keeps on its stack.
+const MOST_IN_LANES: usize = 48;
 
 pub struct Typed {
     equations: Equations,
@@ -62,7 +65,7 @@ impl Typed {
         let shape = Shape {
             method,
             dimension: equations.about.starts[0].len(),
-            angles: equations.angles,
+            angles: equations.angles.clone(),
             clock: equations.clock,
             forced: equations.forced,
             remembered: equations.delayed.as_ref().map(|delayed| delayed.lines.clone()).unwrap_or_default(),
@@ -212,7 +215,7 @@ impl Solver for Typed {
     fn step(&self, state: &mut [f64], _: &[f64], size: f64, Memory { history, registers }: &mut Memory) {
         // Small systems are stepped millions of times in a calibration, and are spared clearing the large array.
         let blank = Variable { value: 0.0, carry: 0.0, slopes: 0.0 };
-        let variables = if state.len() <= 4 { &mut [blank; 4][..] } else { &mut [blank; MOST_VARIABLES][..] };
+        let variables = if state.len() <= 4 { &mut [blank; 4][..] } else { &mut [blank; MOST_IN_LANES][..] };
         let variables = &mut variables[..state.len()];
         for (index, (variable, &value)) in variables.iter_mut().zip(&*state).enumerate() {
             (variable.value, registers[index]) = (value, value);
@@ -277,7 +280,7 @@ impl<const PLAIN: bool, const PLANAR: bool> Task for Kernel<'_, PLAIN, PLANAR> {
         } = self.work;
         let Some(tiles) = registers.first_chunk_mut() else { return };
         let mut registers = InTiles { tiles, zero, lane };
-        let mut state = [Variable { value: zero, carry: zero, slopes: zero }; MOST_VARIABLES];
+        let mut state = [Variable { value: zero, carry: zero, slopes: zero }; MOST_IN_LANES];
         let state = &mut state[..if const { PLANAR } { 2 } else { shape.dimension }];
         for (index, variable) in state.iter_mut().enumerate() {
             (variable.value, variable.carry) = (zero.load(&values[index].0, lane), zero.load(&carry[index].0, lane));
@@ -308,7 +311,7 @@ impl<const PLAIN: bool, const PLANAR: bool> Task for Kernel<'_, PLAIN, PLANAR> {
                 self.typed.signal(&mut registers, which[0]).store(&mut outputs[0][taken % MOST_STEPS].0, lane);
                 taken += 1;
             }
-            if shape.angles != 0 || *keep_trail {
+            if !shape.angles.is_empty() || *keep_trail {
                 for (index, variable) in state.iter_mut().enumerate() {
                     if shape.is_angle(index) {
                         variable.value = variable.value.wrapped();

@@ -6,7 +6,7 @@ use super::spec::Spec;
 
 /// Helper variables included.
 pub const MOST_VARIABLES: usize = 48;
-pub const MOST_KNOBS: usize = 64;
+pub const MOST_KNOBS: usize = 512;
 /// A map iterates this often, whatever the device's rate.
 pub const MAP_HERTZ: f32 = 48_000.0;
 

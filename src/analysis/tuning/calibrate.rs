@@ -91,7 +91,7 @@ pub fn calibrate(solver: &Arc<dyn Solver>, request: &Request, progress: &Progres
     let clock = solver.shape().clock;
     let reach = states.clone().flat_map(|state| state.iter().enumerate()).filter(|&(index, _)| clock != Some(index));
     let bound = 1e3 * reach.fold(1e-20_f32, |most, (_, value)| most.max(value.abs()));
-    let pushed = |phase: usize| table.state(&request.knobs, phase, solver.shape().angles)[solver.shape().forced];
+    let pushed = |phase: usize| table.state(&request.knobs, phase, solver.shape())[solver.shape().forced];
     let (low, high) =
         (0..super::PHASES).map(pushed).fold((f32::MAX, f32::MIN), |(low, high), x| (low.min(x), high.max(x)));
 

@@ -4,6 +4,7 @@
 //! for each axis its knob, its number of knots and the knots; every row; every point's states.
 
 use super::scale::{ROUGH_COLUMNS, Row, Scale};
+use crate::solver::Shape;
 use crate::systems::MOST_VARIABLES;
 
 const FORMAT: f32 = 1.0;
@@ -97,8 +98,8 @@ impl Table {
     /// A state on the cycle for a `phase` below `PHASES`, else at rest.
     ///
     /// Among regular cycles it is interpolated: near a bifurcation even a neighbour's cycle is far
-    /// enough off to be out of tune for a second. `angles` has a bit for each variable that cannot be.
-    pub fn state(&self, knobs: &[f32], phase: usize, angles: u64) -> [f32; MOST_VARIABLES] {
+    /// enough off to be out of tune for a second. A state with angles cannot be.
+    pub fn state(&self, knobs: &[f32], phase: usize, shape: &Shape) -> [f32; MOST_VARIABLES] {
         let of_point = |point: usize| {
             &self.states[(point * (PHASES + 1) + phase.min(PHASES)) * self.dimension..][..self.dimension]
         };
@@ -109,7 +110,7 @@ impl Table {
             })
         });
         let mut state = [0.0; MOST_VARIABLES];
-        if angles == 0 && corners.clone().all(|(point, _)| Scale::is_smooth(&self.rows[point])) {
+        if shape.angles.is_empty() && corners.clone().all(|(point, _)| Scale::is_smooth(&self.rows[point])) {
             corners.for_each(|(point, weight)| {
                 state.iter_mut().zip(of_point(point)).for_each(|(sum, value)| *sum += weight * value)
             });

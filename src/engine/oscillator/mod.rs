@@ -40,6 +40,7 @@ struct PackState {
     /// For the sustained knobs, and for the far ends of an audio-rate swing.
     sustained: Tuner,
     swung: [Tuner; 2],
+    swung_knobs: Vec<Pack>,
     /// Flags the lanes whose knobs made them oscillate in the last block.
     oscillated: Pack,
     shaper: Ramp,
@@ -92,6 +93,7 @@ impl Oscillator {
             tuners: (0..model.tables.len().max(1)).map(tuner).collect(),
             sustained: tuner(*cycle),
             swung: [tuner(*cycle), tuner(*cycle)],
+            swung_knobs: vec![Pack::ZERO; model.about().knobs.len()],
             oscillated: Pack::ONE,
             shaper: Ramp::default(),
             carrier_cycles: Pack::ZERO,

@@ -7,7 +7,6 @@ use crate::dsp::{Lane, Pack, semitones_to_ratio};
 use crate::engine::voice::unison;
 use crate::patch::Start;
 use crate::solver::Method;
-use crate::systems::MOST_KNOBS;
 
 /// The middle of a sonified sine's range stays below this, in cycles a frame, so that its top is clean.
 const FASTEST_CARRIER: f32 = 0.12;
@@ -63,7 +62,7 @@ impl Oscillator {
             state.sustained.update(&setup.model, playing.sustained, Pack::ZERO, active);
             limits.least_span = state.sustained.scales.span;
         }
-        if let Some(headroom) = playing.headroom.filter(|headroom| headroom.shaken != 0) {
+        if let Some(headroom) = playing.headroom.filter(|headroom| headroom.shaken.iter().any(Option::is_some)) {
             limits.step = state.longest_shaken_step(&setup.model, knobs, headroom, peak);
         }
         limits
@@ -133,14 +132,13 @@ impl PackState {
 
     #[inline(always)]
     fn longest_shaken_step(&mut self, model: &Model, knobs: &[Pack], headroom: &Headroom, peak: Pack) -> Pack {
-        let mut swung = [Pack::ZERO; MOST_KNOBS];
         for (tuner, sign) in self.swung.iter_mut().zip([-1.0, 1.0]) {
             for (index, (spec, &knob)) in model.about().knobs.iter().zip(knobs).enumerate() {
                 let (min, max) = (f64::from(spec.range.min), f64::from(spec.range.max));
-                let reach = if headroom.shaken >> index & 1 == 1 { sign * (max - min) } else { 0.0 };
-                swung[index] = (knob + headroom.shake * reach).limited(min, max);
+                let reach = if headroom.shaken.contains(&Some(index)) { sign * (max - min) } else { 0.0 };
+                self.swung_knobs[index] = (knob + headroom.shake * reach).limited(min, max);
             }
-            tuner.update(model, &swung[..knobs.len()], peak, self.active);
+            tuner.update(model, &self.swung_knobs, peak, self.active);
         }
         self.swung[0].scales.longest_step.min(self.swung[1].scales.longest_step)
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::analysis::Model;
 use crate::dsp::{Isa, Pack};
-use crate::patch::Start;
+use crate::patch::{ROUTE_SOURCES, Start};
 use crate::systems::Tuning;
 
 /// What an output is measured from.
@@ -49,8 +49,8 @@ pub struct Switches {
 pub struct Headroom {
     pub deviation_hertz: Pack,
     pub force: Pack,
-    /// A bit for each knob that is shaken, and by what share of its range at most.
-    pub shaken: u64,
+    /// The knobs that are shaken, and by what share of their range at most.
+    pub shaken: [Option<usize>; ROUTE_SOURCES],
     pub shake: Pack,
 }
 

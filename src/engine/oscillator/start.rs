@@ -3,7 +3,6 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
-use super::tuner::gathered;
 use super::{Oscillator, Pending};
 use crate::analysis::PHASES;
 use crate::dsp::Pack;
@@ -24,7 +23,9 @@ const MOST_TURN: f32 = 0.25;
 
 impl Oscillator {
     fn knobs_now(&self, pack: usize, lane: usize) -> [f32; MOST_KNOBS] {
-        gathered(self.motion(pack, lane).1)
+        let mut values = [0.0; MOST_KNOBS];
+        values.iter_mut().zip(self.motion(pack, lane).1).for_each(|(value, knob)| *value = knob);
+        values
     }
 
     pub(super) fn restart(&mut self, group: usize, lane: usize, cycle: usize, start: Start) {
@@ -34,7 +35,7 @@ impl Oscillator {
         let random = &mut self.random;
         match (model.tables.get(cycle), start) {
             (Some(table), Start::OnCycle) => {
-                let state = table.state(&knobs, random.usize(..PHASES), model.shape().angles);
+                let state = table.state(&knobs, random.usize(..PHASES), model.shape());
                 let stretch = 1.0 + scales.irregular[lane] * SCATTER_ON_CHAOS * random.f32();
                 self.bank.place(group, lane, |index, _| state[index] * stretch);
             }
@@ -42,7 +43,7 @@ impl Oscillator {
                 self.bank.place(group, lane, |index, _| usual[index] as f32);
             }
             (Some(table), Start::FromRest) => {
-                let [rest, moving] = [PHASES, 0].map(|phase| table.state(&knobs, phase, model.shape().angles));
+                let [rest, moving] = [PHASES, 0].map(|phase| table.state(&knobs, phase, model.shape()));
                 self.bank.place(group, lane, |index, _| rest[index] + BESIDE * (moving[index] - rest[index]));
             }
             (None, _) => self.bank.place(group, lane, |index, _| match (model.shape().is_angle(index), start) {
@@ -74,7 +75,7 @@ impl Oscillator {
         let (knobs, Some(table)) = (self.knobs_now(group / self.setup.copies, lane), model.tables.first()) else {
             return;
         };
-        let [rest, moving] = [PHASES, 0].map(|phase| table.state(&knobs, phase, model.shape().angles));
+        let [rest, moving] = [PHASES, 0].map(|phase| table.state(&knobs, phase, model.shape()));
         if !model.about().kicked {
             self.bank.place(group, lane, |index, value| value + BESIDE * (moving[index] - rest[index]));
         } else if copy.level.held_peak[lane] * copy.level.gain.end[lane] < RESTING_LEVEL {

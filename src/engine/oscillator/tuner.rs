@@ -3,7 +3,6 @@
 use super::setup::Centre;
 use crate::analysis::{Model, Scale};
 use crate::dsp::{Lane, PACK, Pack};
-use crate::systems::MOST_KNOBS;
 
 /// A peak that has moved by less than this share needs no new look-up.
 const PEAK_TOLERANCE: f64 = 0.02;
@@ -44,19 +43,16 @@ pub struct Tuner {
     /// What `scales` was looked up for.
     knobs: Vec<Pack>,
     peak: Pack,
-}
-
-/// One lane's knobs, without allocating.
-pub fn gathered(knobs: impl Iterator<Item = f32>) -> [f32; MOST_KNOBS] {
-    let mut values = [0.0; MOST_KNOBS];
-    values.iter_mut().zip(knobs).for_each(|(value, knob)| *value = knob);
-    values
+    /// Room for one lane's knobs.
+    gathered: Vec<f32>,
 }
 
 impl Tuner {
     pub fn new(model: &Model, output: usize, cycle: usize, centre: Centre) -> Self {
         let knobs = vec![Pack::splat(f32::NAN); model.about().knobs.len()];
-        let mut tuner = Self { scales: Scales::default(), output, cycle, centre, knobs, peak: Pack::splat(f32::NAN) };
+        let gathered = vec![0.0; knobs.len()];
+        let mut tuner =
+            Self { scales: Scales::default(), output, cycle, centre, knobs, gathered, peak: Pack::splat(f32::NAN) };
         (0..PACK).for_each(|lane| tuner.store(model, lane, &model.reference));
         tuner
     }
@@ -104,11 +100,15 @@ impl Tuner {
                 |other: usize| peak[other] == peak[lane] && knobs.iter().all(|knob| knob[other] == knob[lane]);
             let scale = match last {
                 Some((other, scale)) if is_alike(other) => scale,
-                _ => model.scale(&gathered(knobs.iter().map(|knob| knob[lane]))[..knobs.len()], self.cycle, peak[lane]),
+                _ => {
+                    self.gathered.iter_mut().zip(knobs).for_each(|(value, knob)| *value = knob[lane]);
+                    model.scale(&self.gathered, self.cycle, peak[lane])
+                }
             };
             self.store(model, lane, &scale);
             self.knobs.iter_mut().zip(knobs).for_each(|(known, knob)| known[lane] = knob[lane]);
-            (self.peak[lane], last) = (peak[lane], Some((lane, scale)));
+            self.peak[lane] = peak[lane];
+            last = Some((lane, scale));
         }
     }
 }

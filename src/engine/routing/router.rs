@@ -153,7 +153,7 @@ impl Router {
             headroom.deviation_hertz += amounts.hertz.peak();
             headroom.force += amounts.force.peak();
             if let Some(shake) = shakes {
-                headroom.shaken |= 1 << inlet.shaken[shake];
+                headroom.shaken[shake] = Some(inlet.shaken[shake]);
                 headroom.shake += amounts.shake.peak();
             }
         }
