@@ -22,7 +22,7 @@ impl<'a> Trace<'a> {
     pub fn advance(&mut self, time: f64) -> bool {
         let Path { orbit, .. } = &mut self.path;
         match orbit.shape().method {
-            Method::Flow => return self.follow(time).is_ok(),
+            Method::Flow | Method::Adaptive => return self.follow(time).is_ok(),
             Method::Delay => orbit.advance(time, orbit.shape().memory_span / 16_384.0),
             Method::Map => (0..time as u64).for_each(|_| orbit.step(self.omega)),
             Method::Iterated => (0..time as u64).for_each(|_| orbit.step(1.0)),

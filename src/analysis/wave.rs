@@ -50,6 +50,10 @@ pub fn peaks(points: &[(f64, f64)], prominence: f64) -> Vec<f64> {
 
 /// The top of the parabola through three points.
 fn vertex([(t0, x0), (t1, x1), (t2, x2)]: [(f64, f64); 3]) -> f64 {
+    // Beside a jump there is no curve to follow.
+    if t0 == t1 || t1 == t2 {
+        return x1;
+    }
     let (rise, fall) = ((x1 - x0) / (t1 - t0), (x2 - x1) / (t2 - t1));
     let curvature = (fall - rise) / (t2 - t0);
     let slope = rise + curvature * (t1 - t0);

@@ -18,6 +18,36 @@ pub fn droop(frequency: f64) -> f64 {
     if angle == 0.0 { 1.0 } else { (angle.sin() / angle).powi(ORDER as i32) }
 }
 
+/// The spline's pieces as polynomials in the time that is left of a frame: for each power, its coefficient in each piece.
+pub fn pieces() -> [[f64; ORDER]; ORDER] {
+    // De Boor's recurrence, as in `Division::new`, on coefficients.
+    let mut powers = [[0.0; ORDER]; ORDER];
+    powers[0][0] = 1.0;
+    for degree in 1..ORDER {
+        let old = powers;
+        let of = |power: Option<usize>, piece: Option<usize>| {
+            power.zip(piece).map_or(0.0, |(power, piece)| old[power][piece])
+        };
+        for power in 0..ORDER {
+            for piece in 0..ORDER {
+                let (lower, below) = (power.checked_sub(1), piece.checked_sub(1));
+                let own = piece as f64 * old[power][piece] + of(lower, Some(piece));
+                let handed_up = (degree as f64 + 1.0 - piece as f64) * of(Some(power), below) - of(lower, below);
+                powers[power][piece] = (own + handed_up) / degree as f64;
+            }
+        }
+    }
+    powers
+}
+
+/// The sums that a constant signal of 1 leaves between two frames, where it is integrated and not sampled.
+pub fn settled_integrals() -> [f64; ORDER] {
+    let powers = pieces();
+    let integral =
+        |piece: usize| powers.iter().zip(1..).map(|(power, next)| power[piece] / f64::from(next)).sum::<f64>();
+    std::array::from_fn(|sum| (sum + 1..ORDER).map(integral).sum())
+}
+
 /// A number of steps a frame, with its weights.
 pub struct Division {
     weights: Vec<[f32; ORDER]>,

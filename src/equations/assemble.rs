@@ -1,14 +1,20 @@
-//! Puts a system together from a file's statements: its description, start and programs.
+//! Puts a system together from a file's statements.
 
-use super::lower::{Lowering, index_of};
+use super::dynamics::{Dynamics, Event, Variation};
+use super::lower::{Helper, Lowering, Occasion, index_of};
 use super::program::graph::{Graph, Id, Node};
-use super::program::{Layout, Program, REGISTERS};
-use super::syntax::statement::{Named, Statements};
-use super::{MOST_EQUATIONS, Position, Problem};
+use super::program::{MOST_REGISTERS, Program};
+use super::syntax::statements::{Crossing, Named, Options, Statements};
+use super::{MOST_EQUATIONS, Position, Problem, describe};
 use crate::spelling::suggestion;
-use crate::systems::{About, Family, MEASURED_OUTPUTS, MOST_KNOBS, Spec, View};
+use crate::systems::{About, MOST_KNOBS, MOST_VARIABLES, Spec};
+
+/// What equal steps across many voices can take: the variables, helpers included, and the registers.
+pub const MOST_IN_LANES: usize = 48;
+pub const LANE_REGISTERS: usize = 4096;
 
 /// The delayed values of a system that has any.
+#[derive(Clone)]
 pub struct Delayed {
     /// The variables that are remembered.
     pub lines: Vec<usize>,
@@ -17,69 +23,71 @@ pub struct Delayed {
     /// The longest delay that the knobs give.
     pub span: f64,
     pasts: Vec<Option<Id>>,
-    graph: Graph,
 }
 
-impl Delayed {
-    /// A line's value at a negative time. As in XPPAUT it is 0 unless `x(0)=` says otherwise.
-    pub fn before_start(&self, line: usize, time: f64, knobs: &[f64]) -> f64 {
-        self.pasts[line].map_or(0.0, |past| evaluate(&self.graph, past, knobs, time))
-    }
-}
-
+#[derive(Clone)]
 pub struct Equations {
     pub about: About,
+    pub dynamics: Dynamics,
     pub program: Program,
-    /// The variables that count modulo 2π, in rising order.
-    pub angles: Vec<usize>,
-    /// The helper variable that counts t.
-    pub clock: Option<usize>,
+    /// The parameters as written, which f32 may not hold exactly.
+    pub defaults: Vec<f64>,
     /// The variable that a *Force* route pushes.
     pub forced: usize,
     /// A map's state ends in two helpers: the output before the last iteration, and the time since it.
     pub is_map: bool,
+    pub has_own_output: bool,
     pub delayed: Option<Delayed>,
+    pub options: Options,
     pub warnings: Vec<Problem>,
+    /// The text in XPPAUT's language, if it was written in another way.
+    #[allow(unused)]
+    pub understood: Option<String>,
 }
 
-fn evaluate(graph: &Graph, id: Id, knobs: &[f64], time: f64) -> f64 {
-    graph.evaluate(id, |leaf| match leaf {
-        Node::Knob(index) => knobs[index],
-        Node::Time => time,
-        _ => 0.0,
-    })
+impl Equations {
+    /// A delay line's value at a negative time. As in XPPAUT it is 0 unless `x(0)=` says otherwise.
+    pub fn before_start(&self, line: usize, time: f64, knobs: &[f64]) -> Option<f64> {
+        Some(
+            self.delayed.as_ref()?.pasts[line].map_or(0.0, |past| self.dynamics.graph.evaluate(past, knobs, &[], time)),
+        )
+    }
+
+    /// What it has that equal steps across many voices cannot take.
+    pub fn beyond_lanes(&self) -> Option<&'static str> {
+        let Dynamics { events, noises, start, .. } = &self.dynamics;
+        let obstacles = [
+            (!events.is_empty(), "events"),
+            (!noises.is_empty(), "noise"),
+            (start.len() > MOST_IN_LANES, "so many variables"),
+            (self.program.registers > LANE_REGISTERS, "so many operations"),
+            (self.program.constants.iter().any(|&(_, value)| value.abs() > f32::MAX.into()), "such large numbers"),
+        ];
+        obstacles.into_iter().find_map(|(is_there, what)| is_there.then_some(what))
+    }
+
+    /// Its outputs keep their ids and their order.
+    pub fn varied(&self, variation: &Variation) -> Self {
+        let dynamics = self.dynamics.varied(variation);
+        let Some(program) = dynamics.compile() else { return self.clone() };
+        let mut about = About { starts: vec![dynamics.start.clone()], ..self.about.clone() };
+        if !variation.angles.is_empty() {
+            about.view = describe::view(about.variables.len(), &dynamics.angles);
+        }
+        Self { about, dynamics, program, ..self.clone() }
+    }
+
+    /// Whether it is neither a map nor has delays.
+    pub fn is_flow(&self) -> bool {
+        !self.is_map && self.delayed.is_none()
+    }
 }
 
-fn find<T, U>(list: &[Named<T>], wanted: &Named<U>, kind: &str) -> Result<usize, Problem> {
+pub fn find<T, U>(list: &[Named<T>], wanted: &Named<U>, kind: &str) -> Result<usize, Problem> {
     list.iter().position(|item| item.name == wanted.name).ok_or_else(|| {
         let hint = suggestion(&wanted.name, list.iter().map(|item| item.name.as_str()));
         wanted.at.problem(format!("“{}” is not a {kind}{hint}", wanted.name))
     })
-}
-
-fn knobs(statements: &Statements) -> Result<Vec<Spec>, Problem> {
-    let mut ranges: Vec<(f64, f64)> = (statements.parameters.iter().map(|parameter| parameter.value))
-        .map(|value| {
-            if value.abs() < 1e-30 {
-                (-1.0, 1.0)
-            } else {
-                ((value / 2.0).min(value * 2.0), (value / 2.0).max(value * 2.0))
-            }
-        })
-        .collect();
-    for range in &statements.ranges {
-        let (index, (low, high)) = (find(&statements.parameters, range, "parameter")?, range.value);
-        if low as f32 >= high as f32 {
-            return Err(range.at.problem(format!("the range of “{}” must run from low to high", range.name)));
-        }
-        let value = statements.parameters[index].value;
-        ranges[index] = (low.min(value), high.max(value));
-    }
-    let specs = statements.parameters.iter().zip(ranges).map(|(Named { name, at, value }, (low, high))| {
-        Spec::new(name, name, low as f32, high as f32, *value as f32)
-            .help(format!("The parameter {name}, from line {}.", at.line))
-    });
-    Ok(specs.collect())
 }
 
 fn check_sizes(statements: &Statements) -> Result<(), Problem> {
@@ -94,96 +102,161 @@ fn check_sizes(statements: &Statements) -> Result<(), Problem> {
     }
 }
 
-fn describe(name: &str, statements: &Statements, start: &[f64], knobs: Vec<Spec>, angles: &[usize]) -> About {
-    let names: Vec<&str> = statements.equations.iter().map(|equation| equation.name.as_str()).collect();
-    // Output 0 is the `#out` expression, and the variables follow.
-    let plain = names.iter().copied().zip(1..).filter(|&(_, which)| which > 1 || statements.output.is_some());
-    let plain = plain.filter(|&(name, which)| !statements.is_map && !angles.contains(&(which - 1)) && name != "out");
-    let outputs: Vec<(&str, usize)> = [("out", 0)].into_iter().chain(plain).take(MEASURED_OUTPUTS).collect();
-    let view = match names.len() {
-        count if statements.is_map => View::Dots(0, 1.min(count - 1)),
-        1 if angles.contains(&0) => View::Circle,
-        2 if angles.starts_with(&[0, 1]) => View::Torus(0, 1),
-        1 | 2 => View::Plane,
-        _ => View::Space,
-    };
-    let about = About::new("typed", name, Family::Typed, "")
-        .sounds(statements.title.as_deref().unwrap_or("Your own equations"))
-        .state(&names, start)
-        .outputs(&outputs)
-        .view(view);
-    knobs.into_iter().fold(About { equations: statements.shown.clone(), ..about }, About::knob)
-}
-
 pub fn assemble(name: &str, statements: &Statements) -> Result<Equations, Problem> {
     check_sizes(statements)?;
-    let (knobs, count) = (knobs(statements)?, statements.equations.len());
-    let defaults: Vec<f64> = statements.parameters.iter().map(|parameter| parameter.value).collect();
-    let mut lowering = Lowering::new(statements)?;
-    let mut field: Vec<Id> =
-        statements.equations.iter().map(|it| lowering.lower(&it.value)).collect::<Result<_, _>>()?;
-    let mut angles: Vec<usize> = statements
-        .angles
-        .iter()
-        .map(|angle| find(&statements.equations, angle, "variable"))
-        .collect::<Result<_, _>>()?;
-    angles.sort_unstable();
-    angles.dedup();
-    let first = lowering.graph.intern(Node::Variable(0));
-    let output = match &statements.output {
-        Some(expression) => lowering.lower(expression)?,
-        None if angles.contains(&0) => lowering.graph.call("cos", &[first]),
-        None => first,
-    };
-
-    lowering.replace_time = false;
-    let (mut start, mut pasts) = (vec![0.0; count], vec![None; count]);
-    for given in &statements.starts {
-        let (variable, id) = (find(&statements.equations, given, "variable")?, lowering.lower(&given.value)?);
-        start[variable] = evaluate(&lowering.graph, id, &defaults, 0.0);
-    }
-    for given in &statements.pasts {
-        pasts[find(&statements.equations, given, "variable")?] = Some(lowering.lower(&given.value)?);
-    }
-
-    let Lowering { mut graph, delays, drives, warnings, .. } = lowering;
-    for &speed in &drives {
-        angles.push(field.len());
-        field.push(speed);
-        start.push(evaluate(&graph, speed, &defaults, 0.0) * statements.start_time);
-    }
-    let time = graph.intern(Node::Time);
-    let clock = (graph.uses(&[&field[..], &[output]].concat())[time.0] > 0).then_some(field.len());
-    if clock.is_some() {
-        let one = graph.constant(1.0);
-        field.push(if statements.is_map { graph.operate("+", time, one) } else { one });
-        start.push(statements.start_time);
-    }
-    if statements.is_map {
-        if !delays.is_empty() {
-            return Err(statements.equations[0]
-                .at
-                .problem("“delay” in a map is not supported; add a variable for the old value"));
-        }
-        start.extend([0.0, 0.0]);
-    }
-
-    let lengths: Vec<Id> = delays.iter().map(|&(_, length)| length).collect();
-    let layout = Layout { variables: start.len(), knobs: knobs.len(), clock };
-    let program = Program::compile(&graph, &layout, &lengths, &field, output)
-        .ok_or_else(|| Position::START.problem(format!("the equations need more than {REGISTERS} operations")))?;
-    let forced = match graph.node(field[0]) {
-        Node::Variable(velocity) if velocity < count && !statements.is_map => velocity,
-        _ => 0,
-    };
+    let mut assembly = Assembly { statements, lowering: Lowering::new(statements)? };
+    let knobs = describe::knobs(statements, &assembly.lowering.defaults)?;
+    let pasts = assembly.pasts()?;
+    let dynamics = assembly.dynamics()?;
+    let Lowering { delays, defaults, warnings, .. } = assembly.lowering;
+    let too_large = || Position::START.problem(format!("the equations need more than {MOST_REGISTERS} operations"));
     let delayed = (!delays.is_empty()).then(|| {
         let mut lines = Vec::new();
         let taps = delays.iter().map(|&(variable, _)| index_of(&mut lines, variable)).collect();
-        let span = longest_delay(&graph, &lengths, &knobs);
-        Delayed { pasts: lines.iter().map(|&variable| pasts[variable]).collect(), lines, taps, span, graph }
+        let span = longest_delay(&dynamics.graph, &dynamics.delays, &knobs);
+        Delayed { pasts: lines.iter().map(|&variable| *pasts.get(variable)?).collect(), lines, taps, span }
     });
-    let about = describe(name, statements, &start, knobs, &angles);
-    Ok(Equations { about, program, angles, clock, forced, is_map: statements.is_map, delayed, warnings })
+    let velocity = dynamics.velocity_of(0).filter(|&it| it < statements.equations.len() && !statements.is_map);
+    let equations = Equations {
+        about: describe::about(name, statements, &dynamics, knobs),
+        program: dynamics.compile().ok_or_else(too_large)?,
+        dynamics,
+        defaults,
+        forced: velocity.unwrap_or(0),
+        is_map: statements.is_map,
+        has_own_output: statements.output.is_some(),
+        delayed,
+        options: statements.options.clone(),
+        warnings: warnings.0,
+        understood: None,
+    };
+    let refuse = |message: String| Err(statements.equations[0].at.problem(message));
+    match equations.beyond_lanes() {
+        _ if equations.is_map && equations.delayed.is_some() => {
+            refuse("“delay” in a map is not supported; add a variable for the old value".into())
+        }
+        Some(what) if equations.is_map => refuse(format!("a map with {what} is not supported")),
+        Some(what) if !equations.is_flow() => refuse(format!("delays together with {what} are not supported")),
+        _ if equations.dynamics.start.len() >= MOST_VARIABLES => refuse("there are too many sources of noise".into()),
+        _ if equations.is_flow() && equations.dynamics.compile_in_full().is_none() => Err(too_large()),
+        _ => Ok(equations),
+    }
+}
+
+struct Assembly<'a> {
+    statements: &'a Statements,
+    lowering: Lowering<'a>,
+}
+
+impl Assembly<'_> {
+    fn variable<T>(&self, named: &Named<T>) -> Result<usize, Problem> {
+        find(&self.statements.equations, named, "variable")
+    }
+
+    fn pasts(&mut self) -> Result<Vec<Option<Id>>, Problem> {
+        let mut pasts = vec![None; self.statements.equations.len()];
+        for given in &self.statements.pasts {
+            pasts[self.variable(given)?] = Some(self.lowering.lower(&given.value, Occasion::Past)?);
+        }
+        Ok(pasts)
+    }
+
+    fn start(&mut self) -> Result<Vec<f64>, Problem> {
+        let mut start = vec![0.0; self.statements.equations.len()];
+        for given in &self.statements.starts {
+            let id = self.lowering.lower(&given.value, Occasion::Once)?;
+            start[self.variable(given)?] = self.lowering.value_at(id, &[], 0.0);
+        }
+        Ok(start)
+    }
+
+    /// An event that stands at zero from the first is how XPPAUT's files compute a start, and changes `start`.
+    fn events(&mut self, start: &mut [f64]) -> Result<Vec<Event>, Problem> {
+        let (mut events, time) = (Vec::new(), self.statements.options.start_time);
+        for event in &self.statements.events {
+            let at_first = self.lowering.lower(&event.condition, Occasion::Once)?;
+            if event.crossing == Crossing::Either && self.lowering.value_at(at_first, start, time) == 0.0 {
+                for given in &event.assignments {
+                    let id = self.lowering.lower(&given.value, Occasion::Once)?;
+                    start[self.variable(given)?] = self.lowering.value_at(id, start, time);
+                }
+                continue;
+            } else if event.crossing == Crossing::Either {
+                let message = "XPPAUT fires an event of sign 0 only if a step lands exactly on it; Hopf fires it at every crossing";
+                self.lowering.warnings.add(event.at, message);
+            }
+            let mut assignments = Vec::new();
+            for given in &event.assignments {
+                assignments.push((self.variable(given)?, self.lowering.lower(&given.value, Occasion::AtEvent)?));
+            }
+            let condition = self.lowering.lower(&event.condition, Occasion::AtEvent)?;
+            events.push(Event { crossing: event.crossing, condition, assignments, is_restart: false });
+        }
+        Ok(events)
+    }
+
+    fn dynamics(&mut self) -> Result<Dynamics, Problem> {
+        let statements = self.statements;
+        let mut start = self.start()?;
+        let mut running = |expression| self.lowering.lower(expression, Occasion::Always);
+        let field: Vec<Id> = statements.equations.iter().map(|it| running(&it.value)).collect::<Result<_, _>>()?;
+        let output = statements.output.as_ref().map(running).transpose()?;
+        let events = self.events(&mut start)?;
+        let mut angles: Vec<usize> =
+            statements.angles.iter().map(|angle| self.variable(angle)).collect::<Result<_, _>>()?;
+        angles.sort_unstable();
+        angles.dedup();
+        let mut dynamics = Dynamics {
+            graph: self.lowering.graph.clone(),
+            output: field[0],
+            field,
+            delays: self.lowering.delays.iter().map(|&(_, length)| length).collect(),
+            knobs: statements.parameters.len(),
+            start,
+            angles,
+            clock: None,
+            noises: Vec::new(),
+            events,
+        };
+        dynamics.output = output.unwrap_or_else(|| dynamics.heard(0));
+        self.add_helpers(&mut dynamics);
+        self.add_clock(&mut dynamics);
+        if statements.is_map {
+            dynamics.start.extend([0.0, 0.0]);
+        }
+        Ok(dynamics)
+    }
+
+    fn add_helpers(&self, dynamics: &mut Dynamics) {
+        for &helper in &self.lowering.helpers {
+            match helper {
+                Helper::Drive(speed) => {
+                    dynamics.angles.push(dynamics.field.len());
+                    dynamics.field.push(speed);
+                    dynamics.start.push(self.lowering.value_at(speed, &[], 0.0) * self.statements.options.start_time);
+                }
+                Helper::Noise(noise) => {
+                    dynamics.noises.push(noise);
+                    dynamics.field.push(dynamics.graph.constant(0.0));
+                    dynamics.start.push(0.0);
+                }
+            }
+        }
+    }
+
+    /// Only if anything depends on t.
+    fn add_clock(&self, dynamics: &mut Dynamics) {
+        let in_events =
+            dynamics.events.iter().flat_map(|it| it.assignments.iter().map(|&(_, id)| id).chain([it.condition]));
+        let roots: Vec<Id> = dynamics.field.iter().copied().chain([dynamics.output]).chain(in_events).collect();
+        let graph = &mut dynamics.graph;
+        let (time, one) = (graph.intern(Node::Time), graph.constant(1.0));
+        if graph.uses(&roots)[time.0] > 0 {
+            dynamics.clock = Some(dynamics.field.len());
+            dynamics.field.push(if self.statements.is_map { graph.operate("+", time, one) } else { one });
+            dynamics.start.push(self.statements.options.start_time);
+        }
+    }
 }
 
 /// Tries all knobs at either end, and each at either end alone.
@@ -196,6 +269,6 @@ fn longest_delay(graph: &Graph, lengths: &[Id], knobs: &[Spec]) -> f64 {
         };
         knobs.iter().enumerate().map(value).map(f64::from).collect::<Vec<f64>>()
     });
-    let delays = settings.flat_map(|knobs| lengths.iter().map(move |&length| evaluate(graph, length, &knobs, 0.0)));
+    let delays = settings.flat_map(|knobs| lengths.iter().map(move |&length| graph.evaluate(length, &knobs, &[], 0.0)));
     delays.filter(|delay| *delay < 1e12).fold(1e-6, f64::max)
 }

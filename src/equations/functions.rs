@@ -5,10 +5,9 @@ use std::f64::consts::{LOG10_E, PI};
 use super::program::graph::Binary::{Add, Divide, Max, Min, Multiply, Subtract};
 use super::program::graph::Unary::{Abs, Atan, Cos, Exp, Floor, Ln, Negate, Sin, Sqrt, Tanh};
 use super::program::graph::{Graph, Id};
-use super::{Position, Problem};
 
 /// Each function with the number of its arguments.
-pub const BUILTIN: [(&str, usize); 29] = [
+pub const BUILTIN: [(&str, usize); 32] = [
     ("sin", 1),
     ("cos", 1),
     ("tan", 1),
@@ -38,29 +37,22 @@ pub const BUILTIN: [(&str, usize); 29] = [
     ("if", 3),
     ("delay", 2),
     ("pow", 2),
+    ("ran", 1),
+    ("normal", 2),
+    ("shift", 2),
 ];
 
 pub fn is_builtin(name: &str) -> bool {
     BUILTIN.iter().any(|(builtin, _)| builtin.eq_ignore_ascii_case(name))
 }
 
-pub fn refuse_unsupported(name: &str, at: Position) -> Result<(), Problem> {
-    let what = match name {
-        "ran" | "normal" | "poisson" => "noise",
-        "sum" | "shift" | "ishift" | "del_shft" => "an array operation",
-        "besselj" | "bessely" | "besseli" | "lgamma" => "a special function",
-        _ => return Ok(()),
-    };
-    Err(at.problem(format!("{what} (“{name}”) is not supported")))
-}
-
 impl Graph {
-    fn with(&mut self, operator: super::program::graph::Binary, a: Id, b: f64) -> Id {
+    pub fn with(&mut self, operator: super::program::graph::Binary, a: Id, b: f64) -> Id {
         let b = self.constant(b);
         self.binary(operator, a, b)
     }
 
-    fn flag(&mut self, a: Id, b: Id, if_less: bool) -> Id {
+    pub fn flag(&mut self, a: Id, b: Id, if_less: bool) -> Id {
         let [then, otherwise] = [if_less, !if_less].map(|flag| self.constant(f64::from(u8::from(flag))));
         self.if_less(a, b, then, otherwise)
     }
@@ -149,7 +141,7 @@ impl Graph {
         self.binary(Multiply, size, sign)
     }
 
-    /// Any of `BUILTIN` but `delay`, with the right number of arguments.
+    /// Any of `BUILTIN` that is plain arithmetic, with the right number of arguments.
     pub fn call(&mut self, name: &str, arguments: &[Id]) -> Id {
         let (x, y) = (arguments[0], arguments[arguments.len().min(2) - 1]);
         let (zero, one) = (self.constant(0.0), self.constant(1.0));

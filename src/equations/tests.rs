@@ -98,14 +98,17 @@ fn mistakes_are_named_with_their_place_and_a_suggestion() {
         ("par a=1", (1, 1), "no equation"),
     ];
     for (text, (line, column), words) in cases {
-        let Problem { at, message } = problem(text);
+        let Problem { at, message, .. } = problem(text);
         assert!((at.line, at.column) == (line, column) && message.contains(words), "{text:?}: {at:?} {message}");
     }
 }
 
 #[test]
 fn a_quantity_that_xppaut_would_use_too_early_is_warned_of() {
-    assert_eq!([solver("x'=a\na=b\nb=x").warnings().len(), solver("x'=a\nb=x\na=b").warnings().len()], [1, 0]);
+    assert_eq!(
+        [solver("x'=a\na=b\nb=x").equations().warnings.len(), solver("x'=a\nb=x\na=b").equations().warnings.len()],
+        [1, 0]
+    );
 }
 
 #[test]
@@ -190,7 +193,7 @@ proptest! {
             let mut bank = Bank::new(solver.clone(), isa, 1, 0..1, 1.0);
             bank.inputs().rate.write(0, 0, Pack::splat(1.0 / 32.0));
             bank.inputs().knobs[0].write(0, 0, Pack::splat(0.75));
-            bank.advance(&Batch { groups: 0..1, frames: 0..1, steps: 2, keep_trail: false });
+            bank.advance(&Batch { groups: 0..1, frames: 0..1, steps: 2, keep_trail: false, counts_loops: false });
             prop_assert!(bank.state(0).iter().zip(&orbit.state).all(|(found, exact)| (f64::from(found[3]) - exact).abs() < 2e-6));
         }
     }

@@ -7,6 +7,7 @@ pub mod format;
 mod ids;
 pub mod library;
 mod matrix;
+pub mod model_file;
 pub mod mutate;
 mod param;
 mod parameter;

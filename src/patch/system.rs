@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Error, files};
+use super::{Error, model_file};
 use crate::analysis::catalogue::{self, Builtin};
-use crate::equations::{self, Problem};
+use crate::equations::{self, Equations, Problem};
 use crate::solver::{Solver, Typed};
 use crate::spelling::suggestion;
 use crate::systems::About;
@@ -36,8 +36,7 @@ impl System {
     }
 
     pub fn open(path: &Path) -> Result<Self, Error> {
-        Self::typed(&files::read_text(path, equations::MOST_BYTES)?)
-            .map_err(|problem| Error(format!("{}: {problem}", path.display())))
+        Self::typed(&model_file::read(path)?).map_err(|problem| Error(format!("{}: {problem}", path.display())))
     }
 
     pub fn typed(text: &str) -> Result<Self, Problem> {
@@ -66,8 +65,12 @@ impl System {
         if let Self::Typed { text, .. } = self { Some(text) } else { None }
     }
 
+    pub fn equations(&self) -> Option<&Equations> {
+        if let Self::Typed { solver, .. } = self { Some(solver.equations()) } else { None }
+    }
+
     pub fn warnings(&self) -> &[Problem] {
-        if let Self::Typed { solver, .. } = self { solver.warnings() } else { &[] }
+        self.equations().map_or(&[], |equations| &equations.warnings)
     }
 }
 

@@ -5,6 +5,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::adaptive::{self, Lanes};
 use super::history::History;
 use super::work::{Inputs, Work};
 use super::{Method, Solver};
@@ -14,6 +15,8 @@ use crate::dsp::{FRAMES, Isa, Lane, PACK, Pack, TILE_PACKS, Tile};
 
 /// Steps between the kernel and the band-limiter. This many stay in the first-level cache.
 const STEPS_AT_A_TIME: usize = 128;
+/// A trail is sure to hold this many of the first variables, the loop variable and the first angle.
+pub const TRACED_VARIABLES: usize = 16;
 
 #[derive(Clone)]
 struct Smoother {
@@ -30,6 +33,9 @@ struct Group {
     smoothers: Vec<Smoother>,
     iterates: Vec<Recent<Pack>>,
     histories: Vec<History>,
+    /// An adaptive system's solutions, and flags for those whose `state` has been set from outside.
+    lanes: Vec<adaptive::Lane>,
+    placed: Pack,
 }
 
 pub struct Batch {
@@ -38,6 +44,7 @@ pub struct Batch {
     /// The least number of steps in a frame.
     pub steps: usize,
     pub keep_trail: bool,
+    pub counts_loops: bool,
 }
 
 pub struct Bank {
@@ -45,6 +52,7 @@ pub struct Bank {
     isa: Isa,
     groups: Vec<Group>,
     work: Box<Work>,
+    lanes: Option<Box<Lanes>>,
     outputs: Vec<[Tile; FRAMES]>,
     /// A map's iterations in a frame, at most 1, and how far into an iteration the block starts.
     iterations_per_frame: f64,
@@ -71,13 +79,18 @@ impl Bank {
             smoothers: vec![Smoother { sums: [Pack::ZERO; ORDER], end: Ending::default() }; count(false)],
             iterates: vec![Recent::filled(Pack::ZERO); count(true)],
             histories: vec![History::new(shape.remembered.len(), shape.memory_span); histories],
+            lanes: solver.adaptive().map_or(Vec::new(), |system| vec![adaptive::Lane::new(system); PACK]),
+            placed: Pack::ONE,
         };
         if shape.method == Method::Map {
             interpolator::weights(0.0);
         }
         let which = about.outputs[outputs.clone()].iter().map(|output| output.which).collect();
+        let traced = (0..shape.dimension)
+            .filter(|&it| it < TRACED_VARIABLES || it == about.loop_variable || shape.first_angle() == Some(it));
         Self {
             isa,
+            lanes: solver.adaptive().map(|system| Box::new(Lanes::new(system, traced.collect(), about.loop_variable))),
             groups: vec![group; groups],
             work: Box::new(Work::new(shape, about.knobs.len(), which)),
             outputs: vec![[Tile::ZERO; FRAMES]; outputs.len()],
@@ -85,6 +98,12 @@ impl Bank {
             iteration_phase: 0.0,
             solver,
         }
+    }
+
+    /// Each lane gets noise of its own.
+    pub fn seed_noise(&mut self, seed: u64) {
+        let mut seeds = fastrand::Rng::with_seed(seed);
+        self.groups.iter_mut().flat_map(|group| &mut group.lanes).for_each(|lane| lane.reseed(seeds.u64(..)));
     }
 
     /// Forgets what outlasts a note.
@@ -106,8 +125,10 @@ impl Bank {
     pub fn place(&mut self, group: usize, lane: usize, mut state: impl FnMut(usize, f32) -> f32) {
         let group = &mut self.groups[group];
         for (index, (value, carry)) in group.state.iter_mut().zip(&mut group.carry).enumerate() {
-            (value[lane], carry[lane]) = (state(index, value[lane]), 0.0);
+            value[lane] = state(index, value[lane]);
+            carry[lane] = 0.0;
         }
+        group.placed[lane] = 1.0;
     }
 
     /// Computes other outputs from now on, as many as before.
@@ -119,7 +140,8 @@ impl Bank {
 
     /// As if each of a lane's outputs had long been at `resting`.
     pub fn settle_outputs(&mut self, group: usize, lane: usize, resting: f32) {
-        let Group { division, smoothers, iterates, .. } = &mut self.groups[group];
+        let Group { division, smoothers, iterates, lanes, .. } = &mut self.groups[group];
+        lanes.get_mut(lane).into_iter().for_each(|lane| lane.settle(resting));
         for smoother in smoothers {
             smoother.end.value[lane] = resting;
             smoother.end.slope[lane] = 0.0;
@@ -210,6 +232,9 @@ impl Bank {
     pub fn advance(&mut self, batch: &Batch) {
         let (work, groups) = (&mut *self.work, &self.groups[batch.groups.clone()]);
         work.keep_trail = batch.keep_trail;
+        if self.lanes.is_some() {
+            return self.advance_each_lane(batch);
+        }
         for (column, group) in groups.iter().enumerate() {
             for (index, (&value, &carry)) in group.state.iter().zip(&group.carry).enumerate() {
                 work.state[index].set_pack(column, value);
@@ -262,6 +287,27 @@ impl Bank {
                     let value = raw[taken - 1].pack(column);
                     let before = if taken > 1 { raw[taken - 2].pack(column) } else { smoother.end.value };
                     smoother.end = Ending { value, slope: (value - before) * steps as f64 };
+                }
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn advance_each_lane(&mut self, batch: &Batch) {
+        let (Some(system), Some(shared)) = (self.solver.adaptive(), &mut self.lanes) else { return };
+        self.work.frames = batch.frames.clone();
+        self.work.counts_loops = batch.counts_loops;
+        for (column, Group { state, lanes, placed, smoothers, .. }) in
+            self.groups[batch.groups.clone()].iter_mut().enumerate()
+        {
+            for (index, lane) in lanes.iter_mut().enumerate() {
+                if std::mem::take(&mut placed[index]) != 0.0 {
+                    lane.restart(system, state.iter().map(|values| values[index]));
+                }
+                if shared.play(system, lane, column * PACK + index, &mut self.work, &mut self.outputs[0]) {
+                    state.iter_mut().enumerate().for_each(|(variable, values)| values[index] = lane.value(variable));
+                    // So that an output which is no number is seen as a runaway.
+                    smoothers[0].sums[0][index] = self.outputs[0][batch.frames.end - 1].0[column * PACK + index];
                 }
             }
         }

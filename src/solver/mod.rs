@@ -1,18 +1,22 @@
 //! Steppers: each system's rule advanced in time, in f64 for analysis and in SIMD f32 for sound.
 
+mod adaptive;
 mod bank;
 mod builtin;
 mod history;
 mod orbit;
 mod steppers;
 mod typed;
+mod typed_kernel;
 mod work;
 
-pub use bank::{Bank, Batch};
+pub use adaptive::{Stepping, WORK_PER_SECOND, noise_step};
+pub use bank::{Bank, Batch, TRACED_VARIABLES};
 pub use builtin::catalogue;
 pub use orbit::Orbit;
 pub use typed::Typed;
 
+use self::adaptive::{Adaptive, Room, Stepper};
 use self::history::History;
 use self::work::Work;
 use crate::dsp::Isa;
@@ -22,6 +26,8 @@ use crate::systems::About;
 pub enum Method {
     /// Takes a step of any size.
     Flow,
+    /// A flow that chooses its own steps.
+    Adaptive,
     /// Also reads its own past, so a step cannot be taken back.
     Delay,
     /// Iterates at a fixed rate, with the note's frequency as its step.
@@ -44,12 +50,21 @@ pub struct Shape {
     /// The variables that are remembered for delays, and for how long.
     pub remembered: Vec<usize>,
     pub memory_span: f64,
+    /// What the interpreter needs for one solution, and for many side by side.
     pub registers: usize,
+    pub lane_registers: usize,
+    /// What typed equations cost each time that they are worked out, in plain operations.
+    pub work: u64,
 }
 
 impl Shape {
     pub fn is_angle(&self, variable: usize) -> bool {
         self.angles.binary_search(&variable).is_ok()
+    }
+
+    /// Whether a state, with its past, means the same in both.
+    pub fn is_like(&self, other: &Self) -> bool {
+        (self.dimension, &self.remembered, self.memory_span) == (other.dimension, &other.remembered, other.memory_span)
     }
 
     pub fn first_angle(&self) -> Option<usize> {
@@ -62,6 +77,7 @@ impl Shape {
 pub struct Memory {
     history: Vec<History>,
     registers: Vec<f64>,
+    adaptive: Option<Box<(Stepper, Room)>>,
 }
 
 /// A system with its stepper. Use it through an `Orbit` or a `Bank`.
@@ -74,6 +90,11 @@ pub trait Solver: Send + Sync {
     /// The derivative with every delay at zero, or the move that a map makes when its step is zero.
     fn field(&self, state: &[f64], knobs: &[f64], memory: &mut Memory, result: &mut [f64]);
     fn output(&self, state: &[f64], knobs: &[f64], memory: &mut Memory, which: usize) -> f64;
+
+    /// Present for `Method::Adaptive`. Such a system is stepped through this, and not by `run` or `step`.
+    fn adaptive(&self) -> Option<&Adaptive> {
+        None
+    }
 
     /// Gets `memory` ready for these knobs.
     fn prepare(&self, _knobs: &[f64], _memory: &mut Memory) {}

@@ -1,5 +1,6 @@
 //! One solution in f64: for tables, traces and pictures.
 
+use super::adaptive::{Demand, Room, Stepper};
 use super::history::History;
 use super::{Memory, Method, Shape, Solver};
 use crate::dsp::Lane;
@@ -20,7 +21,13 @@ impl<'a> Orbit<'a> {
         let shape = solver.shape();
         let mut state = solver.about().starts[0].clone();
         state[..start.len()].copy_from_slice(start);
-        let mut memory = Memory { history: Vec::new(), registers: vec![0.0; shape.registers] };
+        let mut memory = Memory { history: Vec::new(), registers: vec![0.0; shape.registers], adaptive: None };
+        if let Some(system) = solver.adaptive() {
+            let (mut stepper, mut room) = (Stepper::new(system, 1), Room::new(system));
+            stepper.restart(system, state.iter().copied());
+            room.set_knobs(system, knobs.iter().copied());
+            memory.adaptive = Some(Box::new((stepper, room)));
+        }
         if shape.method == Method::Delay {
             let mut history = History::new(shape.remembered.len(), shape.memory_span);
             let present = |line: usize| state[shape.remembered[line]] as f32;
@@ -46,7 +53,49 @@ impl<'a> Orbit<'a> {
     /// For a map, `size` is its Ω.
     #[inline]
     pub fn step(&mut self, size: f64) {
+        if self.memory.adaptive.is_some() {
+            return self.cover(size);
+        }
         self.solver.step(&mut self.state, &self.knobs, size, &mut self.memory);
+    }
+
+    /// In as many steps as an adaptive system needs, within a limit that no smooth one reaches.
+    fn cover(&mut self, time: f64) {
+        const MOST_STEPS: usize = 20_000;
+        let (tolerance, mut left) = (self.solver.adaptive().map_or(0.0, |system| system.stepping.tolerance), time);
+        for _ in 0..MOST_STEPS {
+            if left <= 1e-12 * time {
+                return;
+            }
+            left -= self.own_step(left, tolerance);
+        }
+    }
+
+    /// One step of an adaptive system. Gives the time that has passed, which is none at a jump.
+    pub fn own_step(&mut self, longest: f64, tolerance: f64) -> f64 {
+        let (Some(system), Some((stepper, room))) = (self.solver.adaptive(), self.memory.adaptive.as_deref_mut())
+        else {
+            self.step(longest);
+            return longest;
+        };
+        if !self.state.iter().zip(stepper.state()).enumerate().all(|(variable, (&own, &known))| {
+            own == known || (self.solver.shape().is_angle(variable) && own == known.wrapped())
+        }) {
+            stepper.place(system, self.state.iter().copied());
+        }
+        let time = stepper.step(system, room, Demand { tolerance, longest, force: 0.0 });
+        self.state.copy_from_slice(stepper.state());
+        time
+    }
+
+    /// For an adaptive system, the state when this share of its last step had passed.
+    pub fn within_step(&self, share: f64) -> Option<Vec<f64>> {
+        Some(self.memory.adaptive.as_ref()?.0.within_step(share).collect())
+    }
+
+    /// For an adaptive system, what its steps have cost so far, in plain operations.
+    pub fn work(&self) -> Option<u64> {
+        Some(self.memory.adaptive.as_ref()?.1.work)
     }
 
     /// Covers `time` in equal steps no longer than `longest`.

@@ -82,6 +82,8 @@ pub trait Step<Kind, const N: usize, const P: usize>: System<N, P> + Sized {
             // Ten periods, for delays given in milliseconds.
             memory_span: 64.0,
             registers: 0,
+            lane_registers: 0,
+            work: 0,
         }
     }
 

@@ -1,82 +1,64 @@
-//! Steps typed equations, by interpreting their programs across whole vectors of lanes.
+//! Typed equations as a solver: one equal step of a flow, of a flow with delays or of a map, for any lane type.
 
+use super::adaptive::{Adaptive, Stepping};
 use super::history::{self, History, MOST_TAPS, Tap};
 use super::steppers::add_compensated;
+use super::typed_kernel::Kernel;
 use super::work::Work;
 use super::{Memory, Method, Shape, Solver};
-use crate::dsp::spline::MOST_STEPS;
-use crate::dsp::{FRAMES, Isa, Lane, PACK, TILE_PACKS, Task, Tile, Vector};
-use crate::equations::{Equations, Problem, REGISTERS, Register, Registers, execute};
+use crate::dsp::{Isa, Lane, Vector};
+use crate::equations::{Equations, LANE_REGISTERS, MOST_IN_LANES, Register, Registers};
 use crate::systems::About;
-
-/// The most variables, helpers included, that the kernel keeps on its stack.
-const MOST_IN_LANES: usize = 48;
 
 pub struct Typed {
     equations: Equations,
     shape: Shape,
-}
-
-struct InTiles<'a, V> {
-    tiles: &'a mut [Tile; REGISTERS],
-    zero: V,
-    lane: usize,
-}
-
-impl<V: Vector> Registers<V> for InTiles<'_, V> {
-    #[inline(always)]
-    fn get(&self, register: Register) -> V {
-        self.zero.load(&self.tiles[usize::from(register) % REGISTERS].0, self.lane)
-    }
-
-    #[inline(always)]
-    fn set(&mut self, register: Register, value: V) {
-        value.store(&mut self.tiles[usize::from(register) % REGISTERS].0, self.lane);
-    }
-}
-
-impl Registers<f64> for Vec<f64> {
-    #[inline(always)]
-    fn get(&self, register: Register) -> f64 {
-        self[usize::from(register)]
-    }
-
-    #[inline(always)]
-    fn set(&mut self, register: Register, value: f64) {
-        self[usize::from(register)] = value;
-    }
+    adaptive: Option<Adaptive>,
 }
 
 /// One variable through a step. Its trial values are in its register.
 #[derive(Clone, Copy)]
-struct Variable<V> {
-    value: V,
-    carry: V,
-    slopes: V,
+pub struct Variable<V> {
+    pub value: V,
+    pub carry: V,
+    pub slopes: V,
 }
 
 impl Typed {
+    /// With equal steps, if they can follow it. A flow that depends on t soon outgrows f32.
     pub fn new(equations: Equations) -> Self {
-        let method = match (&equations.delayed, equations.is_map) {
-            (_, true) => Method::Iterated,
-            (Some(_), _) => Method::Delay,
+        let needs_own_steps = equations.beyond_lanes().is_some() || equations.dynamics.clock.is_some();
+        let stepping = needs_own_steps.then(|| Stepping::as_written(&equations));
+        Self::stepped(equations, stepping)
+    }
+
+    /// A flow that is given a `stepping` chooses its own steps.
+    pub fn stepped(equations: Equations, stepping: Option<Stepping>) -> Self {
+        let adaptive =
+            stepping.filter(|_| equations.is_flow()).and_then(|stepping| Adaptive::new(&equations, stepping));
+        let method = match (&adaptive, &equations.delayed) {
+            _ if equations.is_map => Method::Iterated,
+            (Some(_), _) => Method::Adaptive,
+            (_, Some(_)) => Method::Delay,
             _ => Method::Flow,
         };
         let shape = Shape {
             method,
-            dimension: equations.about.starts[0].len(),
-            angles: equations.angles.clone(),
-            clock: equations.clock,
+            dimension: equations.dynamics.start.len(),
+            angles: equations.dynamics.angles.clone(),
+            clock: equations.dynamics.clock,
             forced: equations.forced,
             remembered: equations.delayed.as_ref().map(|delayed| delayed.lines.clone()).unwrap_or_default(),
             memory_span: equations.delayed.as_ref().map_or(1.0, |delayed| delayed.span),
-            registers: REGISTERS,
+            registers: equations.program.registers,
+            work: equations.program.field.work + 4 * equations.dynamics.start.len() as u64,
+            lane_registers: if adaptive.is_some() { 0 } else { LANE_REGISTERS },
         };
-        Self { equations, shape }
+        Self { equations, shape, adaptive }
     }
 
-    pub fn warnings(&self) -> &[Problem] {
-        &self.equations.warnings
+    pub fn equations(&self) -> &Equations {
+        &self.equations
     }
 
     /// Puts the state in the registers, with every delay at zero.
@@ -90,12 +72,12 @@ impl Typed {
     }
 
     #[inline(always)]
-    fn signal<L: Lane>(&self, registers: &mut impl Registers<L>, which: usize) -> L {
+    pub fn signal<L: Lane>(&self, registers: &mut (impl Registers<L> + ?Sized), which: usize) -> L {
         if which > 0 {
             return registers.get(which as Register - 1);
         }
         let section = &self.equations.program.output;
-        execute(&section.ops, registers);
+        self.equations.program.run(section, registers);
         let value = registers.get(section.results[0]);
         if !self.equations.is_map {
             return value;
@@ -108,10 +90,10 @@ impl Typed {
 
     /// The registers hold the state before and after.
     #[inline(always)]
-    fn flow<V: Vector>(
+    pub fn flow<V: Vector>(
         &self,
         state: &mut [Variable<V>],
-        registers: &mut impl Registers<V>,
+        registers: &mut (impl Registers<V> + ?Sized),
         size: V,
         force: V,
         taps: &[Tap<V>],
@@ -124,7 +106,7 @@ impl Typed {
                     registers.set(register, tap.at(progress, registers.get(delayed.lines[line] as Register)));
                 }
             }
-            execute(&program.field.ops, registers);
+            program.run(&program.field, registers);
             for (index, (variable, &result)) in state.iter_mut().zip(&program.field.results).enumerate() {
                 let slope = if index == *forced { registers.get(result) + force } else { registers.get(result) };
                 let trial = if stage == 3 {
@@ -145,10 +127,10 @@ impl Typed {
     }
 
     #[inline(always)]
-    fn flow_with_delays<V: Vector>(
+    pub fn flow_with_delays<V: Vector>(
         &self,
         state: &mut [Variable<V>],
-        registers: &mut impl Registers<V>,
+        registers: &mut (impl Registers<V> + ?Sized),
         (size, force): (V, V),
         past: &mut [History],
     ) {
@@ -168,14 +150,20 @@ impl Typed {
 
     /// Iterates in the lanes where a whole unit of time has gone by.
     #[inline(always)]
-    fn iterate<V: Vector>(&self, state: &mut [Variable<V>], registers: &mut impl Registers<V>, size: V, force: V) {
+    pub fn iterate<V: Vector>(
+        &self,
+        state: &mut [Variable<V>],
+        registers: &mut (impl Registers<V> + ?Sized),
+        size: V,
+        force: V,
+    ) {
         let program = &self.equations.program;
         let [variables @ .., last_output, since] = state else { return };
         let (elapsed, one) = (since.value + size, size.constant(1.0));
-        execute(&program.output.ops, registers);
+        program.run(&program.output, registers);
         last_output.value = elapsed.if_less(one, last_output.value, registers.get(program.output.results[0]));
         since.value = elapsed.if_less(one, elapsed, (elapsed - 1.0).min(one));
-        execute(&program.field.ops, registers);
+        program.run(&program.field, registers);
         for (index, (variable, &result)) in variables.iter_mut().zip(&program.field.results).enumerate() {
             let next = if index == 0 { registers.get(result) + force } else { registers.get(result) };
             variable.value = elapsed.if_less(one, variable.value, next);
@@ -205,20 +193,23 @@ impl Solver for Typed {
         }
     }
 
-    fn prepare(&self, knobs: &[f64], memory: &mut Memory) {
-        let program = &self.equations.program;
-        program.constants.iter().for_each(|&(register, value)| memory.registers.set(register, value));
-        memory.registers[usize::from(program.first_knob)..][..knobs.len()].copy_from_slice(knobs);
-        execute(&program.setup.ops, &mut memory.registers);
+    fn adaptive(&self) -> Option<&Adaptive> {
+        self.adaptive.as_ref()
     }
 
-    fn step(&self, state: &mut [f64], _: &[f64], size: f64, Memory { history, registers }: &mut Memory) {
+    fn prepare(&self, knobs: &[f64], memory: &mut Memory) {
+        self.equations.program.prepare(knobs.iter().copied(), &mut memory.registers);
+    }
+
+    fn step(&self, state: &mut [f64], _: &[f64], size: f64, Memory { history, registers, .. }: &mut Memory) {
+        let registers = &mut registers[..];
         // Small systems are stepped millions of times in a calibration, and are spared clearing the large array.
         let blank = Variable { value: 0.0, carry: 0.0, slopes: 0.0 };
         let variables = if state.len() <= 4 { &mut [blank; 4][..] } else { &mut [blank; MOST_IN_LANES][..] };
         let variables = &mut variables[..state.len()];
         for (index, (variable, &value)) in variables.iter_mut().zip(&*state).enumerate() {
-            (variable.value, registers[index]) = (value, value);
+            variable.value = value;
+            registers[index] = value;
         }
         match self.shape.method {
             Method::Flow => self.flow(variables, registers, size, 0.0, &[]),
@@ -231,7 +222,7 @@ impl Solver for Typed {
     fn field(&self, state: &[f64], _: &[f64], memory: &mut Memory, result: &mut [f64]) {
         let section = &self.equations.program.field;
         self.load(state, &mut memory.registers);
-        execute(&section.ops, &mut memory.registers);
+        self.equations.program.run(section, &mut memory.registers[..]);
         result.fill(0.0);
         for (index, &register) in section.results.iter().enumerate() {
             result[index] =
@@ -241,89 +232,10 @@ impl Solver for Typed {
 
     fn output(&self, state: &[f64], _: &[f64], memory: &mut Memory, which: usize) -> f64 {
         memory.registers.iter_mut().zip(state).for_each(|(register, &value)| *register = value);
-        self.signal(&mut memory.registers, which)
+        self.signal(&mut memory.registers[..], which)
     }
 
     fn before_start(&self, line: usize, time: f64, knobs: &[f64]) -> Option<f64> {
-        self.equations.delayed.as_ref().map(|delayed| delayed.before_start(line, time, knobs))
-    }
-}
-
-/// Plain flows get a kernel of their own, with nothing else in its inner loop.
-/// In the plane, the commonest case, the known size lets the state stay in the processor's registers.
-struct Kernel<'a, const PLAIN: bool, const PLANAR: bool> {
-    typed: &'a Typed,
-    work: &'a mut Work,
-    past: &'a mut [History],
-}
-
-impl<const PLAIN: bool, const PLANAR: bool> Task for Kernel<'_, PLAIN, PLANAR> {
-    const INTERLEAVE: bool = true;
-
-    #[inline(always)]
-    fn run<V: Vector>(&mut self, zero: V, first_lane: usize) {
-        let lane = first_lane.min(PACK * TILE_PACKS - V::LANES);
-        let Typed { equations: Equations { program, .. }, shape } = self.typed;
-        let Work {
-            inputs,
-            state: values,
-            carry,
-            frames,
-            steps,
-            step_share,
-            which,
-            outputs,
-            trail,
-            keep_trail,
-            registers,
-            ..
-        } = self.work;
-        let Some(tiles) = registers.first_chunk_mut() else { return };
-        let mut registers = InTiles { tiles, zero, lane };
-        let mut state = [Variable { value: zero, carry: zero, slopes: zero }; MOST_IN_LANES];
-        let state = &mut state[..if const { PLANAR } { 2 } else { shape.dimension }];
-        for (index, variable) in state.iter_mut().enumerate() {
-            (variable.value, variable.carry) = (zero.load(&values[index].0, lane), zero.load(&carry[index].0, lane));
-            registers.set(index as Register, variable.value);
-        }
-        for &(register, value) in &program.constants {
-            registers.set(register, zero.constant(value));
-        }
-        let knobs_move = inputs.knobs.iter().any(|knob| knob.is_moving());
-        let mut taken = 0;
-        for frame in frames.start..frames.end.min(FRAMES) {
-            let (size, force) =
-                (inputs.rate.read(zero, frame, lane) * zero.splat(*step_share), inputs.force.read(zero, frame, lane));
-            if knobs_move || frame == frames.start {
-                for (register, knob) in (program.first_knob..).zip(&inputs.knobs) {
-                    registers.set(register, knob.read(zero, frame, lane));
-                }
-                execute(&program.setup.ops, &mut registers);
-            }
-            for _ in 0..steps[frame] {
-                if const { PLAIN } {
-                    self.typed.flow(state, &mut registers, size, force, &[]);
-                } else if shape.method == Method::Delay {
-                    self.typed.flow_with_delays(state, &mut registers, (size, force), self.past);
-                } else {
-                    self.typed.iterate(state, &mut registers, size, force);
-                }
-                self.typed.signal(&mut registers, which[0]).store(&mut outputs[0][taken % MOST_STEPS].0, lane);
-                taken += 1;
-            }
-            if !shape.angles.is_empty() || *keep_trail {
-                for (index, variable) in state.iter_mut().enumerate() {
-                    if shape.is_angle(index) {
-                        variable.value = variable.value.wrapped();
-                        registers.set(index as Register, variable.value);
-                    }
-                    variable.value.store(&mut trail[index][frame].0, lane);
-                }
-            }
-        }
-        for (index, variable) in state.iter().enumerate() {
-            variable.value.store(&mut values[index].0, lane);
-            variable.carry.store(&mut carry[index].0, lane);
-        }
+        self.equations.before_start(line, time, knobs)
     }
 }

@@ -44,6 +44,11 @@ impl Input {
     }
 
     #[inline(always)]
+    pub fn of_lane(&self, frame: usize, lane: usize) -> f32 {
+        self.rows[frame & self.mask & (FRAMES - 1)].0[lane]
+    }
+
+    #[inline(always)]
     pub fn read<V: Vector>(&self, zero: V, frame: usize, lane: usize) -> V {
         zero.load(&self.rows[frame & self.mask & (FRAMES - 1)].0, lane)
     }
@@ -54,6 +59,8 @@ pub struct Inputs {
     pub rate: Input,
     pub force: Input,
     pub knobs: Vec<Input>,
+    /// Whether any knob moves at audio rate.
+    pub is_shaken: bool,
 }
 
 pub struct Work {
@@ -73,6 +80,7 @@ pub struct Work {
     /// For each variable, its value after every frame. Kept only if `keep_trail`.
     pub trail: Vec<[Tile; FRAMES]>,
     pub keep_trail: bool,
+    pub counts_loops: bool,
     pub registers: Vec<Tile>,
     /// Room for the band-limiter.
     pub sums: [Tile; spline::ORDER],
@@ -81,7 +89,12 @@ pub struct Work {
 impl Work {
     pub fn new(shape: &Shape, knobs: usize, which: Vec<usize>) -> Self {
         Self {
-            inputs: Inputs { rate: Input::STILL, force: Input::STILL, knobs: vec![Input::STILL; knobs] },
+            inputs: Inputs {
+                rate: Input::STILL,
+                force: Input::STILL,
+                knobs: vec![Input::STILL; knobs],
+                is_shaken: false,
+            },
             state: vec![Tile::ZERO; shape.dimension],
             carry: vec![Tile::ZERO; shape.dimension],
             frames: 0..0,
@@ -91,8 +104,9 @@ impl Work {
             which,
             trail: vec![[Tile::ZERO; FRAMES]; shape.dimension],
             keep_trail: false,
+            counts_loops: false,
             sums: [Tile::ZERO; spline::ORDER],
-            registers: resident(shape.registers, Tile::ZERO),
+            registers: resident(shape.lane_registers, Tile::ZERO),
         }
     }
 }

@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use super::Workbench;
-use crate::equations;
-use crate::patch::{System, files};
+use crate::patch::{System, model_file};
 
 impl Workbench {
     /// Typing is no step of undo: the text field has its own.
@@ -40,7 +39,7 @@ impl Workbench {
     }
 
     pub fn open_equations(&mut self, slot: usize, path: &Path) {
-        match files::read_text(path, equations::MOST_BYTES) {
+        match model_file::read(path) {
             Ok(text) => self.replace_equations(slot, &text),
             Err(error) => self.notices.complain(error),
         }

@@ -31,7 +31,7 @@ pub struct Path<'a> {
 impl<'a> Path<'a> {
     pub fn new(orbit: Orbit<'a>, tolerance: f64) -> Self {
         let step = match orbit.shape().method {
-            Method::Flow => 1e-9,
+            Method::Flow | Method::Adaptive => 1e-9,
             Method::Delay => step_for_delays(&orbit),
             Method::Map | Method::Iterated => ITERATED_STEP,
         };
@@ -67,13 +67,15 @@ impl<'a> Path<'a> {
     }
 
     pub fn is_adaptive(&self) -> bool {
-        self.orbit.shape().method == Method::Flow
+        matches!(self.orbit.shape().method, Method::Flow | Method::Adaptive)
     }
 
     /// Takes one step, of at most `longest` if the step is free to vary.
     pub fn step(&mut self, longest: f64) -> Result<(), RanAway> {
         self.before.copy_from_slice(&self.orbit.state);
-        if self.is_adaptive() {
+        if self.orbit.shape().method == Method::Adaptive {
+            self.last_step = self.orbit.own_step(longest, self.tolerance);
+        } else if self.is_adaptive() {
             self.adaptive_step(longest)?;
         } else {
             self.orbit.step(self.omega.unwrap_or(self.next_step));

@@ -51,8 +51,15 @@ impl Oscillator {
         {
             batch = low;
         }
-        let keep_trail = self.is_watched || self.setup.switches.sonified || batch.iter().any(|copy| copy.pace.follows);
-        Some(Batch { groups: first..first + batch.len(), frames: frames.clone(), steps: most(batch), keep_trail })
+        let counts_loops = batch.iter().any(|copy| copy.pace.follows);
+        let keep_trail = self.is_watched || self.setup.switches.sonified || counts_loops;
+        Some(Batch {
+            groups: first..first + batch.len(),
+            frames: frames.clone(),
+            steps: most(batch),
+            keep_trail,
+            counts_loops,
+        })
     }
 
     /// Writes the solver's inputs for a batch.
@@ -84,6 +91,7 @@ impl Oscillator {
         let packs = &self.packs[batch.groups.start / self.setup.copies..=(batch.groups.end - 1) / self.setup.copies];
         inputs.rate.set_moving(driver.bends() || copies.iter().any(|copy| !copy.pace.rate.is_still()));
         inputs.force.set_moving(driver.forces());
+        inputs.is_shaken = !driver.shaken().is_empty();
         for (index, input) in inputs.knobs.iter_mut().enumerate() {
             input
                 .set_moving(driver.shaken().contains(&index) || packs.iter().any(|pack| !pack.knobs[index].is_still()));

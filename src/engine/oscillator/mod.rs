@@ -20,11 +20,11 @@ use self::level::Level;
 use self::pace::Pace;
 use self::tuner::Tuner;
 use crate::dsp::{Pack, Ramp, SILENCE, Signal};
-use crate::solver::Bank;
+use crate::solver::{Bank, TRACED_VARIABLES};
 use crate::systems::MAP_HERTZ;
 
 /// The most variables that a portrait can follow.
-pub const WATCHED_VARIABLES: usize = 16;
+pub const WATCHED_VARIABLES: usize = TRACED_VARIABLES;
 /// A map that is an LFO keeps a fixed pace too, below the slowest rate of blocks.
 const SLOW_MAP_HERTZ: f32 = 1000.0;
 
@@ -102,8 +102,11 @@ impl Oscillator {
         let copy = UnisonCopy { signals: vec![SILENCE; outputs.len()], ..UnisonCopy::default() };
         let map_hertz = if is_audio { MAP_HERTZ } else { SLOW_MAP_HERTZ };
         let iterations = (f64::from(map_hertz) / f64::from(setup.frames_per_second)).min(1.0);
+        let mut bank =
+            Bank::new(model.solver.clone(), setup.isa, setup.packs * setup.copies, outputs.clone(), iterations);
+        bank.seed_noise(setup.seed);
         Self {
-            bank: Bank::new(model.solver.clone(), setup.isa, setup.packs * setup.copies, outputs.clone(), iterations),
+            bank,
             packs: vec![pack; setup.packs],
             copies: vec![copy; setup.packs * setup.copies],
             drive: Box::default(),
@@ -119,6 +122,7 @@ impl Oscillator {
     pub fn reset(&mut self) {
         self.random.seed(self.setup.seed);
         self.bank.reset();
+        self.bank.seed_noise(self.setup.seed);
         self.packs.iter_mut().for_each(|pack| pack.active = Pack::ZERO);
         for copy in &mut self.copies {
             *copy = UnisonCopy { signals: std::mem::take(&mut copy.signals), ..UnisonCopy::default() };

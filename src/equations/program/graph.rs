@@ -74,6 +74,8 @@ pub enum Node {
     /// A delayed value, by its number.
     Past(usize),
     Time,
+    /// The number at this place among those that the graph stores.
+    Entry(Id),
     Unary(Unary, Id),
     Binary(Binary, Id, Id),
     /// The third if the first is less than the second, else the fourth.
@@ -83,7 +85,7 @@ pub enum Node {
 impl Node {
     pub fn inputs(self) -> Vec<Id> {
         match self {
-            Self::Unary(_, x) => vec![x],
+            Self::Unary(_, x) | Self::Entry(x) => vec![x],
             Self::Binary(_, a, b) => vec![a, b],
             Self::IfLess(inputs) => inputs.to_vec(),
             _ => Vec::new(),
@@ -91,12 +93,15 @@ impl Node {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Graph {
     nodes: Vec<Node>,
     /// Whether each node changes along an orbit, as opposed to only with the knobs.
     moving: Vec<bool>,
     known: HashMap<Node, Id>,
+    /// The entries of all tables, and where each table begins.
+    pub entries: Vec<f64>,
+    tables: HashMap<String, usize>,
 }
 
 impl Graph {
@@ -118,6 +123,14 @@ impl Graph {
             self.moving.push(moves || node.inputs().iter().any(|input| self.moving[input.0]));
             self.nodes.push(node);
             Id(self.nodes.len() - 1)
+        })
+    }
+
+    /// Gives the place of the table's first entry.
+    pub fn store(&mut self, name: &str, table: &[f64]) -> usize {
+        *self.tables.entry(name.into()).or_insert_with(|| {
+            self.entries.extend(table);
+            self.entries.len() - table.len()
         })
     }
 
@@ -188,8 +201,8 @@ impl Graph {
         uses
     }
 
-    /// A slow evaluation, for the few values needed before a system runs.
-    pub fn evaluate(&self, id: Id, leaf: impl Fn(Node) -> f64) -> f64 {
+    /// A slow evaluation, for the few values needed before a system runs. What is not given is 0.
+    pub fn evaluate(&self, id: Id, knobs: &[f64], state: &[f64], time: f64) -> f64 {
         let mut values: Vec<f64> = Vec::with_capacity(id.0 + 1);
         for &node in &self.nodes[..=id.0] {
             values.push(match node {
@@ -197,9 +210,19 @@ impl Graph {
                 Node::Unary(function, x) => function.apply(values[x.0]),
                 Node::Binary(operator, a, b) => operator.apply(values[a.0], values[b.0]),
                 Node::IfLess([a, b, c, d]) => values[a.0].if_less(values[b.0], values[c.0], values[d.0]),
-                _ => leaf(node),
+                Node::Entry(place) => entry(&self.entries, values[place.0]),
+                Node::Knob(index) => knobs.get(index).copied().unwrap_or(0.0),
+                Node::Variable(index) => state.get(index).copied().unwrap_or(0.0),
+                Node::Past(_) => 0.0,
+                Node::Time => time,
             });
         }
         values[id.0]
     }
+}
+
+/// A place that is no number, or is outside, gives 0.
+#[inline(always)]
+pub fn entry(entries: &[f64], place: f64) -> f64 {
+    entries.get(place as usize).copied().unwrap_or(0.0)
 }

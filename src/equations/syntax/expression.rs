@@ -14,13 +14,42 @@ pub enum Expression {
     /// `if()then()else()` is a call of `if` with three arguments.
     Call(String, Vec<Expression>, Position),
     Negated(Box<Expression>),
+    /// `sum(first, last)of(term)`, in whose term `i'` counts.
+    Sum(Box<[Expression; 3]>, Position),
     /// Flat, so that a long sum is no deep tree.
     Chain(Box<Expression>, Vec<(&'static str, Expression)>),
 }
 
+/// What `inf` stands for. It is finite, in f32 too, so that it can be multiplied by zero.
+pub const INFINITY: f64 = 1e30;
+pub const SUM_INDEX: &str = "i'";
+
+impl Expression {
+    fn unsigned(&self) -> &Self {
+        if let Self::Negated(inner) = self { inner } else { self }
+    }
+
+    pub fn is_plain_number(&self) -> bool {
+        matches!(self.unsigned(), Self::Number(_))
+    }
+
+    pub fn is_infinite(&self) -> bool {
+        match self.unsigned() {
+            Self::Number(number) => *number >= INFINITY,
+            Self::Name(name, _) => name == "inf",
+            _ => false,
+        }
+    }
+}
+
+/// Reads as far as one expression goes.
+pub fn parse_one(tokens: &mut Tokens) -> Result<Expression, Problem> {
+    chain(tokens, 0, 0)
+}
+
 /// Reads to the end of the line.
 pub fn parse(tokens: &mut Tokens) -> Result<Expression, Problem> {
-    let expression = chain(tokens, 0, 0)?;
+    let expression = parse_one(tokens)?;
     match tokens.peek() {
         Token::End => Ok(expression),
         Token::Symbol(")") => Err(tokens.position().problem("this “)” closes nothing")),
@@ -51,34 +80,46 @@ fn operand(tokens: &mut Tokens, level: usize, depth: usize) -> Result<Expression
 }
 
 fn atom(tokens: &mut Tokens, depth: usize) -> Result<Expression, Problem> {
-    let at = tokens.position();
     match *tokens.peek() {
         Token::Number(number) => {
             tokens.take();
             Ok(Expression::Number(number))
         }
         Token::Symbol("(") => single(tokens, depth),
-        Token::Name(_) => {
-            let name = tokens.name()?;
-            if name == "if" {
-                let mut parts = vec![single(tokens, depth)?];
-                for keyword in ["then", "else"] {
-                    if *tokens.peek() != Token::Name(keyword.into()) {
-                        return Err(tokens.unexpected(&format!("“{keyword}”, as in if(…)then(…)else(…)")));
-                    }
-                    tokens.take();
-                    parts.push(single(tokens, depth)?);
-                }
-                Ok(Expression::Call(name, parts, at))
-            } else if *tokens.peek() == Token::Symbol("(") {
-                crate::equations::functions::refuse_unsupported(&name, at)?;
-                Ok(Expression::Call(name, bracketed(tokens, depth)?, at))
-            } else {
-                Ok(Expression::Name(name, at))
-            }
-        }
+        Token::Name(_) => named(tokens, depth),
         _ => Err(tokens.unexpected("a number, a name or “(”")),
     }
+}
+
+fn named(tokens: &mut Tokens, depth: usize) -> Result<Expression, Problem> {
+    let (at, name) = (tokens.position(), tokens.name()?);
+    if name == "i" && tokens.accept(&["'"]).is_some() {
+        return Ok(Expression::Name(SUM_INDEX.into(), at));
+    } else if name == "if" {
+        let form = "if(…)then(…)else(…)";
+        let parts =
+            vec![single(tokens, depth)?, after("then", form, tokens, depth)?, after("else", form, tokens, depth)?];
+        return Ok(Expression::Call(name, parts, at));
+    } else if *tokens.peek() != Token::Symbol("(") {
+        return Ok(Expression::Name(name, at));
+    }
+    let arguments = bracketed(tokens, depth)?;
+    match &arguments[..] {
+        [first, last] if name == "sum" => {
+            let term = after("of", "sum(…,…)of(…)", tokens, depth)?;
+            Ok(Expression::Sum(Box::new([first.clone(), last.clone(), term]), at))
+        }
+        _ => Ok(Expression::Call(name, arguments, at)),
+    }
+}
+
+/// The bracket after a keyword, which is part of `form`.
+fn after(keyword: &str, form: &str, tokens: &mut Tokens, depth: usize) -> Result<Expression, Problem> {
+    if *tokens.peek() != Token::Name(keyword.into()) {
+        return Err(tokens.unexpected(&format!("“{keyword}”, as in {form}")));
+    }
+    tokens.take();
+    single(tokens, depth)
 }
 
 fn single(tokens: &mut Tokens, depth: usize) -> Result<Expression, Problem> {

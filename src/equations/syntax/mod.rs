@@ -1,5 +1,11 @@
 //! Turns text into statements.
 
+mod arrays;
+mod commands;
+mod definitions;
+mod directives;
 pub mod expression;
-pub mod statement;
+pub mod lines;
+pub mod reader;
+pub mod statements;
 mod tokens;

@@ -1,10 +1,10 @@
 //! Splits one logical line into names, numbers and symbols.
 
+use std::collections::HashSet;
+
+use super::lines::{Line, OwnedLine, first_word, is_in_word, text, trimmed, without_comment};
 use crate::equations::{Position, Problem};
 use crate::spelling::plain_minus;
-
-/// A line with its continuations joined, each character knowing where it came from.
-pub type Line = [(char, Position)];
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
@@ -51,7 +51,7 @@ pub struct Tokens {
     next: usize,
 }
 
-fn number_length(line: &Line) -> usize {
+pub fn number_length(line: &Line) -> usize {
     let at = |index: usize| line.get(index).map_or(' ', |&(character, _)| character);
     let digits = |from: usize| (from..).find(|&index| !at(index).is_ascii_digit()).unwrap_or(from);
     let mut end = digits(0);
@@ -62,26 +62,49 @@ fn number_length(line: &Line) -> usize {
     if matches!(at(end), 'e' | 'E') && at(exponent).is_ascii_digit() { digits(exponent) } else { end }
 }
 
-pub fn text(line: &Line) -> String {
-    line.iter().map(|&(character, _)| character).collect()
+/// The names like `2k` that a text defines. Any other such word is a number and a name.
+#[derive(Default)]
+pub struct DigitNames(HashSet<String>);
+
+impl DigitNames {
+    pub fn defined_in(lines: &[OwnedLine]) -> Self {
+        let mut names = HashSet::new();
+        for line in lines.iter().map(|line| without_comment(line)) {
+            let begins_a_word =
+                |&index: &usize| index == 0 || !(is_in_word(line[index - 1].0) || line[index - 1].0 == '.');
+            for start in (0..line.len()).filter(|&index| line[index].0.is_ascii_digit()).filter(begins_a_word) {
+                let (word, rest) = first_word(&line[start..]);
+                if matches!(trimmed(rest), [('=' | '\'', _), ..])
+                    && number_length(&line[start..]) < word.chars().count()
+                {
+                    names.insert(word);
+                }
+            }
+        }
+        Self(names)
+    }
+
+    fn begin(&self, line: &Line) -> bool {
+        !self.0.is_empty() && self.0.contains(&first_word(line).0)
+    }
 }
 
 impl Tokens {
-    pub fn new(line: &Line) -> Result<Self, Problem> {
+    pub fn new(line: &Line, digit_names: &DigitNames) -> Result<Self, Problem> {
         let (mut tokens, mut rest) = (Vec::new(), line);
         while let Some(&(first, at)) = rest.first() {
             let length = if first.is_whitespace() {
                 1
-            } else if first.is_ascii_digit() || first == '.' {
+            } else if (first.is_ascii_digit() && !digit_names.begin(rest)) || first == '.' {
                 let length = number_length(rest);
                 let written = text(&rest[..length]);
-                let number = plain_minus(&written).parse().ok().filter(|number: &f64| number.abs() < 1e30);
+                let number = plain_minus(&written).parse().ok().filter(|number: &f64| number.is_finite());
                 tokens.push((
                     Token::Number(number.ok_or_else(|| at.problem(format!("“{written}” is not a usable number")))?),
                     at,
                 ));
                 length
-            } else if first.is_alphabetic() || first == '_' {
+            } else if first.is_alphabetic() || first.is_ascii_digit() || first == '_' {
                 let length =
                     rest.iter().take_while(|(c, _)| c.is_alphabetic() || c.is_ascii_digit() || *c == '_').count();
                 tokens.push((Token::Name(text(&rest[..length]).to_lowercase()), at));

@@ -1,0 +1,212 @@
+//! A system as a graph, which can still be varied, and the programs that it compiles to.
+
+use serde::{Deserialize, Serialize};
+
+use super::lower::Noise;
+use super::program::graph::{Binary, Graph, Id, Node, Unary};
+use super::program::{Layout, Program, Roots, Section, jacobian};
+use super::syntax::statements::Crossing;
+
+#[derive(Clone)]
+pub struct Event {
+    pub crossing: Crossing,
+    pub condition: Id,
+    /// Variables and their new values. Each sees those before it.
+    pub assignments: Vec<(usize, Id)>,
+    /// It puts the whole state back, and so sets off no other event.
+    pub is_restart: bool,
+}
+
+#[derive(Clone)]
+pub struct Dynamics {
+    pub(super) graph: Graph,
+    /// One for each variable and helper, but for a map's last two.
+    pub(super) field: Vec<Id>,
+    pub(super) output: Id,
+    /// The length of each delay.
+    pub(super) delays: Vec<Id>,
+    pub(super) knobs: usize,
+    pub start: Vec<f64>,
+    /// The variables that count modulo 2π, in rising order.
+    pub angles: Vec<usize>,
+    /// The helper variable that counts t.
+    pub clock: Option<usize>,
+    pub noises: Vec<Noise>,
+    pub events: Vec<Event>,
+}
+
+/// How a system is changed to make it playable.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Variation {
+    /// Variables that were found to be angles.
+    pub angles: Vec<usize>,
+    /// The variable that is heard, in place of the text's own choice.
+    pub output: Option<usize>,
+    /// Variables that stand still: counters that nothing depends on, or the clock.
+    pub frozen: Vec<usize>,
+    pub restart: Option<Restart>,
+}
+
+/// The system is put back to `state` each time that `duration` has passed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Restart {
+    pub state: Vec<f64>,
+    pub duration: f64,
+}
+
+/// A program with all that steps of varying length need.
+pub struct FullProgram {
+    pub program: Program,
+    /// The row and column of each entry of the Jacobian matrix, unless that is too large to use.
+    pub pattern: Option<Vec<(usize, usize)>>,
+    /// The variables that move at a steady speed, and that switches depend on.
+    pub timers: Vec<usize>,
+}
+
+impl FullProgram {
+    pub fn jacobian(&self) -> &Section {
+        &self.program.further[0]
+    }
+
+    /// One for each event.
+    pub fn conditions(&self) -> &Section {
+        &self.program.further[1]
+    }
+
+    /// Values that depend on the timers alone, and that jump wherever the equations do.
+    pub fn switches(&self) -> &Section {
+        &self.program.further[2]
+    }
+
+    /// One for each assignment of each event, in order.
+    pub fn assignments(&self) -> &[Section] {
+        &self.program.further[3..]
+    }
+}
+
+impl Dynamics {
+    pub fn varied(&self, variation: &Variation) -> Self {
+        let mut varied = self.clone();
+        varied.angles.extend(&variation.angles);
+        varied.angles.sort_unstable();
+        if let Some(variable) = variation.output {
+            varied.output = varied.heard(variable);
+        }
+        for &variable in &variation.frozen {
+            varied.field[variable] = varied.graph.constant(0.0);
+        }
+        if let Some(restart) = &variation.restart {
+            varied.add_restart(restart);
+        }
+        varied
+    }
+
+    pub(super) fn heard(&mut self, variable: usize) -> Id {
+        let value = self.graph.intern(Node::Variable(variable));
+        if self.angles.contains(&variable) { self.graph.unary(Unary::Cos, value) } else { value }
+    }
+
+    fn add_restart(&mut self, restart: &Restart) {
+        self.start.clone_from(&restart.state);
+        let clock = *self.clock.get_or_insert_with(|| {
+            self.field.push(self.graph.constant(1.0));
+            self.start.push(0.0);
+            self.start.len() - 1
+        });
+        let time = self.graph.intern(Node::Variable(clock));
+        let condition = self.graph.with(Binary::Subtract, time, self.start[clock] + restart.duration);
+        let assignments = self.start.iter().map(|&value| self.graph.constant(value)).enumerate().collect();
+        self.events.push(Event { crossing: Crossing::Rising, condition, assignments, is_restart: true });
+    }
+
+    fn compile_with(&self, graph: &Graph, further: &[Vec<Id>]) -> Option<Program> {
+        let layout = Layout { variables: self.start.len(), knobs: self.knobs, clock: self.clock };
+        Program::compile(
+            graph,
+            &layout,
+            &Roots { delays: &self.delays, field: &self.field, output: self.output, further },
+        )
+    }
+
+    /// Fails if it needs too many operations.
+    pub fn compile(&self) -> Option<Program> {
+        self.compile_with(&self.graph, &[])
+    }
+
+    pub fn compile_in_full(&self) -> Option<FullProgram> {
+        let mut graph = self.graph.clone();
+        let conditions: Vec<Id> = self.events.iter().map(|event| event.condition).collect();
+        let switches = self.switches(&mut graph, &[&self.field[..], &conditions].concat());
+        let used = self.variables_in(&graph, &switches);
+        let timers: Vec<usize> = (0..used.len()).filter(|&variable| used[variable]).collect();
+        let assignments = self.events.iter().flat_map(|event| &event.assignments).map(|&(_, value)| vec![value]);
+        let mut further: Vec<Vec<Id>> = [Vec::new(), conditions, switches].into_iter().chain(assignments).collect();
+        if let Some(entries) = jacobian::of(&mut graph, &self.field, self.clock) {
+            further[0] = entries.iter().map(|entry| entry.value).collect();
+            if let Some(program) = self.compile_with(&graph, &further) {
+                let pattern = entries.iter().map(|entry| (entry.row, entry.column)).collect();
+                return Some(FullProgram { program, pattern: Some(pattern), timers });
+            }
+            further[0].clear();
+        }
+        Some(FullProgram { program: self.compile_with(&graph, &further)?, pattern: None, timers })
+    }
+
+    /// Whether a variable's speed depends on the knobs alone.
+    pub fn is_timer(&self, variable: usize) -> bool {
+        self.field.get(variable).is_some_and(|&speed| !self.graph.is_moving(speed)) && !self.is_noise(variable)
+    }
+
+    pub fn is_noise(&self, variable: usize) -> bool {
+        self.noises.iter().any(|noise| noise.variable == variable)
+    }
+
+    fn switches(&self, graph: &mut Graph, roots: &[Id]) -> Vec<Id> {
+        let uses = graph.uses(roots);
+        let (mut is_timed, mut switches) = (Vec::with_capacity(uses.len()), Vec::new());
+        for id in (0..uses.len()).map(Id) {
+            let node = graph.node(id);
+            is_timed.push(match node {
+                Node::Variable(variable) => self.is_timer(variable),
+                _ => node.inputs().iter().all(|input| is_timed[input.0]),
+            });
+            match node {
+                _ if uses[id.0] == 0 => {}
+                Node::Unary(Unary::Floor, _) if is_timed[id.0] => switches.push(id),
+                Node::IfLess([a, b, ..]) if is_timed[a.0] && is_timed[b.0] => switches.push(graph.flag(a, b, true)),
+                _ => {}
+            }
+        }
+        switches.retain(|&switch| graph.is_moving(switch));
+        switches
+    }
+
+    /// Flags the variables that `roots` are computed from.
+    fn variables_in(&self, graph: &Graph, roots: &[Id]) -> Vec<bool> {
+        let mut flags = vec![false; self.start.len()];
+        for (index, _) in graph.uses(roots).into_iter().enumerate().filter(|&(_, uses)| uses > 0) {
+            match (graph.node(Id(index)), self.clock) {
+                (Node::Variable(variable), _) | (Node::Time, Some(variable)) => flags[variable] = true,
+                _ => {}
+            }
+        }
+        flags
+    }
+
+    /// Flags the variables that any derivative or event depends on.
+    pub fn influential(&self) -> Vec<bool> {
+        let assigned = self.events.iter().flat_map(|event| &event.assignments).map(|&(_, value)| value);
+        let roots = self.field.iter().copied().chain(self.events.iter().map(|event| event.condition)).chain(assigned);
+        self.variables_in(&self.graph, &roots.collect::<Vec<_>>())
+    }
+
+    /// Flags the variables that the output is computed from.
+    pub fn audible(&self) -> Vec<bool> {
+        self.variables_in(&self.graph, &[self.output])
+    }
+
+    /// The variable whose derivative `variable` is, as in x' = y.
+    pub(super) fn velocity_of(&self, variable: usize) -> Option<usize> {
+        if let Node::Variable(velocity) = self.graph.node(self.field[variable]) { Some(velocity) } else { None }
+    }
+}

@@ -1,0 +1,120 @@
+//! Sums, shifts and tables: whatever picks a value by its number.
+
+use super::names::Meaning;
+use super::{Arguments, Lowering, Occasion};
+use crate::equations::program::graph::Binary::{Add, Max, Min, Multiply, Subtract};
+use crate::equations::program::graph::{Id, Node, Unary};
+use crate::equations::syntax::expression::{Expression, SUM_INDEX};
+use crate::equations::syntax::statements::{Grid, Named, Table};
+use crate::equations::{Position, Problem};
+
+impl<'a> Lowering<'a> {
+    /// A count or an index. It is fixed when the text is read, so a knob in it stays as written.
+    fn whole_number(&mut self, id: Id, at: Position) -> Result<i64, Problem> {
+        if self.graph.is_moving(id) {
+            return Err(at.problem("an index that depends on the state or on t is not supported"));
+        } else if self.graph.value(id).is_none() {
+            self.warnings.add(at, "this index is worked out once, from the parameters as they are written");
+        }
+        Ok(self.value_at(id, &[], 0.0) as i64)
+    }
+
+    pub(super) fn sum(
+        &mut self,
+        [first, last, term]: &'a [Expression; 3],
+        arguments: &Arguments,
+        at: Position,
+    ) -> Result<Id, Problem> {
+        let (first, last) = (self.within(first, arguments)?, self.within(last, arguments)?);
+        let mut total = self.graph.constant(0.0);
+        for index in self.whole_number(first, at)?..=self.whole_number(last, at)? {
+            let counter = (SUM_INDEX, self.graph.constant(index as f64));
+            let term = self.within(term, &[arguments, &[counter]].concat())?;
+            total = self.graph.binary(Add, total, term);
+        }
+        Ok(total)
+    }
+
+    /// The name of the same kind that is defined so many places after `base`.
+    pub(super) fn shift(&mut self, base: &Expression, places: Id, at: Position) -> Result<Id, Problem> {
+        let meaning = if let Expression::Name(name, _) = base { self.meanings.get(name.as_str()) } else { None };
+        let (list, index) = match meaning {
+            Some(&(Meaning::Variable(index), _)) => (&self.statements.equations, index),
+            Some(&(Meaning::Parameter(index), _)) => (&self.statements.parameters, index),
+            Some(&(Meaning::Quantity(index), _)) => (&self.statements.quantities, index),
+            _ => return Err(at.problem("“shift” starts from the name of a variable, a parameter or a quantity")),
+        };
+        let places = self.whole_number(places, at)?;
+        let found = index.checked_add_signed(places as isize).and_then(|index| list.get(index));
+        let found = found
+            .ok_or_else(|| at.problem(format!("nothing is defined {places} places from “{}”", list[index].name)))?;
+        self.name(&found.name, at)
+    }
+
+    /// Straight lines between the entries, which go on beyond both ends as in XPPAUT.
+    pub(super) fn look_up(&mut self, table: &'a Named<Table>, argument: Id) -> Result<Id, Problem> {
+        let Grid { count, low, high } = match &table.value {
+            Table::Formula(grid, _) => *grid,
+            Table::File(file) => self.file(file, table.at)?.0,
+        };
+        let offset = self.graph.with(Subtract, argument, low);
+        let place = self.graph.with(Multiply, offset, (count - 1) as f64 / (high - low));
+        let below = self.graph.unary(Unary::Floor, place);
+        let below = self.graph.with(Max, below, 0.0);
+        let below = self.graph.with(Min, below, (count - 2) as f64);
+        let above = self.graph.with(Add, below, 1.0);
+        let (first, second) = (self.entry(table, below)?, self.entry(table, above)?);
+        let (rise, share) = (self.graph.binary(Subtract, second, first), self.graph.binary(Subtract, place, below));
+        let risen = self.graph.binary(Multiply, rise, share);
+        Ok(self.graph.binary(Add, first, risen))
+    }
+
+    fn file(&self, name: &str, at: Position) -> Result<&'a (Grid, Vec<f64>), Problem> {
+        let found = self.statements.files.iter().find(|file| file.name == name).map(|file| &file.value);
+        found.ok_or_else(|| {
+            at.problem(format!("the table “{name}” is not in this text; open the .ode file that it lies beside"))
+        })
+    }
+
+    fn entry(&mut self, table: &'a Named<Table>, index: Id) -> Result<Id, Problem> {
+        let known_index = self.graph.value(index).map(|index| index as usize);
+        match (&table.value, known_index) {
+            (Table::File(file), Some(index)) => Ok(self.graph.constant(self.file(file, table.at)?.1[index])),
+            (Table::File(file), None) => {
+                let first = self.graph.store(file, &self.file(file, table.at)?.1);
+                let place = self.graph.with(Add, index, first as f64);
+                Ok(self.graph.intern(Node::Entry(place)))
+            }
+            (Table::Formula(grid, formula), _) => {
+                let key = known_index.map(|index| (table.name.as_str(), index));
+                if let Some(&id) = key.and_then(|key| self.entries.get(&key)) {
+                    return Ok(id);
+                }
+                let id = self.formula_entry(table, *grid, formula, index)?;
+                self.entries.extend(key.map(|key| (key, id)));
+                Ok(id)
+            }
+        }
+    }
+
+    fn formula_entry(
+        &mut self,
+        table: &'a Named<Table>,
+        grid: Grid,
+        formula: &'a Expression,
+        index: Id,
+    ) -> Result<Id, Problem> {
+        let offset = self.graph.with(Multiply, index, (grid.high - grid.low) / (grid.count - 1) as f64);
+        let argument = self.graph.with(Add, offset, grid.low);
+        let (occasion, random) = (self.occasion, self.random.clone());
+        if occasion != Occasion::Once {
+            self.occasion = Occasion::Past;
+        }
+        let id = self.expand(&table.name, table.at, formula, &[("t", argument)]);
+        self.occasion = occasion;
+        if self.random != random && self.graph.value(index).is_none() {
+            return Err(table.at.problem("a table of random numbers can only be read at fixed places"));
+        }
+        id
+    }
+}

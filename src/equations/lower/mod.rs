@@ -1,0 +1,218 @@
+//! Resolves names and expands functions, turning expressions into nodes of the graph.
+
+mod arrays;
+mod helpers;
+mod names;
+
+use std::collections::HashMap;
+
+pub use self::helpers::{Helper, Noise};
+#[allow(unused)]
+pub use self::names::undefined;
+
+use self::names::{Meaning, meanings};
+use super::functions::BUILTIN;
+use super::program::graph::{Graph, Id, Node, Unary};
+use super::syntax::expression::{Expression, INFINITY};
+use super::syntax::statements::{Function, Named, Statements, Warnings};
+use super::{Position, Problem};
+
+const MOST_DEPTH: usize = 200;
+/// Functions that call functions can multiply the work without limit.
+const MOST_EXPANSIONS: usize = 600_000;
+const MOST_DELAYS: usize = 16;
+/// XPPAUT's step where a file names none. Its noise is drawn that often.
+pub const USUAL_STEP: f64 = 0.05;
+
+/// The names that stand for values within a function or a sum.
+type Arguments<'a> = [(&'a str, Id)];
+
+/// When the expressions that are being lowered will be worked out.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Occasion {
+    /// Before the system runs, with the parameters as written.
+    Once,
+    /// Before it runs, with the knobs as they stand.
+    Past,
+    Always,
+    AtEvent,
+}
+
+pub struct Lowering<'a> {
+    pub graph: Graph,
+    /// The variable and the delay of each delayed value.
+    pub delays: Vec<(usize, Id)>,
+    /// They follow the variables in the state.
+    pub helpers: Vec<Helper>,
+    pub warnings: Warnings,
+    /// The parameters as written.
+    pub defaults: Vec<f64>,
+    statements: &'a Statements,
+    occasion: Occasion,
+    meanings: HashMap<&'a str, (Meaning<'a>, Position)>,
+    computed: HashMap<&'a str, Id>,
+    /// The entries of tables that have been used, so that a random one is drawn only once.
+    entries: HashMap<(&'a str, usize), Id>,
+    random: fastrand::Rng,
+    /// The definitions being expanded, outermost first.
+    open: Vec<&'a str>,
+    expansions: usize,
+    depth: usize,
+    /// The name met last, for problems that have no place of their own.
+    latest: Position,
+}
+
+impl<'a> Lowering<'a> {
+    pub fn new(statements: &'a Statements) -> Result<Self, Problem> {
+        let mut lowering = Self {
+            graph: Graph::default(),
+            delays: Vec::new(),
+            helpers: Vec::new(),
+            warnings: statements.warnings.clone(),
+            defaults: Vec::new(),
+            statements,
+            occasion: Occasion::Once,
+            meanings: meanings(statements)?,
+            computed: HashMap::new(),
+            entries: HashMap::new(),
+            random: fastrand::Rng::with_seed(1),
+            open: Vec::new(),
+            expansions: 0,
+            depth: 0,
+            latest: Position::START,
+        };
+        // So that a program's first registers are in the order of the text.
+        (0..statements.equations.len()).for_each(|index| _ = lowering.graph.intern(Node::Variable(index)));
+        for Named { name, at, .. } in &statements.parameters {
+            let id = lowering.name(name, *at)?;
+            let value = lowering.graph.value(id).filter(|value| value.abs() < INFINITY);
+            lowering
+                .defaults
+                .push(value.ok_or_else(|| at.problem(format!("the value of “{name}” is not a usable number")))?);
+        }
+        Ok(lowering)
+    }
+
+    pub fn lower(&mut self, expression: &'a Expression, occasion: Occasion) -> Result<Id, Problem> {
+        let is_running = |occasion| matches!(occasion, Occasion::Always | Occasion::AtEvent);
+        if occasion != self.occasion && !(is_running(occasion) && is_running(self.occasion)) {
+            self.computed.clear();
+        }
+        self.occasion = occasion;
+        self.within(expression, &[])
+    }
+
+    /// With the parameters as written.
+    pub fn value_at(&self, id: Id, state: &[f64], time: f64) -> f64 {
+        self.graph.value(id).unwrap_or_else(|| self.graph.evaluate(id, &self.defaults, state, time))
+    }
+
+    fn within(&mut self, expression: &'a Expression, arguments: &Arguments) -> Result<Id, Problem> {
+        self.expansions += 1;
+        self.depth += 1;
+        if self.expansions > MOST_EXPANSIONS || self.graph.len() > MOST_EXPANSIONS {
+            return Err(self.latest.problem(format!("the functions expand to more than {MOST_EXPANSIONS} terms")));
+        } else if self.depth > MOST_DEPTH {
+            return Err(self
+                .latest
+                .problem(format!("definitions and brackets are nested more than {MOST_DEPTH} deep")));
+        }
+        let id = match expression {
+            Expression::Number(number) => self.graph.constant(*number),
+            Expression::Name(name, at) => match arguments.iter().rfind(|(argument, _)| argument == name) {
+                Some(&(_, id)) => id,
+                None => self.name(name, *at)?,
+            },
+            Expression::Negated(inner) => {
+                let inner = self.within(inner, arguments)?;
+                self.graph.unary(Unary::Negate, inner)
+            }
+            Expression::Chain(first, rest) => {
+                let mut result = self.within(first, arguments)?;
+                for (operator, operand) in rest {
+                    let operand = self.within(operand, arguments)?;
+                    result = self.graph.operate(operator, result, operand);
+                }
+                result
+            }
+            Expression::Sum(parts, at) => self.sum(parts, arguments, *at)?,
+            Expression::Call(name, given, at) => self.call(name, given, arguments, *at)?,
+        };
+        self.depth -= 1;
+        Ok(id)
+    }
+
+    fn expand(
+        &mut self,
+        name: &'a str,
+        at: Position,
+        body: &'a Expression,
+        arguments: &Arguments,
+    ) -> Result<Id, Problem> {
+        if self.open.contains(&name) {
+            return Err(at.problem(format!("“{name}” is defined in terms of itself")));
+        }
+        self.open.push(name);
+        let id = self.within(body, arguments)?;
+        self.open.pop();
+        Ok(id)
+    }
+
+    fn call(
+        &mut self,
+        name: &'a str,
+        given: &'a [Expression],
+        arguments: &Arguments,
+        at: Position,
+    ) -> Result<Id, Problem> {
+        let values: Vec<Id> = given.iter().map(|value| self.within(value, arguments)).collect::<Result<_, _>>()?;
+        self.latest = at;
+        let takes = |count: usize| match count == values.len() {
+            true => Ok(()),
+            false => Err(at.problem(format!("“{name}” takes {count} argument(s), not {}", values.len()))),
+        };
+        match self.meanings.get(name) {
+            Some(&(Meaning::Function(Function { arguments: names, body }), _)) => {
+                takes(names.len())?;
+                let arguments: Vec<(&str, Id)> = names.iter().map(String::as_str).zip(values).collect();
+                return self.expand(name, at, body, &arguments);
+            }
+            Some(&(Meaning::Table(table), _)) => return takes(1).and_then(|()| self.look_up(table, values[0])),
+            _ => {}
+        }
+        let builtin = BUILTIN.iter().find(|(builtin, _)| *builtin == name);
+        takes(builtin.ok_or_else(|| self.no_function(name, at))?.1)?;
+        match name {
+            "delay" => self.delay(values[0], values[1], at),
+            "shift" => self.shift(&given[0], values[1], at),
+            "ran" => Ok(self.uniform_noise(values[0])),
+            "normal" => Ok(self.normal_noise(values[0], values[1])),
+            "sin" | "cos" => {
+                let angle = self.with_helper_angle(values[0]);
+                Ok(self.graph.call(name, &[angle]))
+            }
+            _ => Ok(self.graph.call(name, &values)),
+        }
+    }
+
+    fn delay(&mut self, variable: Id, length: Id, at: Position) -> Result<Id, Problem> {
+        let Node::Variable(variable) = self.graph.node(variable) else {
+            return Err(at.problem("the first argument of “delay” must be a variable"));
+        };
+        if self.graph.is_moving(length) {
+            return Err(at.problem("a delay that depends on the state or on t is not supported"));
+        }
+        let index = index_of(&mut self.delays, (variable, length));
+        if index >= MOST_DELAYS {
+            return Err(at.problem(format!("there are more than {MOST_DELAYS} different delays")));
+        }
+        Ok(self.graph.intern(Node::Past(index)))
+    }
+}
+
+pub fn index_of<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
+    list.iter().position(|known| *known == item).unwrap_or_else(|| {
+        list.push(item);
+        list.len() - 1
+    })
+}

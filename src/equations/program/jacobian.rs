@@ -1,0 +1,111 @@
+//! How each derivative changes with each variable, by the chain rule on the graph.
+
+use std::collections::BTreeMap;
+
+use super::graph::Binary::{Add, Divide, Max, Min, Multiply, Subtract};
+use super::graph::{Graph, Id, Node, Unary};
+
+/// Beyond this many terms, a step that uses the matrix costs more than it can save.
+const MOST_TERMS: usize = 60_000;
+
+/// By variable, leaving out those that are zero.
+type Gradient = BTreeMap<usize, Id>;
+
+pub struct Entry {
+    pub row: usize,
+    pub column: usize,
+    pub value: Id,
+}
+
+/// The entries that are not zero, or nothing if they are too many. `clock` is the variable that t stands for.
+pub fn of(graph: &mut Graph, field: &[Id], clock: Option<usize>) -> Option<Vec<Entry>> {
+    let (uses, one) = (graph.uses(field), graph.constant(1.0));
+    let mut gradients = vec![Gradient::new(); uses.len()];
+    let mut terms = 0;
+    for id in (0..uses.len()).map(Id).filter(|id| uses[id.0] > 0) {
+        let mut gradient = Gradient::new();
+        match graph.node(id) {
+            Node::Variable(variable) => _ = gradient.insert(variable, one),
+            Node::Time => gradient.extend(clock.map(|clock| (clock, one))),
+            node => {
+                for (input, factor) in partials(graph, id, node) {
+                    add_scaled(graph, &mut gradient, &gradients[input.0], factor);
+                }
+            }
+        }
+        terms += gradient.len();
+        if terms > 10 * MOST_TERMS || graph.len() > uses.len() + MOST_TERMS {
+            return None;
+        }
+        gradients[id.0] = gradient;
+    }
+    let row =
+        |(row, id): (usize, &Id)| gradients[id.0].iter().map(move |(&column, &value)| Entry { row, column, value });
+    Some(field.iter().enumerate().flat_map(row).filter(|entry| graph.value(entry.value) != Some(0.0)).collect())
+}
+
+fn add_scaled(graph: &mut Graph, sum: &mut Gradient, gradient: &Gradient, factor: Id) {
+    for (&variable, &value) in gradient {
+        let scaled = graph.binary(Multiply, factor, value);
+        let total = sum.get(&variable).map_or(scaled, |&before| graph.binary(Add, before, scaled));
+        sum.insert(variable, total);
+    }
+}
+
+/// Each input of a node, with the node's derivative by it.
+fn partials(graph: &mut Graph, id: Id, node: Node) -> Vec<(Id, Id)> {
+    let [zero, one] = [0.0, 1.0].map(|value| graph.constant(value));
+    let minus_one = graph.intern(Node::Unary(Unary::Negate, one));
+    let either = |graph: &mut Graph, [a, b, then, otherwise]: [Id; 4]| {
+        vec![(then, graph.if_less(a, b, one, zero)), (otherwise, graph.if_less(a, b, zero, one))]
+    };
+    match node {
+        _ if !graph.is_moving(id) => Vec::new(),
+        // It is flat between its jumps.
+        Node::Unary(Unary::Floor, _) => Vec::new(),
+        Node::Unary(Unary::Negate, x) => vec![(x, minus_one)],
+        Node::Unary(function, x) => vec![(x, slope(graph, function, x, id))],
+        Node::Binary(Add, a, b) => vec![(a, one), (b, one)],
+        Node::Binary(Subtract, a, b) => vec![(a, one), (b, minus_one)],
+        Node::Binary(Multiply, a, b) => vec![(a, b), (b, a)],
+        Node::Binary(Divide, a, b) => {
+            let reciprocal = graph.binary(Divide, one, b);
+            let by_divisor = graph.binary(Multiply, id, reciprocal);
+            vec![(a, reciprocal), (b, graph.unary(Unary::Negate, by_divisor))]
+        }
+        Node::Binary(Min, a, b) => either(graph, [a, b, a, b]),
+        Node::Binary(Max, a, b) => either(graph, [a, b, b, a]),
+        Node::IfLess(inputs) => either(graph, inputs),
+        _ => Vec::new(),
+    }
+}
+
+/// Of a function at `x`, where it has `value`.
+fn slope(graph: &mut Graph, function: Unary, x: Id, value: Id) -> Id {
+    let one = graph.constant(1.0);
+    match function {
+        Unary::Negate => graph.constant(-1.0),
+        Unary::Floor => graph.constant(0.0),
+        Unary::Abs => graph.call("sign", &[x]),
+        Unary::Exp => value,
+        Unary::Ln => graph.binary(Divide, one, x),
+        Unary::Sin => graph.unary(Unary::Cos, x),
+        Unary::Cos => {
+            let sine = graph.unary(Unary::Sin, x);
+            graph.unary(Unary::Negate, sine)
+        }
+        Unary::Sqrt => {
+            let half = graph.constant(0.5);
+            graph.binary(Divide, half, value)
+        }
+        Unary::Atan => {
+            let square = graph.binary(Multiply, x, x);
+            let sum = graph.binary(Add, square, one);
+            graph.binary(Divide, one, sum)
+        }
+        Unary::Tanh => {
+            let square = graph.binary(Multiply, value, value);
+            graph.binary(Subtract, one, square)
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! Lines that begin with a keyword.
+
+use super::expression::{self, Expression};
+use super::lines::{Line, find, first_field, text};
+use super::reader::{Command, Reader, unsupported};
+use super::statements::{Crossing, Event, Grid, Named, Table};
+use super::tokens::Token;
+use crate::equations::{Position, Problem};
+use crate::spelling::plain_minus;
+
+/// What an event can set to steer XPPAUT's own output.
+const NOT_VARIABLES: [&str; 3] = ["out_put", "arret", "no_interp"];
+
+/// The three numbers that a table begins with.
+pub fn grid(numbers: &[f64], at: Position) -> Result<Grid, Problem> {
+    match *numbers {
+        [count, low, high, ..] if count >= 2.0 && low < high => Ok(Grid { count: count as usize, low, high }),
+        _ => Err(at.problem("a table begins with its number of entries, at least 2, and its range from low to high")),
+    }
+}
+
+pub fn number(field: &str) -> Option<f64> {
+    plain_minus(field).parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+impl Reader {
+    pub fn command(&mut self, command: Command, rest: &Line, at: Position) -> Result<(), Problem> {
+        match command {
+            Command::Parameters => {
+                // A knob cannot stand at infinity.
+                let (fixed, knobs): (Vec<_>, Vec<_>) =
+                    self.values(command, rest)?.into_iter().partition(|it| it.value.is_infinite());
+                self.statements.derived.extend(fixed);
+                self.statements.parameters.extend(knobs);
+            }
+            Command::Numbers => self.values(command, rest).map(|numbers| self.statements.derived.extend(numbers))?,
+            Command::Starts => self.values(command, rest).map(|starts| self.statements.starts.extend(starts))?,
+            Command::Wiener => {
+                let names =
+                    self.values(command, rest)?.into_iter().map(|Named { name, at, .. }| Named { name, at, value: () });
+                self.statements.wieners.extend(names);
+            }
+            // It may be written in any way that XPPAUT allows, as the dynamics do not depend on it.
+            Command::Auxiliary => self.statements.auxiliaries.extend(self.assignment(rest).ok()),
+            Command::Table => self.table(rest, at)?,
+            Command::Event => self.event(rest, at)?,
+            Command::OptionsFile => {
+                self.statements
+                    .warnings
+                    .add(at, "an options file only sets up XPPAUT’s solver and plots, and is not read");
+            }
+            Command::Refused(what) => return Err(unsupported(at, what)),
+            Command::PassedOver | Command::Done => {}
+        }
+        Ok(())
+    }
+
+    fn assignment(&self, line: &Line) -> Result<Named<Expression>, Problem> {
+        let mut tokens = self.tokens(line)?;
+        let (at, name) = (tokens.position(), tokens.name()?);
+        tokens.expect("=")?;
+        Ok(Named { name, at, value: expression::parse(&mut tokens)? })
+    }
+
+    /// `a=1, b=2 c`, where a bare name is 0. A start may be written `x(0)=`.
+    fn values(&mut self, command: Command, line: &Line) -> Result<Vec<Named<Expression>>, Problem> {
+        let (mut tokens, mut found) = (self.tokens(line)?, Vec::new());
+        loop {
+            while tokens.accept(&[","]).is_some() {}
+            if tokens.is_finished() {
+                return Ok(found);
+            }
+            let (at, name) = (tokens.position(), tokens.name()?);
+            let is_start = tokens.accept(&["("]).is_some();
+            if is_start && (tokens.take() != Token::Number(0.0) || tokens.accept(&[")"]).is_none()) {
+                return Err(at.problem(format!("expected “{name}=” or “{name}(0)=”")));
+            }
+            let value = match tokens.accept(&["="]) {
+                Some(_) => expression::parse_one(&mut tokens)?,
+                None => Expression::Number(0.0),
+            };
+            if !value.is_plain_number() && !value.is_infinite() {
+                let message = format!("XPPAUT would take only a plain number for “{name}”; Hopf works out the formula");
+                self.statements.warnings.add(at, message);
+            }
+            if is_start && command != Command::Starts {
+                let message = format!(
+                    "as in XPPAUT, “{name}(0)=” sets no start on this line; to set one, give it a line of its own"
+                );
+                self.statements.warnings.add(at, message);
+            } else {
+                found.push(Named { name, at, value });
+            }
+        }
+    }
+
+    /// `table NAME FILE`, or `table NAME % COUNT LOW HIGH FORMULA`.
+    fn table(&mut self, line: &Line, at: Position) -> Result<(), Problem> {
+        let (name, rest) = first_field(line);
+        let (source, mut rest) = first_field(rest);
+        let value = match text(source).as_str() {
+            "" => return Err(at.problem("a table needs a name, and then a file or “%” and a formula")),
+            "%" => {
+                let mut numbers = Vec::new();
+                for _ in 0..3 {
+                    let (field, after) = first_field(rest);
+                    numbers.extend(number(&text(field)));
+                    rest = after;
+                }
+                Table::Formula(grid(&numbers, at)?, expression::parse(&mut self.tokens(rest)?)?)
+            }
+            file => Table::File(file.into()),
+        };
+        self.statements.tables.push(Named { name: self.tokens(name)?.name()?, at, value });
+        Ok(())
+    }
+
+    /// `global SIGN CONDITION {x=…;y=…}`. The condition may be in braces too.
+    fn event(&mut self, line: &Line, at: Position) -> Result<(), Problem> {
+        let misshapen = || at.problem("an event is written like “global 1 v-30 {v=c;u=u+d}”");
+        let (sign, rest) = first_field(line);
+        let crossing = match number(&text(sign)).ok_or_else(misshapen)? {
+            0.0 => Crossing::Either,
+            ..0.0 => Crossing::Falling,
+            _ => Crossing::Rising,
+        };
+        let open = rest.iter().rposition(|&(character, _)| character == '{').ok_or_else(misshapen)?;
+        let close = open + find(&rest[open..], '}').ok_or_else(misshapen)?;
+        let condition: Vec<_> = rest[..open].iter().copied().filter(|(it, _)| !matches!(it, '{' | '}')).collect();
+        let condition = expression::parse(&mut self.tokens(&condition)?)?;
+        let parts = rest[open + 1..close]
+            .split(|&(character, _)| character == ';')
+            .filter(|part| !text(part).trim().is_empty());
+        let mut assignments: Vec<Named<Expression>> =
+            parts.map(|part| self.assignment(part)).collect::<Result<_, _>>()?;
+        assignments.retain(|assignment| !NOT_VARIABLES.contains(&&*assignment.name));
+        self.statements.events.push(Event { at, crossing, condition, assignments });
+        Ok(())
+    }
+
+    /// A parameter that an event sets is no knob, but a variable that stands still in between.
+    pub fn make_variables_of_what_events_set(&mut self) {
+        let statements = &mut self.statements;
+        let assigned = || statements.events.iter().flat_map(|event| &event.assignments);
+        for parameter in statements.parameters.extract_if(.., |it| assigned().any(|set| set.name == it.name)) {
+            statements.equations.push(Named { value: Expression::Number(0.0), ..parameter.clone() });
+            statements.starts.insert(0, parameter);
+        }
+    }
+}

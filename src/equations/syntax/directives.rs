@@ -1,0 +1,96 @@
+//! Lines that begin with `#` or `@`: Hopf's own directives, which are comments to XPPAUT, and XPPAUT's options.
+
+use std::f64::consts::TAU;
+
+use super::commands::{grid, number};
+use super::expression;
+use super::lines::{Line, first_word, text, without_comment};
+use super::reader::{Reader, unsupported};
+use super::statements::Named;
+use crate::equations::{Position, Problem};
+
+impl Reader {
+    pub fn comment(&mut self, line: &Line, at: Position) -> Result<(), Problem> {
+        let (word, rest) = first_word(line);
+        let rest = without_comment(rest);
+        let result = match word.as_str() {
+            "include" => return Err(unsupported(at, "“#include”")),
+            "out" => self
+                .tokens(rest)
+                .and_then(|mut it| expression::parse(&mut it))
+                .map(|it| self.statements.output = Some(it)),
+            "range" | "angle" => self.range_or_angle(&word, rest),
+            "embedded" => self.embedded_table(rest, at),
+            _ => {
+                self.take_title(line);
+                Ok(())
+            }
+        };
+        // A published file may well say “#range of the data”, and must still open.
+        if let Err(Problem { at, message, .. }) = result {
+            self.statements.warnings.add(at, format!("this “#{word}” is taken for a comment: {message}"));
+        }
+        Ok(())
+    }
+
+    pub fn take_title(&mut self, comment: &Line) {
+        if self.statements.title.is_none() {
+            let title = text(comment).trim_matches(['#', '%', ' ', '\t']).to_owned();
+            self.statements.title = Some(title).filter(|title| !title.is_empty());
+        }
+    }
+
+    fn range_or_angle(&mut self, word: &str, line: &Line) -> Result<(), Problem> {
+        let mut tokens = self.tokens(line)?;
+        let (at, name) = (tokens.position(), tokens.name()?);
+        let mut bound = || {
+            tokens.accept(&[","]);
+            tokens.signed_number()
+        };
+        let range = if word == "range" { Some((bound()?, bound()?)) } else { None };
+        if !tokens.is_finished() {
+            return Err(tokens.unexpected("the end of the line"));
+        }
+        match range {
+            Some(value) => self.statements.ranges.push(Named { name, at, value }),
+            None => self.statements.angles.push(Named { name, at, value: () }),
+        }
+        Ok(())
+    }
+
+    /// `#embedded FILE COUNT LOW HIGH ENTRIES…`
+    fn embedded_table(&mut self, line: &Line, at: Position) -> Result<(), Problem> {
+        let written = text(line);
+        let mut fields = written.split_whitespace();
+        let name = fields.next().unwrap_or_default().to_owned();
+        let as_number = |field| number(field).ok_or_else(|| at.problem(format!("“{field}” is not a number")));
+        let numbers: Vec<f64> = fields.map(as_number).collect::<Result<_, _>>()?;
+        let grid = grid(&numbers, at)?;
+        let entries = numbers[3..].get(..grid.count);
+        let entries =
+            entries.ok_or_else(|| at.problem(format!("it has {} of its {} entries", numbers.len() - 3, grid.count)))?;
+        self.statements.files.push(Named { name, at, value: (grid, entries.to_vec()) });
+        Ok(())
+    }
+
+    pub fn options(&mut self, line: &Line, at: Position) -> Result<(), Problem> {
+        let joined = text(line).to_lowercase().split('=').map(str::trim).collect::<Vec<_>>().join("=");
+        let options = &mut self.statements.options;
+        for (key, value) in joined.split([',', ' ', '\t']).filter_map(|option| option.split_once('=')) {
+            let positive = number(value).filter(|number| *number > 0.0);
+            match key {
+                "t0" => options.start_time = number(value).ok_or_else(|| at.problem("“t0” needs a number"))?,
+                "dt" => options.step = positive,
+                "total" => options.total = positive,
+                "yp" | "yplot" => options.plotted = Some(value.into()),
+                "fold" => self.statements.angles.push(Named { name: value.into(), at, value: () }),
+                "tor_per" if positive.is_none_or(|period| (period - TAU).abs() > 1e-3) => {
+                    return Err(unsupported(at, "a torus (“tor_per”) whose period is not 2π"));
+                }
+                _ if key.starts_with("meth") && value.starts_with('d') => self.statements.is_map = true,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+}

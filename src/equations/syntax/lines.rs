@@ -1,0 +1,63 @@
+//! Lines of characters that each know where they came from, so that a mistake can be pointed at after any rewriting.
+
+use crate::equations::Position;
+
+pub type Line = [(char, Position)];
+pub type OwnedLine = Vec<(char, Position)>;
+
+/// With those that end in one `\` joined to the next. Two are LaTeX's end of a line.
+pub fn logical_lines(source: &str) -> Vec<OwnedLine> {
+    let (mut lines, mut current) = (Vec::new(), Vec::new());
+    for (line, content) in (1..).zip(source.replace("\r\n", "\n").split(['\n', '\r'])) {
+        let content = content.trim_end();
+        let is_comment = content.trim_start().starts_with(['#', '%']);
+        let continued = content.strip_suffix('\\').filter(|rest| !is_comment && !rest.ends_with('\\'));
+        let characters = continued.unwrap_or(content).chars().zip(1..);
+        current.extend(characters.map(|(character, column)| (character, Position { line, column })));
+        if continued.is_none() {
+            lines.push(std::mem::take(&mut current));
+        }
+    }
+    lines.push(current);
+    lines
+}
+
+pub fn text(line: &Line) -> String {
+    line.iter().map(|&(character, _)| character).collect()
+}
+
+/// Text that stands for what was written at one place.
+pub fn placed(text: &str, at: Position) -> impl Iterator<Item = (char, Position)> {
+    text.chars().map(move |character| (character, at))
+}
+
+pub fn find(line: &Line, wanted: char) -> Option<usize> {
+    line.iter().position(|&(character, _)| character == wanted)
+}
+
+pub fn split_while(line: &Line, belongs: impl Fn(char) -> bool) -> (&Line, &Line) {
+    line.split_at(line.iter().take_while(|&&(character, _)| belongs(character)).count())
+}
+
+pub fn trimmed(line: &Line) -> &Line {
+    split_while(line, char::is_whitespace).1
+}
+
+pub fn without_comment(line: &Line) -> &Line {
+    split_while(line, |character| character != '#').0
+}
+
+pub fn is_in_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// In lower case, with what follows it.
+pub fn first_word(line: &Line) -> (String, &Line) {
+    let (word, rest) = split_while(line, is_in_word);
+    (text(word).to_lowercase(), rest)
+}
+
+/// Whatever comes before the next space, with what follows it.
+pub fn first_field(line: &Line) -> (&Line, &Line) {
+    split_while(trimmed(line), |character| !character.is_whitespace())
+}

@@ -1,0 +1,159 @@
+//! Sorts the lines of an `.ode` file into statements, and passes over those that only concern plotting.
+
+use super::arrays;
+use super::lines::{Line, OwnedLine, first_word, is_in_word, text, trimmed, without_comment};
+use super::statements::Statements;
+use super::tokens::{DigitNames, Tokens};
+use crate::equations::{Position, Problem};
+
+const PRIMES: [char; 3] = ['\'', '′', '’'];
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Command {
+    Parameters,
+    Numbers,
+    Starts,
+    Auxiliary,
+    Table,
+    Event,
+    Wiener,
+    OptionsFile,
+    /// It concerns only plotting, or problems other than following an orbit.
+    PassedOver,
+    Refused(&'static str),
+    Done,
+}
+
+/// Each may be cut short, and the first that fits counts.
+const KEYWORDS: [(&str, Command); 21] = [
+    ("parameters", Command::Parameters),
+    ("params", Command::Parameters),
+    ("numbers", Command::Numbers),
+    ("initial", Command::Starts),
+    ("auxiliary", Command::Auxiliary),
+    ("tables", Command::Table),
+    ("tabular", Command::Table),
+    ("global", Command::Event),
+    ("wiener", Command::Wiener),
+    ("weiner", Command::Wiener),
+    ("options", Command::OptionsFile),
+    ("bdry", Command::PassedOver),
+    ("bndry", Command::PassedOver),
+    ("boundary", Command::PassedOver),
+    ("set", Command::PassedOver),
+    ("only", Command::PassedOver),
+    ("markov", Command::Refused("a random process (“markov”)")),
+    ("volterra", Command::Refused("an integral equation (“volterra”)")),
+    ("solve", Command::Refused("an algebraic equation (“solve”)")),
+    ("special", Command::Refused("a network operation (“special”)")),
+    ("export", Command::Refused("outside code (“export”)")),
+];
+
+/// XPPAUT itself looks no further than these letters.
+const INITIALS: [(&str, Command); 7] = [
+    ("p", Command::Parameters),
+    ("n", Command::Numbers),
+    ("i", Command::Starts),
+    ("a", Command::Auxiliary),
+    ("b", Command::PassedOver),
+    ("se", Command::PassedOver),
+    ("on", Command::PassedOver),
+];
+
+/// Whether there is an “=” with a derivative before it.
+fn defines_a_derivative(line: &Line) -> bool {
+    let written = text(line).to_lowercase().replace(' ', "");
+    written.split_once('=').is_some_and(|(left, _)| left.contains(PRIMES) || left.contains("/dt"))
+}
+
+/// The command that a line begins with, and the rest of the line.
+pub fn command(line: &Line) -> Option<(Command, &Line)> {
+    let (word, rest) = first_word(line);
+    let Some(&(following, _)) = trimmed(rest).first() else {
+        return word.starts_with('d').then_some((Command::Done, rest));
+    };
+    if word == "done" && following != '=' {
+        return Some((Command::Done, rest));
+    }
+    let is_spaced = rest[0].0.is_whitespace();
+    let begins_a_definition = PRIMES.contains(&following) || "=/(".contains(following);
+    if word.is_empty() || !is_spaced || (begins_a_definition && !["bdry", "bndry"].contains(&&*word)) {
+        return None;
+    }
+    let by_keyword = KEYWORDS.iter().find(|(keyword, _)| keyword.starts_with(&word));
+    // In “alpha dz/dt = …” and “m x'' = …” the first word is a factor.
+    if defines_a_derivative(rest) && (word.len() < 3 || by_keyword.is_none()) {
+        return None;
+    }
+    let by_initial = || INITIALS.iter().find(|(initial, _)| word.starts_with(initial));
+    by_keyword.or_else(by_initial).map(|&(_, command)| (command, rest))
+}
+
+/// Whether a line is a note that has lost its `#`, or a rule drawn across the page.
+pub fn is_stray(line: &Line) -> bool {
+    let (word, rest) = first_word(line);
+    let is_prose = !word.is_empty() && !rest.first().is_some_and(|(next, _)| PRIMES.contains(next));
+    let is_rule = !line.iter().any(|&(character, _)| is_in_word(character));
+    is_rule || (is_prose && !text(line).contains(['=', '←']))
+}
+
+pub struct Reader {
+    pub statements: Statements,
+    digit_names: DigitNames,
+}
+
+pub fn read(lines: &[OwnedLine]) -> Result<Statements, Problem> {
+    let lines = arrays::expand(lines)?;
+    let mut reader = Reader { statements: Statements::default(), digit_names: DigitNames::defined_in(&lines) };
+    let mut is_done = false;
+    for line in &lines {
+        match trimmed(line) {
+            [('#', at), rest @ ..] => reader.comment(rest, *at)?,
+            [] | [('"', _), ..] => {}
+            _ if is_done => {}
+            [('%', _), rest @ ..] => reader.take_title(rest),
+            [('@', at), rest @ ..] => reader.options(without_comment(rest), *at)?,
+            line @ [(_, at), ..] => is_done = reader.statement(without_comment(line), *at)?,
+        }
+    }
+    reader.make_variables_of_what_events_set();
+    Ok(reader.statements)
+}
+
+pub fn unsupported(at: Position, what: &str) -> Problem {
+    at.problem(format!("{what} would change the dynamics and is not supported"))
+}
+
+impl Reader {
+    pub fn tokens(&self, line: &Line) -> Result<Tokens, Problem> {
+        Tokens::new(line, &self.digit_names)
+    }
+
+    /// Returns whether the line ends the file.
+    fn statement(&mut self, line: &Line, at: Position) -> Result<bool, Problem> {
+        if let Some(&(character, at)) = line.iter().find(|(it, _)| it.is_control() && !it.is_whitespace()) {
+            return Err(at.problem(format!("the control character U+{:04X} has no meaning here", u32::from(character))));
+        }
+        match command(line) {
+            Some((Command::Done, _)) => return Ok(true),
+            Some((command, rest)) => match self.command(command, rest, at) {
+                Err(_) if is_stray(line) && !is_keyword(line) => self.pass_over(line, at),
+                result => result?,
+            },
+            None if is_stray(line) => self.pass_over(line, at),
+            None => self.definition(line, at)?,
+        }
+        Ok(false)
+    }
+
+    fn pass_over(&mut self, line: &Line, at: Position) {
+        let beginning: String = text(line).trim().chars().take(30).collect();
+        self.statements.warnings.add(at, format!("“{beginning}” is no statement, and is taken for a comment"));
+    }
+}
+
+/// Whether a line begins with three letters or more of a command.
+pub fn is_keyword(line: &Line) -> bool {
+    let (word, _) = first_word(line);
+    word.len() >= 3 && KEYWORDS.iter().any(|(keyword, _)| keyword.starts_with(&word))
+}

@@ -1,0 +1,103 @@
+//! What a text says, sorted by kind.
+
+use super::expression::Expression;
+use crate::equations::{Position, Problem};
+
+const MOST_WARNINGS: usize = 20;
+
+#[derive(Clone, Debug)]
+pub struct Named<T> {
+    pub name: String,
+    pub at: Position,
+    pub value: T,
+}
+
+pub struct Function {
+    pub arguments: Vec<String>,
+    pub body: Expression,
+}
+
+/// Where a table's entries stand, evenly from `low` to `high`.
+#[derive(Clone, Copy)]
+pub struct Grid {
+    pub count: usize,
+    pub low: f64,
+    pub high: f64,
+}
+
+pub enum Table {
+    /// Of t.
+    Formula(Grid, Expression),
+    /// By its file's name.
+    File(String),
+}
+
+/// The way in which an event's condition has to pass through zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Crossing {
+    Rising,
+    Falling,
+    Either,
+}
+
+pub struct Event {
+    pub at: Position,
+    pub crossing: Crossing,
+    pub condition: Expression,
+    /// Each sees those before it.
+    pub assignments: Vec<Named<Expression>>,
+}
+
+/// What the `@` lines say of how the author ran the model.
+#[derive(Clone, Default)]
+pub struct Options {
+    pub start_time: f64,
+    pub step: Option<f64>,
+    pub total: Option<f64>,
+    /// The name that was plotted.
+    pub plotted: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Statements {
+    pub equations: Vec<Named<Expression>>,
+    pub parameters: Vec<Named<Expression>>,
+    pub quantities: Vec<Named<Expression>>,
+    /// Numbers, and what is defined with `!`: XPPAUT computes these before all the others.
+    pub derived: Vec<Named<Expression>>,
+    /// They stand behind any other definition of the name.
+    pub auxiliaries: Vec<Named<Expression>>,
+    pub functions: Vec<Named<Function>>,
+    pub tables: Vec<Named<Table>>,
+    /// The table files that the text holds, by their names.
+    pub files: Vec<Named<(Grid, Vec<f64>)>>,
+    pub wieners: Vec<Named<()>>,
+    pub events: Vec<Event>,
+    /// In the order written, so that the last one counts.
+    pub starts: Vec<Named<Expression>>,
+    /// What a delay sees before t = 0.
+    pub pasts: Vec<Named<Expression>>,
+    pub ranges: Vec<Named<(f64, f64)>>,
+    pub angles: Vec<Named<()>>,
+    pub output: Option<Expression>,
+    pub options: Options,
+    pub is_map: bool,
+    pub warnings: Warnings,
+    /// The first comment.
+    pub title: Option<String>,
+    /// The equations as written.
+    pub shown: Vec<String>,
+}
+
+/// The first few, and each once.
+#[derive(Clone, Default)]
+pub struct Warnings(pub Vec<Problem>);
+
+impl Warnings {
+    pub fn add(&mut self, at: Position, message: impl Into<String>) {
+        let warning = at.problem(message);
+        if self.0.len() < MOST_WARNINGS && !self.0.contains(&warning) {
+            self.0.push(warning);
+        }
+    }
+}

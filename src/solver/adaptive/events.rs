@@ -1,0 +1,128 @@
+//! Finds where in a step an event's condition passes through zero, and makes its jump there.
+
+use super::{Adaptive, Cubic, Room};
+use crate::equations::Crossing;
+
+/// Halvings of a step. An event is placed to a part in ten thousand million of it.
+const HALVINGS: usize = 34;
+/// Events that come ever faster, as a ball's last bounces do, have come to an end once so many in a row have followed
+/// each other this much sooner than they once did.
+const HURRIED: f64 = 1e-6;
+const MOST_HURRIED: u32 = 24;
+
+#[derive(Clone, Copy, Default)]
+struct Watch {
+    /// The condition at the step's start.
+    value: f64,
+    is_due: bool,
+    has_fired: bool,
+    last_time: f64,
+    longest_wait: f64,
+    hurried: u32,
+}
+
+#[derive(Clone)]
+pub struct Events(Vec<Watch>);
+
+fn has_crossed(crossing: Crossing, before: f64, now: f64) -> bool {
+    let (rose, fell) = (before < 0.0 && now >= 0.0, before > 0.0 && now <= 0.0);
+    match crossing {
+        Crossing::Rising => rose,
+        Crossing::Falling => fell,
+        Crossing::Either => rose || fell,
+    }
+}
+
+impl Events {
+    pub fn new(system: &Adaptive) -> Self {
+        Self(vec![Watch::default(); system.dynamics.events.len()])
+    }
+
+    pub fn forget(&mut self) {
+        self.0.fill(Watch::default());
+    }
+
+    pub fn are_due(&self) -> bool {
+        self.0.iter().any(|watch| watch.is_due)
+    }
+
+    pub fn have_piled_up(&self) -> bool {
+        self.0.iter().any(|watch| watch.hurried > MOST_HURRIED)
+    }
+
+    /// Takes the conditions at `room.trial` as those that a step starts from.
+    pub fn watch_from(&mut self, system: &Adaptive, room: &mut Room) {
+        if !self.0.is_empty() {
+            self.0
+                .iter_mut()
+                .zip(room.results(system, system.full.conditions()))
+                .for_each(|(watch, now)| watch.value = now);
+        }
+    }
+
+    /// Marks those that have happened on the way to `room.trial`, and says whether any has.
+    pub fn mark(&mut self, system: &Adaptive, room: &mut Room) -> bool {
+        if self.0.is_empty() {
+            return false;
+        }
+        let conditions = system.dynamics.events.iter().zip(room.results(system, system.full.conditions()));
+        for (watch, (event, now)) in self.0.iter_mut().zip(conditions) {
+            watch.is_due = !watch.has_fired && has_crossed(event.crossing, watch.value, now);
+        }
+        self.are_due()
+    }
+
+    /// For a step that ends at `room.trial`: the share of it that leads to its first event. `room.trial` is then just past that.
+    pub fn first_within(&mut self, system: &Adaptive, room: &mut Room, curves: &[Cubic]) -> Option<f64> {
+        if !self.mark(system, room) {
+            return None;
+        }
+        let mut has_happened = |share: f64| {
+            room.trial.iter_mut().zip(curves).for_each(|(value, curve)| *value = curve.at(share));
+            self.mark(system, room)
+        };
+        let (mut before, mut after) = (0.0, 1.0);
+        for _ in 0..HALVINGS {
+            let middle = (before + after) / 2.0;
+            *if has_happened(middle) { &mut after } else { &mut before } = middle;
+        }
+        has_happened(after);
+        Some(after)
+    }
+
+    /// Changes `room.trial` by the events that are due, and by those that they set off, each once.
+    /// Gives the shortest time since any of them last happened.
+    pub fn jump(&mut self, system: &Adaptive, room: &mut Room, time: f64) -> f64 {
+        let mut shortest_wait = f64::INFINITY;
+        while self.are_due() {
+            self.watch_from(system, room);
+            let (mut sections, mut is_restart) = (system.full.assignments().iter(), false);
+            for (watch, event) in self.0.iter_mut().zip(&system.dynamics.events) {
+                for (&(variable, _), section) in event.assignments.iter().zip(&mut sections).filter(|_| watch.is_due) {
+                    let value = room.results(system, section).sum();
+                    room.trial[variable] = value;
+                }
+                if std::mem::take(&mut watch.is_due) {
+                    shortest_wait = shortest_wait.min(watch.fire(time));
+                    is_restart |= event.is_restart;
+                }
+            }
+            if !is_restart {
+                self.mark(system, room);
+            }
+        }
+        self.0.iter_mut().for_each(|watch| watch.has_fired = false);
+        shortest_wait
+    }
+}
+
+impl Watch {
+    /// Gives the time since it last did.
+    fn fire(&mut self, time: f64) -> f64 {
+        let wait = time - std::mem::replace(&mut self.last_time, time);
+        self.has_fired = true;
+        self.longest_wait = self.longest_wait.max(wait);
+        self.hurried = if wait <= HURRIED * self.longest_wait { self.hurried + 1 } else { 0 };
+        wait
+    }
+}

@@ -1,0 +1,210 @@
+//! Plays solutions whose steps vary. Each lane takes its own, and its curve is integrated against the band-limiter's
+//! spline, so that a spike or a jump is band-limited wherever in a frame it falls.
+
+use std::ops::Range;
+
+use super::{Adaptive, Cubic, Demand, Room, Stepper};
+use crate::dsp::spline::{self, ORDER};
+use crate::dsp::{FRAMES, Lane as _, Tile};
+use crate::solver::work::{Inputs, Work};
+
+/// What one voice may ask for in a second, in plain operations: about a third of a processor core.
+pub const WORK_PER_SECOND: f64 = 2e8;
+/// What it is given, at 96,000 frames a second half as much again. A lane that has spent it all stands still.
+const WORK_PER_FRAME: f64 = 3200.0;
+/// What it can save up for a spike.
+const MOST_SAVED: f64 = 1.5e6;
+/// Gauss and Legendre's four points from 0 to 1, with their weights.
+const POINTS: [(f64, f64); 4] = [
+    (0.069_431_844_202_973_71, 0.173_927_422_568_726_93),
+    (0.330_009_478_207_571_87, 0.326_072_577_431_273_07),
+    (0.669_990_521_792_428_1, 0.326_072_577_431_273_07),
+    (0.930_568_155_797_026_3, 0.173_927_422_568_726_93),
+];
+
+/// One voice's solution, which is up to a step ahead of what has been heard.
+#[derive(Clone)]
+pub struct Lane {
+    stepper: Stepper,
+    /// The output through the last step, that step's length, and how much of it has been heard.
+    output: Cubic,
+    step: f64,
+    heard: f64,
+    sums: [f64; ORDER],
+    saved_work: f64,
+}
+
+/// What the lanes of one oscillator share.
+pub struct Lanes {
+    room: Room,
+    /// The spline's pieces, by their coefficients.
+    pieces: [[f64; ORDER]; ORDER],
+    /// The variables whose trail is kept, and the one whose loops may be counted.
+    traced: Vec<usize>,
+    loop_variable: usize,
+}
+
+/// Where a lane is among the inputs and outputs, and what is wanted of it.
+struct Place<'a> {
+    inputs: &'a Inputs,
+    lane: usize,
+    which: usize,
+}
+
+impl Lane {
+    pub fn new(system: &Adaptive) -> Self {
+        let stepper = Stepper::new(system, 0);
+        Self { stepper, output: Cubic::default(), step: 0.0, heard: 0.0, sums: [0.0; ORDER], saved_work: MOST_SAVED }
+    }
+
+    pub fn reseed(&mut self, seed: u64) {
+        self.stepper.reseed(seed);
+    }
+
+    pub fn restart(&mut self, system: &Adaptive, state: impl Iterator<Item = f32>) {
+        self.stepper.restart(system, state.map(f64::from));
+        self.step = 0.0;
+        self.heard = 0.0;
+        self.saved_work = MOST_SAVED;
+    }
+
+    /// As if its output had long been at `resting`.
+    pub fn settle(&mut self, resting: f32) {
+        self.output = Cubic::still(resting.into());
+        self.sums = spline::settled_integrals().map(|share| share * f64::from(resting));
+    }
+
+    fn share(&self) -> f64 {
+        if self.step > 0.0 { self.heard / self.step } else { 1.0 }
+    }
+
+    /// At the moment that has been heard.
+    pub fn value(&self, variable: usize) -> f32 {
+        self.stepper.curves[variable].at(self.share()) as f32
+    }
+}
+
+impl Lanes {
+    pub fn new(system: &Adaptive, traced: Vec<usize>, loop_variable: usize) -> Self {
+        Self { room: Room::new(system), pieces: spline::pieces(), traced, loop_variable }
+    }
+
+    /// Advances `lane`, which is number `index` of the tiles in `work` and `output`. Says whether it moved.
+    pub fn play(
+        &mut self,
+        system: &Adaptive,
+        lane: &mut Lane,
+        index: usize,
+        work: &mut Work,
+        output: &mut [Tile; FRAMES],
+    ) -> bool {
+        let Work { inputs, frames, which, trail, keep_trail, counts_loops, .. } = work;
+        let place = Place { inputs, lane: index, which: which[0] };
+        if is_silent(&place, frames.clone()) {
+            let resting = lane.output.at(lane.share()) as f32;
+            output[frames.clone()].iter_mut().for_each(|tile| tile.0[index] = resting);
+            return false;
+        }
+        // The knobs may have moved while another lane had the room.
+        let mut has_knobs = false;
+        for frame in frames.clone() {
+            has_knobs &= !inputs.is_shaken;
+            lane.saved_work = (lane.saved_work + WORK_PER_FRAME).min(MOST_SAVED);
+            let (moments, highest) = self.cross_frame(system, lane, &place, frame, &mut has_knobs);
+            for (moment, coefficients) in moments.into_iter().zip(&self.pieces) {
+                lane.sums.iter_mut().zip(coefficients).for_each(|(sum, coefficient)| *sum += moment * coefficient);
+            }
+            output[frame].0[index] = lane.sums[0] as f32;
+            lane.sums = std::array::from_fn(|sum| lane.sums.get(sum + 1).copied().unwrap_or(0.0));
+            if *keep_trail {
+                for &variable in &self.traced {
+                    let value = f64::from(lane.value(variable));
+                    trail[variable][frame].0[index] =
+                        if system.dynamics.angles.contains(&variable) { value.wrapped() } else { value } as f32;
+                }
+            }
+            // A spike that is narrower than a frame is a loop too.
+            if *counts_loops && !system.dynamics.angles.contains(&self.loop_variable) {
+                trail[self.loop_variable][frame].0[index] = highest;
+            }
+        }
+        true
+    }
+
+    /// Gives the output's integrals against the powers of the time left in the frame, and the loop variable's highest value.
+    fn cross_frame(
+        &mut self,
+        system: &Adaptive,
+        lane: &mut Lane,
+        place: &Place,
+        frame: usize,
+        has_knobs: &mut bool,
+    ) -> ([f64; ORDER], f32) {
+        let rate = f64::from(place.inputs.rate.of_lane(frame, place.lane)).max(0.0);
+        let (mut moments, mut highest, mut left) = ([0.0; ORDER], f32::MIN, 1.0);
+        while left > 0.0 {
+            if lane.heard >= lane.step && rate > 0.0 && lane.saved_work > 0.0 {
+                self.take_step(system, lane, place, frame, left * rate, has_knobs);
+                continue;
+            }
+            let (from, unheard) = (lane.share(), lane.step - lane.heard);
+            let ends_within = unheard > 0.0 && unheard < left * rate;
+            let length = if ends_within { unheard / rate } else { left };
+            lane.heard = if ends_within { lane.step } else { (lane.heard + left * rate).min(lane.step) };
+            let covered = lane.share() - from;
+            for (point, weight) in POINTS {
+                let (mut term, time_left) =
+                    (weight * length * lane.output.at(from + point * covered), left - point * length);
+                for moment in &mut moments {
+                    *moment += term;
+                    term *= time_left;
+                }
+            }
+            left -= length;
+            highest = highest.max(lane.value(self.loop_variable));
+        }
+        (moments, highest)
+    }
+
+    fn take_step(
+        &mut self,
+        system: &Adaptive,
+        lane: &mut Lane,
+        place: &Place,
+        frame: usize,
+        rest_of_frame: f64,
+        has_knobs: &mut bool,
+    ) {
+        let (inputs, before) = (place.inputs, self.room.work);
+        if !std::mem::replace(has_knobs, true) {
+            self.room.set_knobs(system, inputs.knobs.iter().map(|knob| knob.of_lane(frame, place.lane).into()));
+            lane.stepper.knobs_have_moved();
+        }
+        // What changes from frame to frame cannot be stepped over.
+        let is_driven = inputs.is_shaken || inputs.force.is_moving();
+        let demand = Demand {
+            tolerance: system.stepping.tolerance,
+            longest: if is_driven { rest_of_frame * (1.0 + 1e-9) } else { f64::INFINITY },
+            force: inputs.force.of_lane(frame, place.lane).into(),
+        };
+        lane.step = lane.stepper.step(system, &mut self.room, demand);
+        lane.heard = 0.0;
+        lane.output = self.output(system, &lane.stepper.curves, place.which);
+        lane.saved_work -= (self.room.work - before) as f64;
+    }
+
+    fn output(&mut self, system: &Adaptive, curves: &[Cubic], which: usize) -> Cubic {
+        let section = &system.full.program.output;
+        if let Some(curve) = curves.get(which.checked_sub(1).unwrap_or(section.results[0].into())) {
+            return *curve;
+        }
+        Cubic::through([0.0, 1.0 / 3.0, 2.0 / 3.0, 1.0].map(|share| {
+            self.room.trial.iter_mut().zip(curves).for_each(|(value, curve)| *value = curve.at(share));
+            self.room.results(system, section).sum()
+        }))
+    }
+}
+
+fn is_silent(place: &Place, mut frames: Range<usize>) -> bool {
+    frames.all(|frame| place.inputs.rate.of_lane(frame, place.lane) == 0.0)
+}

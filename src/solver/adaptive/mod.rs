@@ -1,0 +1,197 @@
+//! Steps of varying length, in f64, for the typed systems that equal steps cannot follow: those that are stiff or
+//! large, or have events, noise or switches in time.
+
+mod elimination;
+mod events;
+mod explicit;
+mod implicit;
+mod lanes;
+mod stepper;
+mod switches;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::lanes::{Lane, Lanes, WORK_PER_SECOND};
+pub use self::stepper::{Demand, Stepper};
+
+use self::elimination::Elimination;
+use crate::equations::{Dynamics, Equations, FullProgram, Section, USUAL_STEP};
+
+/// XPPAUT's length of a run where a file names none.
+const USUAL_TOTAL: f64 = 20.0;
+/// A pulse in time that is smooth has no edge to find, and is taken to last at least this share of the run.
+const SHORTEST_PULSE: f64 = 1.0 / 256.0;
+
+/// How closely a system is followed.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Stepping {
+    /// The error in a step, as a share of each variable's largest size.
+    pub tolerance: f64,
+    pub longest_step: f64,
+    /// The time for which each random number is held, or nothing for no noise.
+    pub noise_hold: Option<f64>,
+}
+
+impl Stepping {
+    /// With the noise that the text asks for.
+    pub fn as_written(equations: &Equations) -> Self {
+        Self { tolerance: 1e-8, longest_step: f64::INFINITY, noise_hold: Some(noise_step(equations)) }
+    }
+}
+
+/// The step at which the text's noise has the strength that is written.
+pub fn noise_step(equations: &Equations) -> f64 {
+    equations.options.step.unwrap_or(USUAL_STEP)
+}
+
+/// What all solutions of one system share.
+pub struct Adaptive {
+    full: FullProgram,
+    dynamics: Dynamics,
+    /// Nothing where an implicit step would cost too much.
+    elimination: Option<Elimination>,
+    forced: usize,
+    noise_step: f64,
+    shortest_pulse: f64,
+    pub stepping: Stepping,
+}
+
+impl Adaptive {
+    pub fn new(equations: &Equations, stepping: Stepping) -> Option<Self> {
+        let (full, dimension) = (equations.dynamics.compile_in_full()?, equations.dynamics.start.len());
+        Some(Self {
+            elimination: full.pattern.as_ref().and_then(|pattern| Elimination::plan(dimension, pattern)),
+            full,
+            dynamics: equations.dynamics.clone(),
+            forced: equations.forced,
+            noise_step: noise_step(equations),
+            shortest_pulse: SHORTEST_PULSE * equations.options.total.unwrap_or(USUAL_TOTAL),
+            stepping: Stepping {
+                noise_hold: stepping.noise_hold.filter(|_| !equations.dynamics.noises.is_empty()),
+                ..stepping
+            },
+        })
+    }
+
+    /// The variables that only count time, and that switches depend on.
+    pub fn timers(&self) -> &[usize] {
+        &self.full.timers
+    }
+
+    /// How long after `state` the equations jump for the last time, unless they never do or never stop.
+    pub fn last_switch(&self, knobs: &[f64], state: &[f64]) -> Option<f64> {
+        let mut room = Room::new(self);
+        room.set_knobs(self, knobs.iter().copied());
+        switches::last(self, &mut room, state)
+    }
+
+    /// The fastest rate at which any variable relaxes, at any of these states. It is 0 where that is not known.
+    pub fn fastest_rate<'a>(&self, knobs: &[f64], states: impl Iterator<Item = &'a [f64]>) -> f64 {
+        let mut room = Room::new(self);
+        room.set_knobs(self, knobs.iter().copied());
+        states.map(|state| implicit::linearise(self, &mut room, state)).fold(0.0, f64::max)
+    }
+
+    fn dimension(&self) -> usize {
+        self.dynamics.start.len()
+    }
+}
+
+/// The working memory of one step, which solutions can take turns in.
+#[derive(Clone)]
+pub struct Room {
+    registers: Vec<f64>,
+    stages: [Vec<f64>; 7],
+    /// The state that a stage is computed at, and at last the end of the step.
+    trial: Vec<f64>,
+    error: Vec<f64>,
+    jacobian: Vec<f64>,
+    matrix: Vec<f64>,
+    switches: Vec<f64>,
+    force: f64,
+    /// All that has been computed here, in plain operations.
+    pub work: u64,
+}
+
+impl Room {
+    pub fn new(system: &Adaptive) -> Self {
+        let state = vec![0.0; system.dimension()];
+        Self {
+            registers: vec![0.0; system.full.program.registers],
+            stages: std::array::from_fn(|_| state.clone()),
+            trial: state.clone(),
+            error: state,
+            jacobian: vec![0.0; system.full.jacobian().results.len()],
+            matrix: vec![0.0; system.elimination.as_ref().map_or(0, Elimination::slots)],
+            switches: vec![0.0; system.full.switches().results.len()],
+            force: 0.0,
+            work: 0,
+        }
+    }
+
+    pub fn set_knobs(&mut self, system: &Adaptive, knobs: impl Iterator<Item = f64>) {
+        system.full.program.prepare(knobs, &mut self.registers);
+        self.work += system.full.program.setup.work;
+    }
+
+    /// A section's results at the trial state.
+    fn results<'a>(&'a mut self, system: &Adaptive, section: &'a Section) -> impl Iterator<Item = f64> + use<'a> {
+        self.work += section.work + self.trial.len() as u64;
+        system.full.program.results(section, &self.trial, &mut self.registers)
+    }
+
+    /// Fills a stage with the derivatives at the trial state.
+    fn find_slope(&mut self, system: &Adaptive, stage: usize) {
+        /// For combining the stages, and for calling the interpreter.
+        const WORK_PER_VARIABLE: u64 = 4;
+        const WORK_PER_CALL: u64 = 15;
+        let (program, slope) = (&system.full.program, &mut self.stages[stage]);
+        let results = program.results(&program.field, &self.trial, &mut self.registers);
+        slope.iter_mut().zip(results).for_each(|(slope, result)| *slope = result);
+        slope[system.forced] += self.force;
+        self.work += program.field.work + WORK_PER_VARIABLE * slope.len() as u64 + WORK_PER_CALL;
+    }
+}
+
+/// `sum` becomes `base` and the first stages, each by its weight and by `scale`.
+fn combine(sum: &mut [f64], base: &[f64], stages: &[Vec<f64>], weights: &[f64], scale: f64) {
+    sum.copy_from_slice(base);
+    add_stages(sum, stages, weights, scale);
+}
+
+fn add_stages(sum: &mut [f64], stages: &[Vec<f64>], weights: &[f64], scale: f64) {
+    for (stage, weight) in stages.iter().zip(weights) {
+        let weight = weight * scale;
+        sum.iter_mut().zip(stage).for_each(|(sum, value)| *sum += weight * value);
+    }
+}
+
+/// A variable through a step, by its coefficients in the share of the step that has passed.
+#[derive(Clone, Copy, Default)]
+struct Cubic([f64; 4]);
+
+impl Cubic {
+    fn still(value: f64) -> Self {
+        Self([value, 0.0, 0.0, 0.0])
+    }
+
+    /// Through its values at 0, ⅓, ⅔ and 1.
+    fn through([a, b, c, d]: [f64; 4]) -> Self {
+        let (first, second, third) = (b - a, c - 2.0 * b + a, d - 3.0 * (c - b) - a);
+        Self([a, 3.0 * first - 1.5 * second + third, 4.5 * (second - third), 4.5 * third])
+    }
+
+    #[inline(always)]
+    fn at(&self, share: f64) -> f64 {
+        let [a, b, c, d] = self.0;
+        a + share * (b + share * (c + share * d))
+    }
+
+    /// The same curve, over a step that is cut short.
+    fn until(&self, share: f64) -> Self {
+        let [a, b, c, d] = self.0;
+        Self([a, b * share, c * share * share, d * share * share * share])
+    }
+}

@@ -1,0 +1,287 @@
+//! One solution: chooses each step's length and method, and stops at events, switches and new noise.
+
+use super::events::Events;
+use super::switches::{Edge, next_edge};
+use super::{Adaptive, Cubic, Room, explicit, implicit};
+use crate::dsp::Lane;
+
+/// Short enough for any time scale. Steps reach the right length within twenty or so.
+const FIRST_STEP: f64 = 1e-9;
+const LONGEST_STEP: f64 = 1e30;
+const MOST_GROWTH: f64 = 5.0;
+const MOST_SHRINKING: f64 = 0.1;
+const SAFETY: f64 = 0.85;
+/// After so many tries a step is taken as it is, which bounds what it can cost.
+const MOST_TRIES: usize = 30;
+/// The most that an angle may turn in a step, so that its sine is seen in detail.
+const MOST_TURN: f64 = 0.2;
+/// A variable that starts at zero has no size of its own yet, and borrows this much of the others'.
+const BORROWED_SIZE: f64 = 1e-9;
+/// An explicit step that is this long, in units of the fastest relaxation, is held back by stability.
+const STIFF: f64 = 2.0;
+/// An implicit step costs more, and is not worth it below this.
+const WORTH_IMPLICIT: f64 = 4.0;
+/// So many steps must agree before the method is changed.
+const VOTES: u32 = 6;
+/// A state that slides along a jump in its equations fails step after step. Each failure then eases the tolerance by
+/// this much and each success tightens it a little, so that it settles where few fail, but never beyond `LOOSEST`.
+const EASING: f64 = 1.3;
+const TIGHTENING: f64 = 0.9;
+const LOOSEST: f64 = 1e-4;
+/// The first step after an event is at most this share of the time since the last, so that no short bounce is missed.
+const STEP_AFTER_EVENT: f64 = 1.0 / 32.0;
+
+/// For a step's bookkeeping, in plain operations. It also ends a run of steps that take no time.
+const WORK_PER_STEP: u64 = 60;
+const WORK_PER_VARIABLE: u64 = 10;
+
+/// What is asked of one step.
+#[derive(Clone, Copy)]
+pub struct Demand {
+    pub tolerance: f64,
+    pub longest: f64,
+    pub force: f64,
+}
+
+#[derive(Clone)]
+pub struct Stepper {
+    state: Vec<f64>,
+    /// Each variable through the last step.
+    pub(super) curves: Vec<Cubic>,
+    /// The derivatives at `state`, if they are known, under this force.
+    slope: Vec<f64>,
+    slope_is_for: Option<f64>,
+    /// The largest size that each variable has had. Errors are judged against it.
+    sizes: Vec<f64>,
+    time: f64,
+    next_step: f64,
+    easing: f64,
+    is_implicit: bool,
+    votes: u32,
+    events: Events,
+    until_noise: f64,
+    random: fastrand::Rng,
+}
+
+impl Stepper {
+    pub fn new(system: &Adaptive, seed: u64) -> Self {
+        let zeros = vec![0.0; system.dimension()];
+        let mut stepper = Self {
+            state: zeros.clone(),
+            curves: vec![Cubic::default(); zeros.len()],
+            slope: zeros.clone(),
+            slope_is_for: None,
+            sizes: zeros,
+            time: 0.0,
+            next_step: FIRST_STEP,
+            easing: 1.0,
+            is_implicit: false,
+            votes: 0,
+            events: Events::new(system),
+            until_noise: 0.0,
+            random: fastrand::Rng::with_seed(seed),
+        };
+        stepper.restart(system, system.dynamics.start.iter().copied());
+        stepper
+    }
+
+    pub fn state(&self) -> &[f64] {
+        &self.state
+    }
+
+    pub fn reseed(&mut self, seed: u64) {
+        self.random.seed(seed);
+    }
+
+    /// Forgets all about the way so far.
+    pub fn restart(&mut self, system: &Adaptive, state: impl Iterator<Item = f64>) {
+        self.sizes.fill(0.0);
+        self.next_step = FIRST_STEP;
+        self.easing = 1.0;
+        self.is_implicit = false;
+        self.votes = 0;
+        self.until_noise = 0.0;
+        self.time = 0.0;
+        self.events.forget();
+        self.place(system, state);
+    }
+
+    /// Moves to a state nearby. An event that was about to happen still does.
+    pub fn place(&mut self, system: &Adaptive, state: impl Iterator<Item = f64>) {
+        self.state.iter_mut().zip(state).for_each(|(value, new)| *value = new);
+        self.stand_still();
+        self.note_sizes(system);
+    }
+
+    /// The state when this share of the last step had passed.
+    pub fn within_step(&self, share: f64) -> impl Iterator<Item = f64> {
+        self.curves.iter().map(move |curve| curve.at(share))
+    }
+
+    pub fn knobs_have_moved(&mut self) {
+        self.slope_is_for = None;
+    }
+
+    fn stand_still(&mut self) {
+        self.curves.iter_mut().zip(&self.state).for_each(|(curve, &value)| *curve = Cubic::still(value));
+        self.slope_is_for = None;
+    }
+
+    fn note_sizes(&mut self, system: &Adaptive) {
+        let largest = self.state.iter().fold(1e-20_f64, |most, value| most.max(value.abs().min(1.0)));
+        for (size, value) in self.sizes.iter_mut().zip(&self.state) {
+            *size = size.max(value.abs()).max(BORROWED_SIZE * largest);
+        }
+        system.dynamics.angles.iter().for_each(|&angle| self.sizes[angle] = 1.0);
+    }
+
+    /// Gives the time that has passed, which is none at a jump.
+    pub fn step(&mut self, system: &Adaptive, room: &mut Room, demand: Demand) -> f64 {
+        room.work += WORK_PER_STEP + WORK_PER_VARIABLE * self.state.len() as u64;
+        let longest = demand.longest.min(system.stepping.longest_step).min(LONGEST_STEP);
+        if self.events.have_piled_up() || !self.state.iter().all(|value| value.is_finite()) {
+            self.stand_still();
+            self.next_step = (self.next_step * MOST_GROWTH).min(longest);
+            return self.next_step;
+        } else if self.events.are_due() {
+            self.jump(system, room);
+            return 0.0;
+        }
+        self.get_ready(system, room, demand.force);
+        let (step, edge) = self.find_step(system, room, longest.min(self.allowed(system)), demand.tolerance);
+        let share = if step > 0.0 { self.events.first_within(system, room, &self.curves) } else { None };
+        match (share, edge) {
+            (Some(share), _) => self.curves.iter_mut().for_each(|curve| *curve = curve.until(share)),
+            (None, Some(edge)) => self.cross(system, room, edge),
+            (None, None) if !self.is_implicit && self.votes < VOTES => {
+                self.slope.copy_from_slice(&room.stages[6]);
+                self.slope_is_for = Some(demand.force);
+            }
+            (None, None) => {}
+        }
+        self.arrive(system, room, step * share.unwrap_or(1.0))
+    }
+
+    fn jump(&mut self, system: &Adaptive, room: &mut Room) {
+        room.trial.copy_from_slice(&self.state);
+        let wait = self.events.jump(system, room, self.time);
+        self.state.copy_from_slice(&room.trial);
+        if wait > 0.0 {
+            self.next_step = self.next_step.min(STEP_AFTER_EVENT * wait);
+        }
+        self.stand_still();
+        self.note_sizes(system);
+    }
+
+    /// Draws noise if that is due, and finds the slope and the events' conditions.
+    fn get_ready(&mut self, system: &Adaptive, room: &mut Room, force: f64) {
+        if let Some(hold) = system.stepping.noise_hold.filter(|hold| self.until_noise <= 1e-9 * hold) {
+            let weakening = (system.noise_step / hold).sqrt();
+            for noise in &system.dynamics.noises {
+                self.state[noise.variable] =
+                    noise.spread.draw(&mut self.random) * if noise.is_integrated { weakening } else { 1.0 };
+            }
+            self.until_noise = hold;
+            self.slope_is_for = None;
+        }
+        room.force = force;
+        room.trial.copy_from_slice(&self.state);
+        if self.slope_is_for.take() != Some(force) {
+            room.find_slope(system, 0);
+            self.slope.copy_from_slice(&room.stages[0]);
+        }
+        self.events.watch_from(system, room);
+    }
+
+    /// The longest step that leaves nothing unseen, whatever its error.
+    fn allowed(&self, system: &Adaptive) -> f64 {
+        let turning = system.dynamics.angles.iter().map(|&angle| MOST_TURN / self.slope[angle].abs());
+        // Late in a run, pulses are taken to be wider in proportion.
+        let pulse = system.dynamics.clock.map(|clock| system.shortest_pulse.max(self.state[clock].abs() / 64.0));
+        let noise = system.stepping.noise_hold.map(|_| self.until_noise);
+        turning.chain(pulse).chain(noise).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Tries until a step is good, and leaves it in `room.trial` and the curves. With the switch that it ends at, if any.
+    fn find_step(&mut self, system: &Adaptive, room: &mut Room, longest: f64, tolerance: f64) -> (f64, Option<Edge>) {
+        let elimination = system.elimination.as_ref().filter(|_| self.is_implicit);
+        let fastest = elimination.map_or(0.0, |_| implicit::linearise(system, room, &self.state));
+        let mut edge = next_edge(system, room, &self.state, &self.slope, self.next_step.min(longest));
+        let mut step = edge.map_or(self.next_step.min(longest), |edge| edge.before);
+        if step == 0.0 {
+            room.trial.copy_from_slice(&self.state);
+            self.stand_still();
+            return (0.0, edge);
+        }
+        for tries in 1.. {
+            let favours_the_other = match elimination {
+                Some(elimination) => {
+                    implicit::attempt(system, elimination, room, &self.state, &self.slope, step);
+                    step * fastest < WORTH_IMPLICIT
+                }
+                None => explicit::attempt(system, room, &self.state, &self.slope, &self.sizes, step) > STIFF,
+            };
+            let excess = self.error(room) / (tolerance * self.easing);
+            // The fourth root is within reach of two square roots, and safe for both methods.
+            let fitting = step * (SAFETY / excess.sqrt().sqrt()).clamp(MOST_SHRINKING, MOST_GROWTH);
+            if excess <= 1.0 || tries == MOST_TRIES {
+                let was_cut_short = tries == 1 && step < self.next_step;
+                self.next_step = if was_cut_short {
+                    self.next_step.max(fitting)
+                } else if tries > 1 {
+                    fitting.min(step)
+                } else {
+                    fitting
+                };
+                self.easing = (self.easing * TIGHTENING).max(1.0);
+                self.votes = if favours_the_other { self.votes + 1 } else { self.votes.saturating_sub(1) };
+                break;
+            }
+            self.easing = (self.easing * EASING).min((LOOSEST / tolerance).max(1.0));
+            step = fitting;
+            edge = None;
+        }
+        for (variable, (curve, &from)) in self.curves.iter_mut().zip(&self.state).enumerate() {
+            *curve = if elimination.is_some() {
+                implicit::curve(room, variable, from)
+            } else {
+                explicit::curve(room, variable, from, step)
+            };
+        }
+        (step, edge)
+    }
+
+    /// As a share of the variable's size where that is largest. It is infinite for a step that gave no number.
+    fn error(&self, room: &Room) -> f64 {
+        let shares = room
+            .error
+            .iter()
+            .zip(&room.trial)
+            .zip(&self.sizes)
+            .map(|((error, value), size)| error.abs() / size.max(value.abs()));
+        shares.fold(0.0, |worst, share| if share.is_nan() { f64::INFINITY } else { worst.max(share) })
+    }
+
+    /// Puts the timers just past a switch. An event whose condition jumps there becomes due.
+    fn cross(&mut self, system: &Adaptive, room: &mut Room, edge: Edge) {
+        for &timer in &system.full.timers {
+            room.trial[timer] = self.state[timer] + edge.after * self.slope[timer];
+        }
+        self.events.mark(system, room);
+    }
+
+    fn arrive(&mut self, system: &Adaptive, room: &Room, step: f64) -> f64 {
+        self.state.copy_from_slice(&room.trial);
+        if !self.events.are_due() {
+            system.dynamics.angles.iter().for_each(|&angle| self.state[angle] = self.state[angle].wrapped());
+        }
+        self.note_sizes(system);
+        self.time += step;
+        self.until_noise -= step;
+        if self.votes >= VOTES {
+            self.is_implicit = !self.is_implicit && system.elimination.is_some();
+            self.votes = 0;
+        }
+        step
+    }
+}

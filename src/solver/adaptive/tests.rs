@@ -1,0 +1,113 @@
+//! Steps of varying length, against closed forms and published values.
+
+use super::Stepping;
+use crate::equations::read;
+use crate::solver::{Orbit, Typed};
+
+fn solver(text: &str, change: impl Fn(&mut Stepping)) -> Typed {
+    let equations = read("test", text).unwrap_or_else(|problem| panic!("{problem} in {text}"));
+    let mut stepping = Stepping::as_written(&equations);
+    change(&mut stepping);
+    Typed::stepped(equations, Some(stepping))
+}
+
+/// The state after `time`, and the number of steps that it took.
+fn solved(text: &str, time: f64) -> (Vec<f64>, usize) {
+    let solver = solver(text, |_| {});
+    let (mut orbit, mut left, mut steps) = (Orbit::new(&solver, &solver.equations().defaults, &[]), time, 0);
+    while left > 1e-12 * time {
+        left -= orbit.own_step(left, 1e-9);
+        steps += 1;
+        assert!(steps < 200_000, "{text} does not get anywhere");
+    }
+    (orbit.state, steps)
+}
+
+#[track_caller]
+fn assert_reaches(text: &str, time: f64, expected: &[f64], tolerance: f64) {
+    let (state, _) = solved(text, time);
+    assert!(
+        state.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < tolerance),
+        "{text}: {state:?}"
+    );
+}
+
+/// Robertson's reaction, whose rates span nine decades. Hairer and Wanner give the state.
+#[test]
+fn a_stiff_reaction_is_followed_in_few_steps() {
+    let text = "a'=-0.04*a+1e4*b*c\nb'=0.04*a-1e4*b*c-3e7*b^2\nc'=3e7*b^2\ninit a=1";
+    assert_reaches(text, 40.0, &[0.715_827_068_7, 9.185_534_76e-6, 0.284_163_745_7], 1e-7);
+    assert!(solved(text, 1e5).1 < 2000);
+}
+
+/// Prothero and Robinson's test: x is pulled onto sin t, through every function that has a derivative.
+#[test]
+fn the_jacobian_of_each_function_is_right() {
+    for pull in [
+        "u",
+        "tanh(u)",
+        "atan(u)",
+        "sin(u)",
+        "exp(u)-1",
+        "ln(1+u)",
+        "sqrt(1+u)-1",
+        "u/(1+x^2)",
+        "abs(u+1)-1",
+        "min(u,1)+max(u,-1)",
+        "cos(1)-cos(1+u)",
+        "if(x<5)then(u)else(0)",
+    ] {
+        let (state, steps) = solved(&format!("u=x-sin(t)\nx'=cos(t)-1e6*({pull})"), 10.0);
+        assert!((state[0] - 10_f64.sin()).abs() < 1e-7 && steps < 3000, "{pull}: {} in {steps} steps", state[0]);
+    }
+}
+
+#[test]
+fn events_happen_at_their_moment() {
+    // It fires every ln 3.
+    assert_reaches("v'=1.5-v\nglobal 1 v-1 {v=0}", 5.0, &[1.5 * (1.0 - (4.0 * 3_f64.ln() - 5.0).exp())], 1e-6);
+    // Each assignment sees the one before, and one event can set off another.
+    assert_reaches(
+        "x'=0\ny'=0\nz'=0\ninit x=1,y=2\nglobal 1 {t-1} {x=y;y=x+1}\nglobal 1 y-2.5 {z=7}",
+        2.0,
+        &[2.0, 3.0, 7.0],
+        1e-9,
+    );
+    assert_reaches("x'=k\npar k=1\nglobal 1 x-1 {k=3}", 2.0, &[4.0], 1e-8);
+}
+
+#[test]
+fn a_ball_that_loses_speed_comes_to_rest_on_the_floor() {
+    for keep in [0.1, 0.5, 0.9] {
+        assert_reaches(&format!("h'=s\ns'=-1\ninit h=1\nglobal -1 h {{s=-{keep}*s}}"), 100.0, &[0.0, 0.0], 1e-5);
+    }
+}
+
+#[test]
+fn no_pulse_in_time_is_stepped_over() {
+    assert_reaches("g'=heav(t-1)", 1.5, &[0.5], 1e-9);
+    assert_reaches("g'=heav(mod(t,100)-1)-heav(mod(t,100)-1.001)", 1e4, &[0.1], 1e-6);
+    assert_reaches("g'=heav(s-500)*heav(500.25-s)\ns'=1", 1e4, &[0.25], 1e-6);
+    assert_reaches("g'=exp(-(t-50)^2)\n@ total=100", 100.0, &[std::f64::consts::PI.sqrt()], 1e-6);
+}
+
+#[test]
+fn a_state_that_sticks_on_a_jump_gets_on() {
+    assert_reaches("x'=0.5-sign(x)\ninit x=1", 5.0, &[0.0], 1e-2);
+}
+
+/// x′ = −x + w has a variance of ½.
+#[test]
+fn noise_is_as_strong_however_long_each_number_is_held() {
+    for (noise, hold) in [("w", 0.01), ("w", 0.1), ("normal(0,10)", 0.05), ("(ran(1)-0.5)*sqrt(1200)", 0.05)] {
+        let solver =
+            solver(&format!("wiener w\nx'=-x+{noise}\n@ dt=0.01"), |stepping| stepping.noise_hold = Some(hold));
+        let mut orbit = Orbit::new(&solver, &[], &[]);
+        let squares = (0..4000).map(|_| {
+            orbit.step(1.0);
+            orbit.state[0].powi(2)
+        });
+        let variance = squares.sum::<f64>() / 4000.0;
+        assert!((variance - 0.5).abs() < 0.05, "{noise}, held for {hold}: {variance}");
+    }
+}

@@ -1,0 +1,115 @@
+//! Takes equal steps of typed equations, by interpreting their programs across whole vectors of lanes.
+
+use super::history::History;
+use super::typed::{Typed, Variable};
+use super::work::Work;
+use super::{Method, Solver};
+use crate::dsp::spline::MOST_STEPS;
+use crate::dsp::{FRAMES, PACK, TILE_PACKS, Task, Tile, Vector};
+use crate::equations::{LANE_REGISTERS, MOST_IN_LANES, Register, Registers, entry};
+
+struct InTiles<'a, V> {
+    tiles: &'a mut [Tile; LANE_REGISTERS],
+    zero: V,
+    lane: usize,
+}
+
+impl<V: Vector> Registers<V> for InTiles<'_, V> {
+    #[inline(always)]
+    fn get(&self, register: Register) -> V {
+        self.zero.load(&self.tiles[usize::from(register) % LANE_REGISTERS].0, self.lane)
+    }
+
+    #[inline(always)]
+    fn set(&mut self, register: Register, value: V) {
+        value.store(&mut self.tiles[usize::from(register) % LANE_REGISTERS].0, self.lane);
+    }
+
+    #[inline(always)]
+    fn gather(&self, entries: &[f64], places: Register) -> V {
+        let (places, mut found) = (&self.tiles[usize::from(places) % LANE_REGISTERS].0, Tile::ZERO);
+        for lane in self.lane..self.lane + V::LANES {
+            found.0[lane] = entry(entries, places[lane].into()) as f32;
+        }
+        self.zero.load(&found.0, self.lane)
+    }
+}
+
+/// Plain flows get a kernel of their own, with nothing else in its inner loop.
+/// In the plane, the commonest case, the known size lets the state stay in the processor's registers.
+pub struct Kernel<'a, const PLAIN: bool, const PLANAR: bool> {
+    pub typed: &'a Typed,
+    pub work: &'a mut Work,
+    pub past: &'a mut [History],
+}
+
+impl<const PLAIN: bool, const PLANAR: bool> Task for Kernel<'_, PLAIN, PLANAR> {
+    const INTERLEAVE: bool = true;
+
+    #[inline(always)]
+    fn run<V: Vector>(&mut self, zero: V, first_lane: usize) {
+        let lane = first_lane.min(PACK * TILE_PACKS - V::LANES);
+        let (program, shape) = (&self.typed.equations().program, self.typed.shape());
+        let Work {
+            inputs,
+            state: values,
+            carry,
+            frames,
+            steps,
+            step_share,
+            which,
+            outputs,
+            trail,
+            keep_trail,
+            registers,
+            ..
+        } = self.work;
+        let Some(tiles) = registers.first_chunk_mut() else { return };
+        let mut registers = InTiles { tiles, zero, lane };
+        let mut state = [Variable { value: zero, carry: zero, slopes: zero }; MOST_IN_LANES];
+        let state = &mut state[..if const { PLANAR } { 2 } else { shape.dimension }];
+        for (index, variable) in state.iter_mut().enumerate() {
+            (variable.value, variable.carry) = (zero.load(&values[index].0, lane), zero.load(&carry[index].0, lane));
+            registers.set(index as Register, variable.value);
+        }
+        for &(register, value) in &program.constants {
+            registers.set(register, zero.constant(value));
+        }
+        let knobs_move = inputs.knobs.iter().any(|knob| knob.is_moving());
+        let mut taken = 0;
+        for frame in frames.start..frames.end.min(FRAMES) {
+            let (size, force) =
+                (inputs.rate.read(zero, frame, lane) * zero.splat(*step_share), inputs.force.read(zero, frame, lane));
+            if knobs_move || frame == frames.start {
+                for (register, knob) in (program.first_knob..).zip(&inputs.knobs) {
+                    registers.set(register, knob.read(zero, frame, lane));
+                }
+                program.run(&program.setup, &mut registers);
+            }
+            for _ in 0..steps[frame] {
+                if const { PLAIN } {
+                    self.typed.flow(state, &mut registers, size, force, &[]);
+                } else if shape.method == Method::Delay {
+                    self.typed.flow_with_delays(state, &mut registers, (size, force), self.past);
+                } else {
+                    self.typed.iterate(state, &mut registers, size, force);
+                }
+                self.typed.signal(&mut registers, which[0]).store(&mut outputs[0][taken % MOST_STEPS].0, lane);
+                taken += 1;
+            }
+            if !shape.angles.is_empty() || *keep_trail {
+                for (index, variable) in state.iter_mut().enumerate() {
+                    if shape.is_angle(index) {
+                        variable.value = variable.value.wrapped();
+                        registers.set(index as Register, variable.value);
+                    }
+                    variable.value.store(&mut trail[index][frame].0, lane);
+                }
+            }
+        }
+        for (index, variable) in state.iter().enumerate() {
+            variable.value.store(&mut values[index].0, lane);
+            variable.carry.store(&mut carry[index].0, lane);
+        }
+    }
+}
