@@ -76,8 +76,15 @@ pub fn held(settings: &str, key: u8) -> Vec<f32> {
     left(&mut engine, 1.0)
 }
 
+/// The plain sound, with these equations in its first oscillator.
+pub fn typed(text: &str) -> Patch {
+    let mut patch = Patch::default();
+    patch.choose_system(0, crate::patch::System::typed(text).unwrap_or_else(|problem| panic!("{problem} in {text}")));
+    patch
+}
+
 pub fn model(patch: &Patch, moving: &[usize]) -> std::sync::Arc<Model> {
-    let request = Request { knobs: patch.knobs(0).to_vec(), moving: moving.to_vec() };
+    let request = Request { moving: moving.to_vec(), ..crate::engine::blueprint::request(patch, 0, None) };
     Calibrations::default().model(patch.system(0), request, &Progress::default()).unwrap().0
 }
 

@@ -2,6 +2,7 @@
 //! runs on the audio thread, except looking a table up.
 
 pub mod attractor;
+pub mod calibrate;
 pub mod fixed_points;
 pub mod lab;
 pub mod spectrum;
@@ -9,4 +10,4 @@ pub mod trace;
 pub mod tuning;
 pub mod wave;
 
-pub use tuning::{Model, PHASES, Scale, calibrate, catalogue, tabulate};
+pub use tuning::{Model, PHASES, Scale, catalogue};

@@ -5,25 +5,39 @@ use std::io::{BufWriter, Write};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use clap::Args;
 
-use super::{Setting, WavOptions, positive, setting, warn, with_progress};
+use super::{Setting, WavOptions, positive, say, setting, warn, with_progress};
+use crate::analysis::Model;
 use crate::analysis::calibrate::Request;
 use crate::analysis::lab::USUAL_OMEGA;
 use crate::analysis::trace::Trace;
+use crate::analysis::tuning::fit::Manner;
 use crate::engine::Format;
-use crate::engine::blueprint::Calibrations;
+use crate::engine::blueprint::{Calibrations, request};
 use crate::engine::tone::Tone;
 use crate::patch::{Osc, Param, Patch, System, value};
-use crate::solver::{Method, Orbit};
-use crate::systems::About;
+use crate::solver::{Method, Orbit, Stepping, Typed};
+use crate::systems::{About, Spec};
 
 /// The oscillator's own settings that `tone` takes, where the system has no parameter of the name.
-const OSCILLATOR_SETTINGS: [Osc; 6] = [Osc::Output, Osc::Tuning, Osc::Start, Osc::Cycle, Osc::Ratio, Osc::Shaper];
+const OSCILLATOR_SETTINGS: [Osc; 7] =
+    [Osc::Output, Osc::Tuning, Osc::Start, Osc::Play, Osc::Cycle, Osc::Ratio, Osc::Shaper];
 const MOST_ROWS: f64 = 1e9;
 
 pub fn find_system(name: &str) -> Result<System> {
     let system = System::find(name)?;
     warn(system.warnings().iter().map(|warning| format!("{name}: {warning}")));
     Ok(system)
+}
+
+/// Says how typed equations are played, unless that is plainly by their period.
+pub fn report_fit(name: &str, model: &Model) {
+    let Some(fit) = &model.fit else { return };
+    let manner = (fit.manner != Manner::Cycle).then(|| fit.manner.words());
+    manner
+        .into_iter()
+        .chain(fit.changes(model.about()))
+        .for_each(|note| say(format_args!("hopf: note: {name}: {note}")));
+    warn(fit.caveats().into_iter().map(|caveat| format!("{name}: {caveat}")));
 }
 
 pub fn find_knob(about: &About, id: &str) -> Result<usize> {
@@ -41,8 +55,9 @@ pub fn find_knob(about: &About, id: &str) -> Result<usize> {
 pub fn exact_knobs(system: &System, settings: &[Setting]) -> Result<(Vec<f64>, f64)> {
     let about = system.about();
     // Going through text gives back the decimal that was written, and not its nearest f32.
+    let as_written = |knob: &Spec| knob.default.to_string().parse().unwrap_or(knob.default.into());
     let mut knobs: Vec<f64> =
-        about.knobs.iter().map(|knob| knob.default.to_string().parse().unwrap_or(knob.default.into())).collect();
+        system.equations().map_or_else(|| about.knobs.iter().map(as_written).collect(), |it| it.defaults.clone());
     let mut omega = USUAL_OMEGA;
     for Setting { id, value } in settings {
         if id == "omega" && system.as_solver().shape().method == Method::Map {
@@ -66,7 +81,7 @@ pub struct ToneOptions {
     /// The length.
     #[arg(long, value_name = "S", value_parser = positive)]
     seconds: f64,
-    /// Set a parameter, as in mu=5, or output, tuning, start, cycle, ratio or shaper. May be repeated.
+    /// Set a parameter, as in mu=5, or output, tuning, start, play, cycle, ratio or shaper. May be repeated.
     #[arg(long, value_name = "ID=V", value_parser = setting)]
     set: Vec<Setting>,
     /// Move a parameter in a straight line over the whole time.
@@ -98,10 +113,10 @@ pub fn tone(options: &ToneOptions) -> Result<()> {
     let sweep = sweep.transpose()?;
     sweep.iter().for_each(|&(knob, from, _)| patch.put(Param::Knob(0, knob), from));
 
-    let request = Request { knobs: patch.knobs(0).to_vec(), moving: sweep.iter().map(|&(knob, ..)| knob).collect() };
+    let request = Request { moving: sweep.iter().map(|&(knob, ..)| knob).collect(), ..request(&patch, 0, None) };
     let found = with_progress("Calibrating", |progress| Calibrations::default().model(&system, request, progress));
     let (model, _) = found.map_err(|problem| anyhow!("{}: {problem}", options.system))?;
-    warn(model.caveat().map(|caveat| format!("{}: {caveat}", options.system)));
+    report_fit(&options.system, &model);
     let mut tone = Tone::new(&patch, model, options.freq as f32, Format::new(options.wav.rate, 2)?);
     let (total, mut written) = ((options.seconds * f64::from(options.wav.rate)).round() as usize, 0);
     options.wav.write(1, options.seconds, |samples| {
@@ -136,7 +151,11 @@ pub struct TraceOptions {
 
 pub fn trace(options: &TraceOptions) -> Result<()> {
     let system = find_system(&options.system)?;
-    let (solver, names) = (system.as_solver(), &system.about().variables);
+    // Steps of their own let typed flows be as stiff or as abrupt as they like.
+    let typed =
+        system.equations().map(|equations| Typed::stepped(equations.clone(), Some(Stepping::as_written(equations))));
+    let solver = typed.as_ref().map_or(system.as_solver(), |typed| typed);
+    let names = &system.about().variables;
     let ((knobs, omega), given) = (exact_knobs(&system, &options.set)?, options.from.len());
     ensure!(given == 0 || given == names.len(), "--from has {given} value(s), but the state is {}", names.join(", "));
     let is_map = matches!(solver.shape().method, Method::Map | Method::Iterated);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use clap::Args;
 
+use super::bare::report_fit;
 use super::{Setting, WavOptions, load_preset, positive, setting, warn, with_progress};
 use crate::dsp::effects::echo::LONGEST_SECONDS;
 use crate::engine::sequence::{Cue, Player, Sequence};
@@ -163,8 +164,9 @@ pub fn run(options: &Options) -> Result<()> {
     );
     let format = Format::new(rate, speakers)?;
     let engine = with_progress("Calibrating", |progress| Engine::with_format(&patch, format, progress))?;
-    let caveat = |slot| Some(format!("{}: {}", SLOT_NAMES[slot], engine.loader().model(&patch, slot)?.caveat()?));
-    warn((0..OSCILLATORS).filter_map(caveat));
+    for slot in 0..OSCILLATORS {
+        engine.loader().model(&patch, slot).inspect(|model| report_fit(SLOT_NAMES[slot], model));
+    }
 
     let seconds = sequence.seconds;
     let mut performance = Performance { engine, input, player: Some(Player::new(sequence)), tail: 0 };

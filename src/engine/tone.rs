@@ -25,6 +25,7 @@ pub struct Tone {
 impl Tone {
     /// Plays the first oscillator of `patch`.
     pub fn new(patch: &Patch, model: Arc<Model>, hertz: f32, format: Format) -> Self {
+        let knobs = model.played(patch.knobs(0));
         let mut setup = Setup { packs: 1, copies: 1, centre: Centre::Middle, ..setup(patch, 0, model, format) };
         setup.switches.outputs.end = setup.switches.outputs.start + 1;
         Self {
@@ -34,7 +35,7 @@ impl Tone {
             hertz,
             ratio: patch.get(Param::Osc(0, Osc::Ratio)),
             shaper: patch.get(Param::Osc(0, Osc::Shaper)),
-            knobs: patch.knobs(0).to_vec(),
+            knobs,
             block: [0.0; FRAMES],
         }
     }

@@ -19,7 +19,17 @@ pub const FIRST_SOUND: &str = "hopf-keys";
 /// Where presets, settings and recordings live. `HOPF_HOME` moves it.
 pub fn data_folder() -> Option<PathBuf> {
     let usual = || Some(directories::ProjectDirs::from("", "", "hopf")?.data_dir().to_owned());
-    std::env::var_os("HOPF_HOME").filter(|home| !home.is_empty()).map(PathBuf::from).or_else(usual)
+    chosen_home().or_else(usual)
+}
+
+/// For what can be worked out again.
+pub fn cache_folder() -> Option<PathBuf> {
+    let usual = || Some(directories::ProjectDirs::from("", "", "hopf")?.cache_dir().to_owned());
+    chosen_home().map(|home| home.join("cache")).or_else(usual)
+}
+
+fn chosen_home() -> Option<PathBuf> {
+    std::env::var_os("HOPF_HOME").filter(|home| !home.is_empty()).map(PathBuf::from)
 }
 
 pub fn user_folder() -> Option<PathBuf> {

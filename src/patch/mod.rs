@@ -34,7 +34,7 @@ pub use specs::{Env, Global, Lfo, Osc, Route, SILENT_DECIBELS};
 pub use system::System;
 
 use self::scala::Temperament;
-use crate::systems::{Kind, Spec};
+use crate::systems::{Kind, Play, Spec};
 
 /// The output that any system with an angle has, besides its own.
 pub const SONIFIED: &str = "sonified";
@@ -134,6 +134,10 @@ impl Patch {
     }
 
     fn replace_system(&mut self, slot: usize, system: System) {
+        if slot < OSCILLATORS {
+            let play = if system.text().is_some() { Play::Auto } else { Play::Period };
+            self.values[Param::Osc(slot, Osc::Play).index()] = play as usize as f32;
+        }
         self.systems[slot] = system;
         (0..crate::systems::MOST_KNOBS).for_each(|knob| self.values[Param::Knob(slot, knob).index()] = 0.0);
         for param in self.params().into_iter().filter(|param| param.depends_on_system(slot)) {
@@ -145,6 +149,9 @@ impl Patch {
     pub(crate) fn revise_system(&mut self, slot: usize, system: System) {
         let before = self.clone();
         self.choose_system(slot, system);
+        if slot < OSCILLATORS && before.system(slot).text().is_some() {
+            self.put(Param::Osc(slot, Osc::Play), before.get(Param::Osc(slot, Osc::Play)));
+        }
         for param in before.params().into_iter().filter(|param| param.depends_on_system(slot)) {
             let (id, spec) = (before.id(param), before.spec(param));
             if self.find(&id).is_some_and(|now| self.spec(now).default == spec.default)

@@ -52,6 +52,10 @@ pub fn read(text: &str) -> Result<Loaded, Error> {
         let draft = take(&mut entries, &format!("{}.draft", SLOT_IDS[slot]));
         patch.set_draft(slot, draft.as_ref().map(|entry| entry.text.as_str()));
     }
+    // New equations are played in the way that suits them, but a preset's in the way that it says, or else by their period.
+    for play in (0..OSCILLATORS).map(|slot| Param::Osc(slot, Osc::Play)) {
+        patch.put(play, patch.default_of(play));
+    }
     let [scale, keymap] = ["tuning.scale", "tuning.keymap"].map(|id| take(&mut entries, id));
     if let Some(first) = scale.as_ref().or(keymap.as_ref()).map(|entry| entry.line) {
         let temperament = Temperament::new(scale.map(|entry| entry.text), keymap.map(|entry| entry.text));

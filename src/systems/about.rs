@@ -61,6 +61,27 @@ impl Tuning {
     }
 }
 
+/// What of typed equations is brought to the key's pitch, as far as the player has a say.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Play {
+    /// A cycle's whole period, however many loops it has. Anything else is played as by `Auto`.
+    Period,
+    /// Whatever a listener would take for the note.
+    Auto,
+    Fastest,
+    Struck,
+    Restarted,
+}
+
+impl Play {
+    const ALL: [Self; 5] = [Self::Period, Self::Auto, Self::Fastest, Self::Struck, Self::Restarted];
+    pub const IDS: [&str; 5] = ["period", "auto", "fastest", "struck", "restarted"];
+
+    pub fn from_value(value: f32) -> Self {
+        Self::ALL[(value as usize).min(Self::ALL.len() - 1)]
+    }
+}
+
 /// The portrait that suits the state space.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum View {

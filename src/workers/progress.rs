@@ -33,7 +33,17 @@ impl Progress {
 
     /// The share of the work known so far that is done.
     pub fn share(&self) -> f32 {
-        self.done.load(Relaxed) as f32 / self.planned.load(Relaxed).max(1) as f32
+        (self.done.load(Relaxed) as f32 / self.planned.load(Relaxed).max(1) as f32).min(1.0)
+    }
+
+    /// For work that comes in stages: so many more are to come.
+    pub fn plan(&self, stages: usize) {
+        self.planned.fetch_add(stages, Relaxed);
+    }
+
+    pub fn finish_stage(&self) -> Result<(), Cancelled> {
+        self.done.fetch_add(1, Relaxed);
+        self.check()
     }
 
     pub fn map<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync) -> Result<Vec<R>, Cancelled> {

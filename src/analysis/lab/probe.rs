@@ -7,7 +7,8 @@ use std::f64::consts::TAU;
 
 use super::Measure;
 use crate::analysis::spectrum::{self, Spectrum, Window};
-use crate::analysis::tuning::path::{Path, Stretch};
+use crate::analysis::tuning::path::Path;
+use crate::analysis::tuning::stretch::Stretch;
 use crate::analysis::tuning::survey::{Effort, Fate, survey};
 use crate::analysis::{fixed_points, wave};
 use crate::solver::{Method, Orbit, Solver};

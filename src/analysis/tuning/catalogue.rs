@@ -64,6 +64,7 @@ impl Builtin {
             loop_variable: about.loop_variable,
             most_knots: if about.knobs.len() == 1 { 160 } else { 56 },
             is_awaited: false,
+            longest_window: usize::MAX,
         };
         Ok(plan.tabulate(progress)?.map(|tabulation| tabulation.table))
     }

@@ -1,11 +1,12 @@
 //! What it takes to play a system in tune: its cycle, its step sizes, and tables of both over its knobs.
 
-pub mod calibrate;
 pub mod catalogue;
+pub mod fit;
 mod model;
 pub mod path;
 mod scale;
 pub mod steps;
+pub mod stretch;
 pub mod survey;
 mod table;
 pub mod tabulate;
@@ -14,4 +15,4 @@ mod tests;
 
 pub use model::Model;
 pub use scale::{Level, Scale};
-pub use table::{PHASES, Table};
+pub use table::{MOST_AXES, PHASES, Table};

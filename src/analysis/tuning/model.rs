@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use super::fit::Fit;
+use super::tabulate::LOOP_HYSTERESIS;
 use super::{Scale, Table};
 use crate::solver::{Shape, Solver};
 use crate::systems::{About, MEASURED_OUTPUTS, Scaling};
@@ -13,40 +15,50 @@ pub struct Model {
     pub solver: Arc<dyn Solver>,
     /// One for each coexisting cycle; none if the system has a formula.
     pub tables: Vec<Table>,
-    /// Knobs that the tables hold for one value only. They stay there until new tables arrive.
-    pub pinned: Vec<Option<f32>>,
+    /// Nothing for a built-in system.
+    pub fit: Option<Fit>,
+    /// Knobs that no table follows, with the values at which they were measured.
+    pub untabulated: Vec<(usize, f32)>,
     /// The scale at the reference knobs, which *Free* tuning keeps to.
     pub reference: Scale,
     pub loop_variable: usize,
+    /// A rise counts as a loop once the loop variable has been this share of its range below the level.
+    pub loop_hysteresis: f32,
     pub force_gain: f32,
     pub bound: f32,
-    pub has_capped_steps: bool,
 }
 
 impl Model {
     pub fn new(solver: Arc<dyn Solver>, tables: Vec<Table>, reference_knobs: &[f32]) -> Self {
         let About { loop_variable, force_gain, bound, .. } = *solver.about();
-        let pinned = vec![None; reference_knobs.len()];
         let mut model = Self {
             solver,
             tables,
-            pinned,
+            fit: None,
+            untabulated: Vec::new(),
+            loop_hysteresis: LOOP_HYSTERESIS,
             reference: Scale::default(),
             loop_variable,
             force_gain,
             bound,
-            has_capped_steps: false,
         };
         model.reference = model.scale(reference_knobs, 0, f32::INFINITY);
         model
     }
 
-    /// What a player should know of its accuracy.
-    pub fn caveat(&self) -> Option<&'static str> {
-        self.has_capped_steps.then_some(
-            "the search for a fine enough step stopped at its limit, as it does at a corner, a jump or a canard, \
-             so the tone may be less clean or less exact than usual",
-        )
+    /// The knob that is not played at its default, with that default and the value that stands in for it.
+    pub fn woken(&self) -> Option<(usize, f32, f32)> {
+        let fit = self.fit.as_ref()?;
+        fit.woken.map(|knob| (knob, self.about().knobs[knob].default, fit.knobs[knob]))
+    }
+
+    /// The knobs as they are played.
+    pub fn played(&self, knobs: &[f32]) -> Vec<f32> {
+        let mut knobs = knobs.to_vec();
+        if let Some((knob, _, value)) = self.woken().filter(|&(knob, default, _)| knobs[knob] == default) {
+            knobs[knob] = value;
+        }
+        knobs
     }
 
     pub fn about(&self) -> &About {

@@ -1,6 +1,6 @@
 //! Follows an orbit at whatever step its equations need, and keeps stretches of it.
 
-use super::Level;
+use super::stretch::Stretch;
 use crate::solver::{Method, Orbit};
 
 /// Beyond this a state has run away, whatever its units.
@@ -17,6 +17,7 @@ pub struct RanAway;
 pub struct Path<'a> {
     pub orbit: Orbit<'a>,
     pub time: f64,
+    pub steps: u64,
     /// The state before the last step, and that step's length.
     pub before: Vec<f64>,
     pub last_step: f64,
@@ -54,6 +55,7 @@ impl<'a> Path<'a> {
             reach: reach.collect(),
             orbit,
             time: 0.0,
+            steps: 0,
             last_step: 0.0,
             next_step,
             tolerance,
@@ -70,6 +72,22 @@ impl<'a> Path<'a> {
         matches!(self.orbit.shape().method, Method::Flow | Method::Adaptive)
     }
 
+    /// What the steps of typed equations have cost so far, in plain operations.
+    pub fn work(&self) -> u64 {
+        // A flow's step is taken whole and in two halves, each of four stages.
+        let evaluations = if self.is_adaptive() { 12 } else { 4 };
+        self.orbit.work().unwrap_or(self.steps * evaluations * self.orbit.shape().work)
+    }
+
+    /// The variable that has run away, if one has.
+    pub fn runaway(&self) -> Option<usize> {
+        let clock = self.orbit.shape().clock;
+        let has_gone = |state: &[f64], index: usize| {
+            clock != Some(index) && (state[index].abs() > ESCAPE || state[index].is_nan())
+        };
+        (0..self.before.len()).find(|&index| has_gone(&self.orbit.state, index))
+    }
+
     /// Takes one step, of at most `longest` if the step is free to vary.
     pub fn step(&mut self, longest: f64) -> Result<(), RanAway> {
         self.before.copy_from_slice(&self.orbit.state);
@@ -82,14 +100,12 @@ impl<'a> Path<'a> {
             self.last_step = self.next_step;
         }
         self.time += self.last_step;
+        self.steps += 1;
         self.orbit.wrap_angles();
-        let clock = self.orbit.shape().clock;
-        for (index, (reach, value)) in self.reach.iter_mut().zip(&self.orbit.state).enumerate() {
-            if clock != Some(index) && (value.abs() > ESCAPE || value.is_nan()) {
-                return Err(RanAway);
-            }
-            *reach = reach.max(value.abs());
+        if self.runaway().is_some() {
+            return Err(RanAway);
         }
+        self.reach.iter_mut().zip(&self.orbit.state).for_each(|(reach, value)| *reach = reach.max(value.abs()));
         Ok(())
     }
 
@@ -104,7 +120,7 @@ impl<'a> Path<'a> {
 
     /// Moves another orbit of the same system by the very step that this one last took.
     pub fn repeat_step(&self, other: &mut Orbit) {
-        if self.is_adaptive() {
+        if self.orbit.shape().method == Method::Flow {
             other.step_with_error(self.last_step, |_, _| 1.0);
         } else {
             other.step(self.omega.unwrap_or(self.last_step));
@@ -136,13 +152,9 @@ impl<'a> Path<'a> {
 
     /// Keeps every step of the next `duration`, taking at least `detail` steps and at most `most`.
     pub fn record(&mut self, duration: f64, detail: usize, most: usize) -> Result<Stretch, RanAway> {
-        let (start, outputs) = (self.time, self.orbit.solver().about().outputs.len());
-        let mut stretch =
-            Stretch { width: self.before.len() + outputs, dimension: self.before.len(), ..Stretch::default() };
+        let (start, mut stretch) = (self.time, Stretch::of(&self.orbit));
         loop {
-            stretch.times.push(self.time - start);
-            stretch.values.extend_from_slice(&self.orbit.state);
-            stretch.values.extend((0..outputs).map(|output| self.orbit.output(output)));
+            stretch.push(self.time - start, &mut self.orbit);
             let left = start + duration - self.time;
             if left <= 1e-9 * duration || stretch.times.len() > most {
                 return Ok(stretch);
@@ -171,53 +183,4 @@ fn step_for_delays(orbit: &Orbit) -> f64 {
         rough = fine;
     }
     step
-}
-
-/// Part of an orbit. Its columns are the variables, then the outputs.
-#[derive(Default)]
-pub struct Stretch {
-    pub times: Vec<f64>,
-    values: Vec<f64>,
-    width: usize,
-    dimension: usize,
-}
-
-impl Stretch {
-    pub fn duration(&self) -> f64 {
-        self.times[self.times.len() - 1]
-    }
-
-    pub fn state(&self, point: usize) -> &[f64] {
-        &self.values[point * self.width..][..self.dimension]
-    }
-
-    pub fn state_near(&self, time: f64) -> &[f64] {
-        self.state(self.times.partition_point(|&t| t < time).min(self.times.len() - 1))
-    }
-
-    pub fn output_column(&self, output: usize) -> usize {
-        self.dimension + output
-    }
-
-    pub fn column(&self, column: usize) -> impl Iterator<Item = f64> + Clone {
-        self.values.iter().skip(column).step_by(self.width).copied()
-    }
-
-    pub fn timed(&self, column: usize) -> impl Iterator<Item = (f64, f64)> + Clone {
-        self.times.iter().copied().zip(self.column(column))
-    }
-
-    pub fn level(&self, column: usize) -> Level {
-        let values = self.column(column);
-        let areas = (values.clone().zip(values.clone().skip(1)).zip(self.times.windows(2)))
-            .map(|((a, b), t)| (a + b) / 2.0 * (t[1] - t[0]));
-        let mean = areas.sum::<f64>() / self.duration();
-        let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
-        Level { low: low as f32, high: high as f32, mean: mean as f32 }
-    }
-
-    /// When a column rises through `level`, having been clearly below it.
-    pub fn rises(&self, column: usize, level: f64, hysteresis: f64) -> Vec<f64> {
-        crate::analysis::wave::rises(self.timed(column), level, hysteresis)
-    }
 }

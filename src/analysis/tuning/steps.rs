@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::path::{ITERATED_STEP, Path, Stretch};
+use super::path::{ITERATED_STEP, Path};
+use super::stretch::Stretch;
 use crate::analysis::spectrum;
 use crate::analysis::wave::dot;
 use crate::solver::{Method, Orbit};

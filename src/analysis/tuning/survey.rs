@@ -5,7 +5,7 @@
 
 use super::path::{Path, RanAway};
 use crate::analysis::wave::dot;
-use crate::solver::{Orbit, Solver};
+use crate::solver::{Method, Orbit, Solver};
 
 /// The most loops in one period.
 const LONGEST_PATTERN: usize = 32;
@@ -34,12 +34,15 @@ pub struct Effort {
     pub tolerance: f64,
     /// An orbit that has not settled after this many loops, and is not on its way, is irregular.
     pub loops: usize,
+    pub most_steps: usize,
+    /// An orbit that makes no loops in a window of this many steps is given up.
+    pub longest_window: usize,
 }
 
 impl Effort {
-    pub const EXACT: Self = Self { tolerance: 2e-9, loops: 400 };
-    pub const ROUGH: Self = Self { tolerance: 3e-7, loops: 150 };
-    pub const SKETCH: Self = Self { tolerance: 3e-6, loops: 50 };
+    pub const EXACT: Self = Self { tolerance: 2e-9, loops: 400, most_steps: MOST_STEPS, longest_window: usize::MAX };
+    pub const ROUGH: Self = Self { tolerance: 3e-7, loops: 150, ..Self::EXACT };
+    pub const SKETCH: Self = Self { tolerance: 3e-6, loops: 50, ..Self::EXACT };
 }
 
 struct Rise {
@@ -72,8 +75,13 @@ pub fn survey<'a>(solver: &'a dyn Solver, knobs: &[f64], start: &[f64], effort: 
 fn settle(path: &mut Path, effort: Effort) -> Result<Fate, RanAway> {
     let (mut length, mut steps, mut loops) = (400, 0, 0);
     let (mut level, mut loudest, mut spans) = (f64::NAN, 0.0_f64, Vec::new());
-    let noise = if path.is_adaptive() { 20.0 * effort.tolerance } else { 2e-4 };
-    while steps < MOST_STEPS {
+    let noise = match path.orbit.shape().method {
+        Method::Flow => 20.0 * effort.tolerance,
+        // Its error is that of the step that it keeps, and not of a rougher one.
+        Method::Adaptive => (200.0 * effort.tolerance).min(3e-3),
+        _ => 2e-4,
+    };
+    while steps < effort.most_steps {
         let began = path.time;
         let window = watch(path, length, level)?;
         let (span, count) = (window.high - window.low, window.rises.len());
@@ -86,7 +94,10 @@ fn settle(path: &mut Path, effort: Effort) -> Result<Fate, RanAway> {
         // A spiral into a fixed point comes back to the same place too, but with no swing left.
         let swings = window.rises.iter().rev().take(3).any(|rise| rise.depth > FAINTEST * loudest);
         if count < 6 || !swings {
-            length = (length * 2).min(MOST_STEPS / 4);
+            if length > effort.longest_window {
+                break;
+            }
+            length = (length * 2).min(effort.most_steps / 4);
             continue;
         }
         loops += count;
@@ -148,15 +159,20 @@ fn locate_rise(path: &mut Path, below: f64, above: f64, level: f64) -> (f64, Vec
     if path.is_adaptive() {
         let mut known = (0.0, below);
         for _ in 0..6 {
-            path.orbit.state.copy_from_slice(&path.before);
-            path.orbit.step(share * path.last_step);
+            if let Some(within) = path.orbit.within_step(share) {
+                path.orbit.state = within;
+            } else {
+                path.orbit.state.copy_from_slice(&path.before);
+                path.orbit.step(share * path.last_step);
+            }
             let miss = path.orbit.output(0) - level;
             state.copy_from_slice(&path.orbit.state);
             let next = share - miss * (share - known.0) / (miss - known.1);
             if !(0.0..=1.0).contains(&next) || (next - share).abs() < 1e-10 {
                 break;
             }
-            (known, share) = ((share, miss), next);
+            known = (share, miss);
+            share = next;
         }
         path.orbit.state.copy_from_slice(&after);
     }

@@ -3,6 +3,8 @@
 //! A file is little-endian f32 throughout: the format, the state's dimension, the number of axes;
 //! for each axis its knob, its number of knots and the knots; every row; every point's states.
 
+use serde::{Deserialize, Serialize};
+
 use super::scale::{ROUGH_COLUMNS, Row, Scale};
 use crate::solver::Shape;
 use crate::systems::MOST_VARIABLES;
@@ -12,7 +14,7 @@ pub const MOST_AXES: usize = 3;
 /// The states kept along each cycle, evenly in time. One more is kept for rest.
 pub const PHASES: usize = 12;
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Axis {
     pub knob: usize,
     /// Rising, and closer together where the system changes quickly.
@@ -20,7 +22,7 @@ pub struct Axis {
 }
 
 /// The last axis varies fastest.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Table {
     pub axes: Vec<Axis>,
     pub rows: Vec<Row>,
@@ -118,6 +120,15 @@ impl Table {
             state[..self.dimension].copy_from_slice(of_point(nearest));
         }
         state
+    }
+
+    /// Whether it has a row and states for each of its points.
+    pub fn is_whole(&self) -> bool {
+        let points: usize = self.axes.iter().map(|axis| axis.knots.len()).product();
+        self.axes.len() <= MOST_AXES
+            && self.axes.iter().all(|axis| axis.knots.len() > 1)
+            && self.rows.len() == points
+            && self.states.len() == points * (PHASES + 1) * self.dimension
     }
 
     pub fn to_bytes(&self) -> Vec<u8> {

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::path::{Path, Stretch};
+use super::path::Path;
 use super::steps::Step;
+use super::stretch::Stretch;
 use super::survey::{Effort, Fate, survey};
 use super::table::{Axis, PHASES, Table};
 use super::{Level, Scale, steps};
@@ -33,6 +34,8 @@ pub struct Plan<'a> {
     pub most_knots: usize,
     /// A player is waiting, so it is only as fine as the promised accuracy needs.
     pub is_awaited: bool,
+    /// As in `Effort`. It keeps a knob that can run away from stalling the table.
+    pub longest_window: usize,
 }
 
 #[derive(Clone, Default)]
@@ -57,8 +60,9 @@ impl Plan<'_> {
         let mut knobs = self.knobs.clone();
         self.axes.iter().zip(coordinates).for_each(|(&knob, &value)| knobs[knob] = value.into());
         let exact = matches!(self.scaling, Scaling::Cycle);
-        let (fate, mut path) =
-            survey(self.solver, &knobs, self.start, if exact { Effort::EXACT } else { Effort::ROUGH });
+        let effort =
+            Effort { longest_window: self.longest_window, ..if exact { Effort::EXACT } else { Effort::ROUGH } };
+        let (fate, mut path) = survey(self.solver, &knobs, self.start, effort);
         let outputs = 0..self.solver.about().outputs.len();
         let mut point = Point::default();
         let recorded = match fate {

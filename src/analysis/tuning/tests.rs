@@ -1,15 +1,11 @@
-//! Tables, calibration and fixed points, against published values and closed forms.
+//! Tables and fixed points, against published values and closed forms.
 
 use std::f64::consts::TAU;
 
-use super::calibrate::{Request, Unplayable, calibrate};
 use super::{Scale, catalogue};
 use crate::analysis::fixed_points::{Class, in_plane};
-use crate::dsp::Isa;
-use crate::patch::{Patch, System};
 use crate::solver::Orbit;
 use crate::testing::*;
-use crate::workers::Progress;
 
 fn scale(id: &str, knobs: &[f32]) -> Scale {
     catalogue::find(id).unwrap().model().scale(knobs, 0, 0.0)
@@ -92,96 +88,4 @@ fn a_quaternion_keeps_its_norm() {
         Orbit::new(&*system.solver, &system.about().defaults().into_iter().map(f64::from).collect::<Vec<_>>(), &[]);
     orbit.advance(5000.0, 0.05);
     assert!((orbit.state.iter().map(|part| part * part).sum::<f64>() - 1.0).abs() < 1e-12);
-}
-
-fn typed(text: &str) -> Patch {
-    let mut patch = Patch::default();
-    patch.choose_system(0, System::typed(text).unwrap());
-    patch
-}
-
-fn refusal(text: &str) -> Unplayable {
-    let patch = typed(text);
-    calibrate(
-        &patch.system(0).solver(),
-        &Request { knobs: patch.knobs(0).to_vec(), moving: Vec::new() },
-        &Progress::default(),
-    )
-    .err()
-    .unwrap()
-}
-
-#[test]
-fn a_typed_cycle_is_tuned_whatever_its_time_scale_and_units() {
-    for (pace, size) in [(1.0, 1.0), (1e5, 1e-6), (1e-4, 1e4)] {
-        let patch = typed(&format!("x'={pace:e}*y\ny'={pace:e}*(5*(1-(x/{size:e})^2)*y-x)\ninit x={size:e}"));
-        assert!(cents(f64::from(model(&patch, &[]).reference.period) * pace, 11.612_231).abs() < 0.05, "pace {pace}");
-        let sound = samples_of(&mut tone(&patch, 1000.0, RATE, Isa::chosen()), 48_000);
-        let spectrum = spectrum(&sound[4800..]);
-        assert!(
-            cents_off(&sound, 1000.0).abs() < 0.5
-                && worst_inharmonic(&spectrum, spectrum.peak_near(1000.0, 10.0), 0.9) < -90.0
-        );
-    }
-}
-
-#[test]
-fn typed_delays_maps_drives_and_unstable_starts_all_play_in_tune() {
-    let texts = [
-        "x'=2*x*(1-delay(x,1))\nx(0)=0.5",
-        "x(t+1)=3.5*x*(1-x)\ninit x=0.3",
-        "x'=y\ny'=-x-x^3-0.3*y+2*cos(1.3*t)",
-        "x'=y\ny'=(1-x^2)*y-x",
-    ];
-    for text in texts {
-        let sound = samples_of(&mut tone(&typed(text), 220.0, RATE, Isa::chosen()), 96_000).split_off(48_000);
-        let spectrum = spectrum(&sound);
-        assert!(cents_off(&sound, 220.0).abs() < 0.5, "{text}: {} cents", cents_off(&sound, 220.0));
-        assert!(
-            worst_inharmonic(&spectrum, spectrum.peak_near(220.0, 10.0), 1.0) < -90.0,
-            "{text}: {} dB",
-            worst_inharmonic(&spectrum, spectrum.peak_near(220.0, 10.0), 1.0)
-        );
-    }
-}
-
-#[test]
-fn typed_chaos_is_followed() {
-    let patch = typed("x'=-y-z\ny'=x+0.2*y\nz'=0.2+z*(x-5.7)\ninit x=1");
-    let sound = samples_of(&mut tone(&patch, 330.0, RATE, Isa::chosen()), 144_000);
-    assert!(model(&patch, &[]).reference.irregular && cents(rises_per_second(&sound[48_000..]), 330.0).abs() < 5.0);
-}
-
-#[test]
-fn a_typed_table_along_a_moving_knob_is_as_good_as_a_built_in_one() {
-    let model = model(&typed("x'=y\ny'=mu*(1-x^2)*y-k*x\npar mu=2, k=1\n#range mu 0.1 10\ninit x=2"), &[0]);
-    for (mu, period) in [(0.1, 6.287_111), (1.0, 6.663_287), (5.0, 11.612_231), (10.0, 19.078_37)] {
-        assert!(cents(model.scale(&[mu, 1.0], 0, 0.0).period.into(), period).abs() < 0.1);
-    }
-    assert_eq!(model.pinned, [None, Some(1.0)]);
-}
-
-#[test]
-fn rest_runaway_and_stiffness_are_each_reported_as_what_they_are() {
-    let Unplayable::Rests(Some((knob, value))) = refusal("x'=y\ny'=(g-x^2)*y-x\npar g=-0.5\n#range g -1 1\ninit x=1")
-    else {
-        panic!()
-    };
-    assert!(knob == "g" && value > 0.0);
-    assert!(matches!(refusal("x'=-x\ninit x=1"), Unplayable::Rests(None)));
-    for text in ["x'=1+x^2", "x'=1", "x'=y\ny'=-x+0.1*y\ninit x=1", "x'=ln(x)\ninit x=0.5"] {
-        assert!(matches!(refusal(text), Unplayable::RunsAway), "{text}: {}", refusal(text));
-    }
-    assert!(matches!(refusal("x'=y\ny'=300*(1-x^2)*y-x\ninit x=2"), Unplayable::TooStiff));
-}
-
-#[test]
-fn a_search_for_the_step_that_stops_at_its_limit_says_so() {
-    let caveat = |text: &str| {
-        let mut patch = crate::Patch::default();
-        patch.choose_system(0, crate::patch::System::typed(text).unwrap());
-        crate::testing::model(&patch, &[]).caveat()
-    };
-    assert!(caveat("x'=y\ny'=(1-x^2)*y-x\ninit x=2").is_none());
-    assert!(caveat("x'=y\ny'=-x+0.5*y-2*max(0,abs(x)-1)*y\ninit x=2").is_some());
 }

@@ -3,6 +3,7 @@
 use egui::{Color32, Label, ProgressBar, RichText, Ui};
 
 use crate::analysis::Scale;
+use crate::analysis::tuning::fit::Fit;
 use crate::editor::context::ViewContext;
 use crate::editor::theme::{AMBER, DIM, GREEN, RED};
 use crate::editor::widgets::tick_label;
@@ -27,20 +28,22 @@ pub fn show(ui: &mut Ui, cx: &ViewContext, problem: Option<&Problem>) {
         ui.add(ProgressBar::new(share).desired_height(6.0));
     } else if let Some(unplayable) = loader.unplayable().filter(|it| it.slot == cx.slot) {
         say(ui, AMBER, format!("{}. {MEANWHILE}", unplayable.cause));
-    } else if let Some(model) = cx.workbench.model(cx.slot) {
-        say(ui, GREEN, describe(&model.scale(cx.patch().knobs(cx.slot), 0, 0.0)));
-        model.caveat().into_iter().for_each(|caveat| say(ui, AMBER, caveat));
+    } else if let Some(model) = cx.workbench.model(cx.slot)
+        && let Some(fit) = &model.fit
+    {
+        say(ui, GREEN, describe(fit, &model.scale(cx.patch().knobs(cx.slot), 0, 0.0)));
+        fit.changes(model.about()).into_iter().chain(fit.caveats()).for_each(|note| say(ui, AMBER, note + "."));
     }
     system.warnings().iter().for_each(|warning| say(ui, AMBER, warning));
 }
 
-fn describe(scale: &Scale) -> String {
-    let (period, steps) = (tick_label(scale.period), (scale.period / scale.longest_step).round());
+fn describe(fit: &Fit, scale: &Scale) -> String {
     if !scale.oscillates {
-        "At rest at these knobs, though it oscillates elsewhere in their range.".into()
-    } else if scale.irregular {
-        format!("Chaotic or quasi-periodic, with a loop every {period}. Tuned by following, at {steps} steps a loop.")
-    } else {
-        format!("A cycle with period {period}. Tuned exactly, at {steps} steps a period.")
+        return "At rest at these knobs, though it oscillates elsewhere in their range.".into();
     }
+    let steps = match fit.stepping {
+        Some(_) => "steps of varying length".into(),
+        None => format!("{:.0} equal steps", scale.period / scale.longest_step),
+    };
+    format!("{}. That takes {} of its time, in {steps}.", fit.manner.words(), tick_label(scale.period))
 }

@@ -34,8 +34,7 @@ impl Sketch {
             System::Typed { .. } => workbench.model(slot),
         };
         let Some(model) = model else { return *self = Self::default() };
-        let knobs: Vec<f32> =
-            patch.knobs(slot).iter().zip(&model.pinned).map(|(&knob, pinned)| pinned.unwrap_or(knob)).collect();
+        let knobs = model.played(patch.knobs(slot));
         let cycle = (patch.get(Param::Osc(slot, Osc::Cycle)) as usize).min(model.about().starts.len() - 1);
         let is_current = |it: &Subject| Arc::ptr_eq(&it.model, &model) && it.knobs == knobs && it.cycle == cycle;
         if !self.subject.as_ref().is_some_and(is_current) {

@@ -145,7 +145,7 @@ impl Oscillator {
             level.normalise(&bank.output(output)[frames.clone()], column, frames.start, &mut signal[frames.clone()]);
         }
         if pace.follows {
-            pace.follower.listen(trail(model.loop_variable), column, pace.loop_levels, pace.cycles_per_frame);
+            pace.follower.listen(trail(model.loop_variable), column, &pace.aim);
         }
         if self.setup.switches.sonified
             && let Some(angle) = model.shape().first_angle()

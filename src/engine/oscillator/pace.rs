@@ -1,6 +1,6 @@
 //! How fast one copy's time runs, and how many steps that takes.
 
-use super::follow::Follower;
+use super::follow::{Aim, Follower};
 use super::setup::{Playing, Setup};
 use super::tuner::Scales;
 use crate::dsp::spline::MOST_STEPS;
@@ -17,6 +17,8 @@ const FASTEST_BENT: f32 = 4.0;
 const STEP_GROWTH: f64 = 0.3;
 /// The way out from rest can be stiffer than the cycle, so it begins with this share of the step.
 const STEP_FROM_REST: f64 = 0.5;
+/// Knobs that are not where they were measured may have made the system stiffer.
+const STEP_ASTRAY: f32 = 0.5;
 /// A force throws the state off its cycle. Each unit of it takes this share more steps.
 const STEPS_PER_FORCE: f64 = 0.4;
 /// The count comes down only once this share of the next lower would do, so that it does not flutter.
@@ -38,8 +40,7 @@ pub struct Pace {
     pub caution: Pack,
     pub follows: bool,
     pub follower: Follower,
-    /// The level at which the follower counts a loop, and the size of the loops.
-    pub loop_levels: (Pack, Pack),
+    pub aim: Aim,
 }
 
 impl Default for Pace {
@@ -55,7 +56,7 @@ impl Default for Pace {
             caution: Pack::ONE,
             follows: false,
             follower: Follower::default(),
-            loop_levels: (Pack::ZERO, Pack::ONE),
+            aim: Aim::default(),
         }
     }
 }
@@ -70,9 +71,10 @@ impl Pace {
     #[inline(always)]
     pub fn set(&mut self, setup: &Setup, playing: &Playing, scales: &Scales, hertz: Pack, step_limit: Pack) {
         let per_frame = Pack::splat(1.0 / setup.frames_per_second);
-        self.cycles_per_frame = (hertz * per_frame).limited(0.0, FASTEST) * playing.active;
+        self.cycles_per_frame = (affordable(setup, hertz) * per_frame).limited(0.0, FASTEST) * playing.active;
         let period = self.period(setup, scales);
-        let step = self.step(setup, playing, scales.longest_step.min(step_limit));
+        let allowed = scales.longest_step * scales.astray.choose(Pack::splat(STEP_ASTRAY), Pack::ONE);
+        let step = self.step(setup, playing, allowed.min(step_limit));
         let mut top_cycles = self.cycles_per_frame;
         if let Some(headroom) = playing.headroom {
             top_cycles += headroom.deviation_hertz * per_frame * playing.active;
@@ -106,12 +108,23 @@ impl Pace {
         // Where Free is the only tuning, the period is the drive's, and does move with a knob.
         let keeps_reference = tuning == Tuning::Free && model.about().tunings.len() > 1;
         let period = if keeps_reference { Pack::splat(model.reference.period) } else { scales.period };
-        self.follows = !following.is_zero();
+        // A cycle whose period is not known for these knobs is steered by the period that it shows.
+        let loops = model.fit.as_ref().filter(|_| tuning != Tuning::Free).map_or(0.0, |fit| fit.loops);
+        let astray = if loops > 0.0 { scales.astray * (Pack::ONE - following) } else { Pack::ZERO };
+        self.follows = !(following + astray).is_zero();
+        if model.fit.is_some() {
+            self.follower.keep_only(following + astray);
+        }
         if !self.follows {
             return period;
         }
-        self.loop_levels = (scales.loop_level, scales.loop_span);
-        following.choose(scales.loop_period * self.follower.trim(), period)
+        self.aim = Aim {
+            level: scales.loop_level,
+            hysteresis: scales.loop_span * Pack::splat(model.loop_hysteresis),
+            loops_per_frame: self.cycles_per_frame * astray.choose(Pack::splat(loops), Pack::ONE),
+            astray,
+        };
+        following.choose(scales.loop_period, period) * (following + astray).choose(self.follower.trim(), Pack::ONE)
     }
 
     /// The longest step that is safe in this block, given the longest that the knobs allow.
@@ -127,4 +140,15 @@ impl Pace {
             None => step,
         }
     }
+}
+
+/// A note that typed equations are too dear for is played in the highest octave that they are not.
+#[inline(always)]
+fn affordable(setup: &Setup, mut hertz: Pack) -> Pack {
+    const MOST_OCTAVES: usize = 10;
+    let Some(fit) = setup.model.fit.as_ref().filter(|fit| hertz.largest() > fit.highest_hertz) else { return hertz };
+    for _ in 0..MOST_OCTAVES {
+        hertz = Pack::splat(fit.highest_hertz).if_less(hertz, hertz * 0.5, hertz);
+    }
+    hertz
 }

@@ -103,7 +103,17 @@ impl Oscillator {
             let turn = self.packs[pack].knobs[index].end[lane] - old.packs[pack].knobs[index].end[lane];
             turn.abs() <= MOST_TURN * (range.max - range.min)
         };
-        Arc::ptr_eq(&self.setup.model.solver, &old.setup.model.solver)
+        let (model, old_model) = (&self.setup.model, &old.setup.model);
+        let is_same_system = match (&model.fit, &old_model.fit) {
+            (Some(fit), Some(old_fit)) => {
+                model.about().equations == old_model.about().equations
+                    && model.about().knobs.len() == old_model.about().knobs.len()
+                    && model.shape().is_like(old_model.shape())
+                    && (&fit.variation, fit.woken) == (&old_fit.variation, old_fit.woken)
+            }
+            _ => Arc::ptr_eq(&model.solver, &old_model.solver),
+        };
+        is_same_system
             && self.setup.switches.cycle == old.setup.switches.cycle
             && old.pending != Pending::Restart
             && (0..self.packs[pack].knobs.len()).all(|index| lanes.flagged().all(|lane| is_near(index, lane)))

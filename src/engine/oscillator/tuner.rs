@@ -15,6 +15,8 @@ pub struct Scales {
     pub longest_step: Pack,
     pub oscillates: Pack,
     pub irregular: Pack,
+    /// Flags the lanes with a knob that is neither tabulated nor where it was measured.
+    pub astray: Pack,
     pub loop_level: Pack,
     pub loop_span: Pack,
     /// What is subtracted, the range that is normalised, and the furthest the cycle gets from the centre.
@@ -30,7 +32,19 @@ impl Scales {
         macro_rules! chosen {
             ($($field:ident),+) => { Self { $($field: flags.choose(other.$field, self.$field)),+ } };
         }
-        chosen!(period, loop_period, longest_step, oscillates, irregular, loop_level, loop_span, centre, span, reach)
+        chosen!(
+            period,
+            loop_period,
+            longest_step,
+            oscillates,
+            irregular,
+            astray,
+            loop_level,
+            loop_span,
+            centre,
+            span,
+            reach
+        )
     }
 }
 
@@ -106,6 +120,8 @@ impl Tuner {
                 }
             };
             self.store(model, lane, &scale);
+            self.scales.astray[lane] =
+                model.untabulated.iter().any(|&(knob, measured)| knobs[knob][lane] != measured).into();
             self.knobs.iter_mut().zip(knobs).for_each(|(known, knob)| known[lane] = knob[lane]);
             self.peak[lane] = peak[lane];
             last = Some((lane, scale));

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
+pub use super::calibrations::{Calibrations, keep_in as keep_calibrations_in};
 use super::structure::{Structure, is_spread};
 use crate::analysis::Model;
-use crate::analysis::calibrate::{Request, Unplayable, calibrate};
+use crate::analysis::calibrate::{Request, Unplayable};
 use crate::engine::modulation::controls::Change;
 use crate::engine::modulation::matrix::Connection;
 use crate::patch::{
-    Error, MATRIX_ROWS, OSCILLATORS, Osc, Param, Patch, ROUTE_SOURCES, Route, SLOT_NAMES, SYSTEM_SLOTS, System,
+    Error, MATRIX_ROWS, OSCILLATORS, Osc, Param, Patch, ROUTE_SOURCES, Route, SLOT_NAMES, SYSTEM_SLOTS,
 };
+use crate::systems::Play;
 use crate::workers::Progress;
 
 /// Where a slot's typed system has to be calibrated. `touched` is the knob that the player has hold of.
@@ -21,10 +23,16 @@ pub fn request(patch: &Patch, slot: usize, touched: Option<Param>) -> Request {
     };
     let is_shaken = |knob| slot < OSCILLATORS && (0..ROUTE_SOURCES).any(|from| is_shaken_by(from, knob));
     let is_touched = |knob| touched == Some(Param::Knob(slot, knob));
-    let is_moving = |&knob: &usize| is_touched(knob) || patch.is_modulated(Param::Knob(slot, knob)) || is_shaken(knob);
-    let mut moving: Vec<usize> = (0..patch.knobs(slot).len()).filter(is_moving).collect();
+    let is_modulated = |knob| patch.is_modulated(Param::Knob(slot, knob)) || is_shaken(knob);
+    let mut moving: Vec<usize> =
+        (0..patch.knobs(slot).len()).filter(|&knob| is_touched(knob) || is_modulated(knob)).collect();
     moving.sort_by_key(|&knob| !is_touched(knob));
-    Request { knobs: patch.knobs(slot).to_vec(), moving }
+    Request {
+        knobs: patch.knobs(slot).to_vec(),
+        is_by_hand: moving.first().is_some_and(|&knob| !is_modulated(knob)),
+        moving,
+        play: if slot < OSCILLATORS { Play::from_value(patch.get(Param::Osc(slot, Osc::Play))) } else { Play::Period },
+    }
 }
 
 #[derive(Clone, Debug, thiserror::Error)]
@@ -37,36 +45,6 @@ pub struct Unbuildable {
 impl From<Unbuildable> for Error {
     fn from(problem: Unbuildable) -> Self {
         Self(problem.to_string())
-    }
-}
-
-/// Remembers the latest calibrations, so that only a change to a typed system costs one.
-#[derive(Clone, Default)]
-pub struct Calibrations(Vec<(System, Request, Arc<Model>)>);
-
-impl Calibrations {
-    const KEPT: usize = 24;
-
-    /// The model, and for a typed system the request that it answers.
-    pub fn model(
-        &mut self,
-        system: &System,
-        wanted: Request,
-        progress: &Progress,
-    ) -> Result<(Arc<Model>, Option<Request>), Unplayable> {
-        if let System::Builtin(builtin) = system {
-            return Ok((builtin.model(), None));
-        }
-        if let Some((_, known, model)) =
-            self.0.iter().rfind(|(known, request, _)| known == system && request.covers(&wanted))
-        {
-            return Ok((model.clone(), Some(known.clone())));
-        }
-        progress.check()?;
-        let model = Arc::new(calibrate(&system.solver(), &wanted, progress)?);
-        self.0.drain(..self.0.len().saturating_sub(Self::KEPT));
-        self.0.push((system.clone(), wanted.clone(), model.clone()));
-        Ok((model, Some(wanted)))
     }
 }
 
@@ -96,11 +74,11 @@ impl Blueprint {
         Self::for_requests(patch, |slot| request(patch, slot, touched), known, progress)
     }
 
-    /// Quick, because typed systems are calibrated only where their knobs stand, and held there.
+    /// Quick, because typed systems are calibrated only where their knobs stand, and steered from there.
     pub fn provisional(patch: &Patch, known: &mut Calibrations, progress: &Progress) -> Result<Self, Unbuildable> {
         Self::for_requests(
             patch,
-            |slot| Request { knobs: patch.knobs(slot).to_vec(), moving: Vec::new() },
+            |slot| Request { moving: Vec::new(), is_by_hand: false, ..request(patch, slot, None) },
             known,
             progress,
         )
@@ -156,8 +134,10 @@ impl Blueprint {
 
     /// Whether a rack built from this can play `patch` once it has caught up.
     pub fn fits(&self, patch: &Patch) -> bool {
-        let is_calibrated =
-            |slot: usize| self.requests[slot].as_ref().is_none_or(|known| known.covers(&request(patch, slot, None)));
+        let is_calibrated = |slot: usize| {
+            let known = self.requests[slot].as_ref().zip(self.models[slot].as_ref());
+            known.is_none_or(|(known, model)| known.covers(model, &request(patch, slot, None)))
+        };
         self.structure.covers(&Structure::of(patch))
             && (0..SYSTEM_SLOTS).filter(|&slot| patch.uses_system(slot)).all(is_calibrated)
     }

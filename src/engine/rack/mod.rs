@@ -4,6 +4,7 @@
 //! takes over held notes where they are.
 
 pub mod blueprint;
+mod calibrations;
 mod render;
 pub mod setup;
 mod slow;
@@ -108,10 +109,13 @@ impl Rack {
             Param::Global(Global::Polyphony) | Param::Lfo(_, Lfo::Shape) | Param::Route { .. } | Param::Depth(_) => {
                 true
             }
-            Param::Osc(_, what) => matches!(what, Osc::On | Osc::Unison | Osc::Output | Osc::Pulse | Osc::Vibrato),
+            Param::Osc(_, what) => {
+                matches!(what, Osc::On | Osc::Unison | Osc::Output | Osc::Play | Osc::Pulse | Osc::Vibrato)
+            }
             Param::Knob(slot, knob) => {
                 let oscillator = self.oscillators.iter().chain(&self.lfos).nth(slot).and_then(Option::as_ref);
-                oscillator.and_then(|it| it.setup.model.pinned.get(knob)).is_none_or(Option::is_some)
+                oscillator
+                    .is_none_or(|it| it.setup.model.untabulated.iter().any(|&(untabulated, _)| untabulated == knob))
             }
             _ => false,
         }

@@ -51,16 +51,18 @@ pub fn switches(model: &Model, format: Format, value: impl Fn(Osc) -> f32) -> Sw
     }
 }
 
-/// A typed system's knobs stay where it was calibrated until a rack with new tables takes over.
 #[inline(always)]
 pub fn read_knobs<'a>(controls: &PackControls, slot: usize, model: &Model, room: &'a mut KnobRoom) -> &'a mut [Pack] {
-    for (index, (knob, pinned)) in room.iter_mut().zip(&model.pinned).enumerate() {
-        *knob = match pinned {
-            Some(value) => Pack::splat(*value),
-            None => controls.get(Param::Knob(slot, index)),
-        };
+    let knobs = &mut room[..model.about().knobs.len()];
+    for (index, knob) in knobs.iter_mut().enumerate() {
+        *knob = controls.get(Param::Knob(slot, index));
     }
-    &mut room[..model.pinned.len()]
+    if let Some((index, _, value)) =
+        model.woken().filter(|&(index, default, _)| controls.plain(Param::Knob(slot, index)) == default)
+    {
+        knobs[index] = Pack::splat(value);
+    }
+    knobs
 }
 
 /// The knobs once every envelope sustains. One that sustains nothing counts at its peak.

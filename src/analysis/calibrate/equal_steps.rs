@@ -1,0 +1,95 @@
+//! Calibrates a system for equal steps across many voices, which are the quickest and the most exact where they serve.
+
+use super::Calibration;
+use super::loops::{HYSTERESIS, Loops};
+use super::subject::Subject;
+use crate::analysis::tuning::MOST_AXES;
+use crate::analysis::tuning::fit::{Fit, Manner};
+use crate::analysis::tuning::path::Path;
+use crate::analysis::tuning::stretch::Stretch;
+use crate::analysis::tuning::survey::{Effort, Fate, survey};
+use crate::analysis::tuning::tabulate::{Plan, Tabulation};
+use crate::solver::Solver;
+use crate::systems::{Play, Scaling};
+use crate::workers::Cancelled;
+
+/// More steps a period than this, and middle C alone would take half a processor core.
+pub const MOST_STEPS_PER_PERIOD: f64 = 20_000.0;
+/// The most knots on each axis, by the number of axes.
+const MOST_KNOTS: [usize; MOST_AXES + 1] = [0, 48, 17, 6];
+const LEAST_KNOTS: usize = 5;
+/// What a table may cost, in plain operations, and what each of its points does, in surveys.
+const TABLE_WORK: f64 = 4e9;
+const SURVEYS_PER_POINT: f64 = 6.0;
+/// A point is given up if its loops take this many times more steps than those at the present knobs.
+const PATIENCE: u64 = 200;
+
+/// Nothing if it does not oscillate, or needs too many steps.
+pub fn calibrate(subject: &Subject) -> Result<Option<Calibration>, Cancelled> {
+    let solver = subject.solver(None);
+    let start = &solver.about().starts[0];
+    let (fate, mut path) = survey(&solver, &subject.knobs, start, Effort::EXACT);
+    let (survey_work, survey_steps) = (path.work(), path.steps);
+    let (time, loops) = match fate {
+        Fate::Runaway | Fate::TooStiff => return Ok(None),
+        Fate::Rest => (0.0, 1.0),
+        Fate::Cycle { period, .. } => (2.0 * period, 2.0),
+        Fate::Irregular { loop_time } => (100.0 * loop_time, 100.0),
+    };
+    let Ok(stretch) = path.record(time, 4000, 500_000) else { return Ok(None) };
+    let (scaling, manner, loop_variable) = match fate {
+        Fate::Irregular { .. } => (Scaling::Attractor, Manner::Followed, busiest(&stretch, &path)),
+        _ => (Scaling::Cycle, Manner::Cycle, 0),
+    };
+    let (axes, most_knots) = affordable_axes(subject, survey_work);
+    let steps_per_loop = (path.steps - survey_steps) / loops as u64;
+    let plan = Plan {
+        solver: &solver,
+        start,
+        knobs: subject.knobs.clone(),
+        is_awaited: !axes.is_empty(),
+        axes,
+        scaling,
+        loop_variable,
+        most_knots,
+        longest_window: (PATIENCE * steps_per_loop.min(survey_steps / 10)).max(50_000) as usize,
+    };
+    let Some(Tabulation { table, has_capped_steps }) = plan.tabulate(subject.progress)? else { return Ok(None) };
+    let scale = table.scale(&subject.request.knobs);
+    let fit = Fit { has_capped_steps, loops: loops_per_period(&stretch, fate), ..subject.fit(manner, loop_variable) };
+    Ok((f64::from(scale.loop_period / scale.longest_step) <= MOST_STEPS_PER_PERIOD)
+        .then_some(Calibration { fit, table }))
+}
+
+/// The variable that rises most often sees every loop, where another may only see a change of lobe.
+fn busiest(stretch: &Stretch, path: &Path) -> usize {
+    let rises = |variable: usize| {
+        let level = stretch.level(variable);
+        stretch.rises(variable, level.mean.into(), (0.05 * level.span()).into()).len() as f64
+    };
+    let counts: Vec<f64> = (0..path.orbit.solver().about().variables.len()).map(rises).collect();
+    let most = counts.iter().copied().fold(0.0, f64::max);
+    counts.iter().position(|&count| count >= 0.95 * most).unwrap_or(0)
+}
+
+/// `stretch` is two periods of a cycle. One period cannot show a rise that straddles its ends, but the second can.
+fn loops_per_period(stretch: &Stretch, fate: Fate) -> f32 {
+    let Fate::Cycle { period, .. } = fate else { return 1.0 };
+    Loops::through_middle(stretch, 0, HYSTERESIS).times.iter().filter(|&&time| time > period).count() as f32
+}
+
+/// The moving knobs that there is time to tabulate, and how finely. The others are steered.
+fn affordable_axes(subject: &Subject, survey_work: u64) -> (Vec<usize>, usize) {
+    let mut axes: Vec<usize> = subject.request.moving.iter().copied().take(MOST_AXES).collect();
+    let points = TABLE_WORK / (SURVEYS_PER_POINT * survey_work as f64);
+    while !axes.is_empty() && subject.request.play != Play::Period {
+        let knots = points.powf(1.0 / axes.len() as f64) as usize;
+        if knots >= LEAST_KNOTS {
+            let most_knots = knots.min(MOST_KNOTS[axes.len()]);
+            return (axes, most_knots);
+        }
+        axes.pop();
+    }
+    let most_knots = MOST_KNOTS[axes.len()];
+    (axes, most_knots)
+}

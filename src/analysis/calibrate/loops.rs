@@ -1,0 +1,69 @@
+//! The loops that one variable makes in a stretch of an orbit.
+
+use crate::analysis::tuning::stretch::Stretch;
+
+/// A rise is a loop once the variable has been this share of its range below the level.
+pub const HYSTERESIS: f64 = 0.1;
+/// The levels that are tried, as shares of the range. Spikes may ride on a plateau, or fall short of the first.
+const LEVELS: [f64; 5] = [0.5, 0.65, 0.35, 0.8, 0.2];
+/// A wait of this many usual loops is a gap between bursts.
+const GAP: f64 = 3.0;
+
+pub struct Loops {
+    pub variable: usize,
+    pub level: f64,
+    pub span: f64,
+    pub times: Vec<f64>,
+}
+
+impl Loops {
+    pub fn through(stretch: &Stretch, variable: usize, level: f64, hysteresis: f64) -> Self {
+        let span = stretch.span(variable);
+        Self { variable, level, span, times: stretch.rises(variable, level, hysteresis * span) }
+    }
+
+    pub fn through_middle(stretch: &Stretch, variable: usize, hysteresis: f64) -> Self {
+        let (low, high) = stretch.range(variable);
+        Self::through(stretch, variable, (low + high) / 2.0, hysteresis)
+    }
+
+    /// At the level where they are clearly most.
+    pub fn of(stretch: &Stretch, variable: usize) -> Self {
+        let (low, high) = stretch.range(variable);
+        let [middle, others @ ..] =
+            LEVELS.map(|share| Self::through(stretch, variable, low + share * (high - low), HYSTERESIS));
+        others
+            .into_iter()
+            .fold(middle, |best, other| if other.count() > best.count() * 5 / 4 + 1 { other } else { best })
+    }
+
+    pub fn count(&self) -> usize {
+        self.times.len()
+    }
+
+    fn waits(&self) -> Vec<f64> {
+        let mut waits: Vec<f64> = self.times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        waits.sort_by(f64::total_cmp);
+        waits
+    }
+
+    /// The median time between two.
+    pub fn usual(&self) -> Option<f64> {
+        let waits = self.waits();
+        waits.get(waits.len().saturating_sub(1) / 2).copied().filter(|wait| *wait > 0.0)
+    }
+
+    pub fn mean(&self) -> Option<f64> {
+        (self.count() > 1).then(|| (self.times[self.count() - 1] - self.times[0]) / (self.count() - 1) as f64)
+    }
+
+    /// The longest wait over the shortest.
+    pub fn unevenness(&self) -> f64 {
+        let waits = self.waits();
+        waits.last().zip(waits.first()).map_or(1.0, |(longest, shortest)| longest / shortest)
+    }
+
+    pub fn come_in_bursts(&self) -> bool {
+        self.waits().last().zip(self.usual()).is_some_and(|(longest, usual)| *longest > GAP * usual)
+    }
+}

@@ -1,0 +1,146 @@
+//! Makes typed equations playable: finds what they do, chooses how to play them, and measures period, level and step.
+//!
+//! All effort is counted in operations and never in seconds, so that the same text always gives the same sound.
+
+mod equal_steps;
+mod loops;
+mod moving;
+mod own_steps;
+mod resting;
+mod scout;
+mod subject;
+mod telling;
+#[cfg(test)]
+mod tests;
+mod waking;
+
+use std::f32::consts::TAU;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use self::scout::End;
+use self::subject::Subject;
+use super::tuning::fit::Fit;
+use super::tuning::{Model, PHASES, Table};
+use crate::equations::Equations;
+use crate::solver::{Solver, Typed};
+use crate::systems::Play;
+use crate::workers::{Cancelled, Progress};
+
+/// A state this many times further out than any that was seen has run away.
+const BOUND: f32 = 1e3;
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum Unplayable {
+    #[error("nothing in the system moves, at these parameters or at any others that were tried")]
+    Still,
+    #[error("the system runs away: {variable} {}", match .time {
+        Some(time) => format!("grows without limit, or stops being a number, by t = {time:.4}"),
+        None => "keeps growing".into(),
+    })]
+    RunsAway { variable: String, time: Option<f64> },
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+}
+
+/// Where to calibrate.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Request {
+    pub knobs: Vec<f32>,
+    /// The knobs that will move, the most important first. Up to three are tabulated.
+    pub moving: Vec<usize>,
+    /// Whether the first of them moves only because the player has hold of it.
+    pub is_by_hand: bool,
+    pub play: Play,
+}
+
+impl Request {
+    /// Whether `model`, which answers this request, also serves `other`.
+    pub fn covers(&self, model: &Model, other: &Self) -> bool {
+        let is_same = |&(knob, _): &(usize, f32)| other.knobs.get(knob) == self.knobs.get(knob);
+        self.play == other.play
+            && other.moving.iter().all(|knob| self.moving.contains(knob))
+            && model.untabulated.iter().all(is_same)
+    }
+}
+
+/// All that is measured. With its equations it makes a model.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Calibration {
+    fit: Fit,
+    table: Table,
+}
+
+pub fn calibrate(equations: &Equations, request: &Request, progress: &Progress) -> Result<Calibration, Unplayable> {
+    progress.plan(3);
+    let mut subject = Subject::new(equations, request, progress);
+    let mut calibration = match equations.is_flow() {
+        true => None,
+        false => equal_steps::calibrate(&subject)?,
+    };
+    if calibration.is_none() {
+        let scouting = subject.scout()?;
+        progress.finish_stage()?;
+        calibration = match (scouting.end, request.play) {
+            (_, Play::Struck | Play::Restarted) => None,
+            (End::Moving, _) => moving::calibrate(&subject, &scouting)?,
+            _ => None,
+        };
+        progress.finish_stage()?;
+        if calibration.is_none() {
+            calibration = Some(resting::calibrate(&subject, &scouting)?);
+        }
+    }
+    let mut calibration = calibration.ok_or(Unplayable::Still)?;
+    calibration.fit.telling = telling::ranked(equations, &calibration);
+    Ok(calibration)
+}
+
+impl Calibration {
+    /// Whether it can be of these equations, for one that was read from a file.
+    pub fn suits(&self, equations: &Equations) -> bool {
+        let (Self { fit, table }, dimension) = (self, equations.dynamics.start.len());
+        let variation = &fit.variation;
+        let variables =
+            variation.angles.iter().chain(&variation.output).chain(&variation.frozen).chain([&fit.loop_variable]);
+        let knobs = table.axes.iter().map(|axis| &axis.knob).chain(&fit.woken).chain(&fit.telling);
+        fit.knobs.len() == equations.defaults.len()
+            && knobs.into_iter().all(|&knob| knob < fit.knobs.len())
+            && variables.into_iter().all(|&variable| variable < dimension)
+            && variation.restart.as_ref().is_none_or(|restart| restart.state.len() == dimension)
+            && table.dimension == equations.dynamics.varied(variation).start.len()
+            && table.is_whole()
+    }
+
+    pub fn model(self, equations: &Equations, request: &Request) -> Model {
+        let Self { fit, table } = self;
+        let mut varied = equations.varied(&fit.variation);
+        varied.about.loop_variable = fit.loop_variable;
+        let solver = Arc::new(Typed::stepped(varied, fit.stepping));
+        let shape = solver.shape().clone();
+
+        let values = table.states.chunks(table.dimension).flat_map(|state| state.iter().enumerate());
+        let reach = values
+            .filter(|&(variable, _)| shape.clock != Some(variable))
+            .fold(1e-20_f32, |most, (_, value)| most.max(value.abs()));
+        let pushed = (0..PHASES).map(|phase| table.state(&request.knobs, phase, &shape)[shape.forced]);
+        let (low, high) = pushed.fold((f32::MAX, f32::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        let is_tabulated = |knob: usize| table.axes.iter().any(|axis| axis.knob == knob);
+        let untabulated = fit.knobs.iter().copied().enumerate().filter(|&(knob, _)| !is_tabulated(knob)).collect();
+
+        let model = Model::new(solver, vec![table], &request.knobs);
+        // The few states of a table may all miss a spike.
+        let swing = if fit.stepping.is_some() { model.reference.loop_span } else { 0.0 };
+        Model {
+            // In proportion to the system's size and pace, so that a force of 1 means what it does for van der Pol.
+            force_gain: (high - low).max(if shape.forced == fit.loop_variable { swing } else { 0.0 }) / 4.0 * TAU
+                / model.reference.loop_period,
+            bound: if fit.stepping.is_some() { own_steps::BOUND } else { BOUND * reach },
+            loop_hysteresis: if fit.stepping.is_some() { loops::HYSTERESIS as f32 } else { model.loop_hysteresis },
+            untabulated,
+            fit: Some(fit),
+            ..model
+        }
+    }
+}

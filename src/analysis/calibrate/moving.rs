@@ -1,0 +1,156 @@
+//! A system that keeps moving: chooses which of its oscillations is the note, and which steps to play it with.
+
+use super::loops::Loops;
+use super::own_steps::{self, Take};
+use super::scout::Scouting;
+use super::subject::Subject;
+use super::{Calibration, Unplayable, equal_steps};
+use crate::analysis::tuning::fit::Manner;
+use crate::analysis::tuning::stretch::Stretch;
+use crate::analysis::tuning::survey::{Effort, Fate, survey};
+use crate::solver::{Solver, Stepping};
+use crate::systems::Play;
+
+/// A cycle is too long to be one period beyond this many of its quickest loops, and too dear below this note.
+const MOST_LOOPS_IN_A_PERIOD: f64 = 16.0;
+const LEAST_TOP_HERTZ: f64 = 1000.0;
+/// Even where the whole period is asked for.
+const LOWEST_TOP_HERTZ: f64 = 60.0;
+/// Loops of full size whose waits differ by less than this factor are heard one by one.
+const EVEN: f64 = 1.2;
+const FULL_SIZE: f64 = 0.25;
+/// How many loops an orbit that never repeats is measured over.
+const MEASURED_LOOPS: f64 = 200.0;
+/// Noise that changes the mean period by less than this share leaves a cycle in tune.
+const NOISE_DETUNING: f64 = 0.004;
+/// Equal steps are taken up to this many in a period, and up to this much work in one of a cycle or in a loop of chaos.
+const MOST_EQUAL_STEPS: f64 = 2500.0;
+const MOST_CYCLE_WORK: f64 = 1.5e5;
+const MOST_CHAOS_WORK: f64 = 1.2e4;
+
+/// Nothing if it turns out to come to rest after all.
+pub fn calibrate(subject: &Subject, scouting: &Scouting) -> Result<Option<Calibration>, Unplayable> {
+    if !subject.equations.is_flow() {
+        return Ok(equal_steps::calibrate(subject)?);
+    }
+    let late = scouting.record.later_half();
+    if scouting.last_switch.is_some_and(|time| time > scouting.record.duration()) && subject.held_at.is_none() {
+        let mut held = subject.held(late.last_state(), scouting.record.duration());
+        let scouting = held.scout()?;
+        return if scouting.living.is_empty() { Ok(None) } else { calibrate(&held, &scouting) };
+    }
+    let loops = subject.heard_loops(&late);
+    let Some(loop_time) = loops.usual() else { return Ok(None) };
+    let work_per_loop = scouting.work as f64 / 2.0 / loops.count() as f64;
+    let motion = Motion { subject, scouting, loop_time, stepping: own_steps::stepping(loop_time, work_per_loop) };
+
+    let solver = subject.solver(Some(motion.stepping));
+    let most_steps = (subject.work() / scouting.work_per_step()) as usize;
+    let effort = Effort { tolerance: motion.stepping.tolerance, most_steps: most_steps.max(4000), ..Effort::EXACT };
+    let (fate, path) = survey(&solver, &subject.knobs, late.last_state(), effort);
+    subject.progress.check()?;
+    match fate {
+        Fate::Rest => Ok(None),
+        Fate::Runaway => Err(subject.runaway(path.runaway().unwrap_or(loops.variable), None)),
+        Fate::Cycle { period, .. } => motion.cycle(&path.orbit.state, period).map(Some),
+        Fate::Irregular { .. } | Fate::TooStiff => motion.irregular(&path.orbit.state),
+    }
+}
+
+struct Motion<'a> {
+    subject: &'a Subject<'a>,
+    scouting: &'a Scouting,
+    /// The usual time between the quickest loops.
+    loop_time: f64,
+    stepping: Stepping,
+}
+
+impl Motion<'_> {
+    fn cycle(&self, state: &[f64], period: f64) -> Result<Calibration, Unplayable> {
+        let (subject, play) = (self.subject, self.subject.request.play);
+        let take = Take::new(subject, self.stepping, state, 3.0 * period)?;
+        let loops = subject.heard_loops(&take.stretch);
+        let quickest = loops.usual().unwrap_or(period);
+        let full_size = Loops::through_middle(&take.stretch, loops.variable, FULL_SIZE);
+        let like_loops = full_size
+            .mean()
+            .filter(|_| full_size.unevenness() < EVEN)
+            .map_or(1, |mean| (period / mean).round() as usize);
+        let highest = take.highest_hertz(period);
+        let manner = match play {
+            _ if quickest > 0.9 * period => Manner::Cycle,
+            Play::Period if highest >= LOWEST_TOP_HERTZ => Manner::Cycle,
+            _ if like_loops > 1 => Manner::Loops(like_loops),
+            Play::Auto if period <= MOST_LOOPS_IN_A_PERIOD * quickest && highest >= LEAST_TOP_HERTZ => Manner::Cycle,
+            _ => Manner::Fastest,
+        };
+        if manner == Manner::Cycle
+            && self.suits_equal_steps(&take.stretch, period, MOST_CYCLE_WORK)
+            && let Some(calibration) = equal_steps::calibrate(subject)?
+        {
+            return Ok(calibration);
+        }
+        let key_period = match manner {
+            Manner::Loops(count) => period / count as f64,
+            Manner::Fastest => quickest,
+            _ => period,
+        };
+        if subject.equations.dynamics.noises.is_empty() {
+            return Ok(take.calibration(subject, manner, key_period, &loops));
+        }
+        let noisy = self.noisy_take(state)?;
+        let noisy_loops = subject.heard_loops(&noisy.stretch);
+        let detuning = noisy_loops.mean().zip(loops.mean()).map_or(1.0, |(noisy, quiet)| (noisy / quiet - 1.0).abs());
+        Ok(match followed(subject, &noisy).filter(|_| detuning > NOISE_DETUNING) {
+            Some(calibration) => calibration,
+            None => noisy.calibration(subject, manner, key_period, &noisy_loops),
+        })
+    }
+
+    fn noisy_take(&self, state: &[f64]) -> Result<Take, Unplayable> {
+        let stepping = own_steps::with_noise(self.subject, self.stepping, self.scouting.work_per_step());
+        Take::new(self.subject, stepping, state, MEASURED_LOOPS * self.loop_time)
+    }
+
+    fn irregular(&self, state: &[f64]) -> Result<Option<Calibration>, Unplayable> {
+        let (subject, late) = (self.subject, self.scouting.record.later_half());
+        let is_even = subject.request.play == Play::Period || !subject.heard_loops(&late).come_in_bursts();
+        if is_even
+            && self.suits_equal_steps(&late, self.loop_time, MOST_CHAOS_WORK)
+            && let Some(calibration) = equal_steps::calibrate(subject)?
+        {
+            return Ok(Some(calibration));
+        }
+        let take = self.noisy_take(state)?;
+        if subject.heard_loops(&take.stretch).count() > 3 {
+            return Ok(followed(subject, &take));
+        }
+        // That fell in a long gap. The scout has seen more.
+        let burst = late.state_near(subject.heard_loops(&late).times[0]);
+        Ok(followed(subject, &self.noisy_take(burst)?))
+    }
+
+    fn suits_equal_steps(&self, stretch: &Stretch, period: f64, most_work: f64) -> bool {
+        let solver = self.subject.quiet_solver();
+        let (equations, points) = (solver.equations(), stretch.times.len());
+        if equations.beyond_lanes().is_some() || equations.dynamics.clock.is_some() {
+            return false;
+        }
+        let states = (0..points).step_by(points / 500 + 1).map(|point| stretch.state(point));
+        let for_stability =
+            period * solver.adaptive().map_or(0.0, |system| system.fastest_rate(&self.subject.knobs, states));
+        let steps = for_stability.max(2.0 * points as f64 * period / stretch.duration());
+        match self.subject.request.play {
+            Play::Period => steps <= 2.0 * equal_steps::MOST_STEPS_PER_PERIOD,
+            _ => steps <= MOST_EQUAL_STEPS && steps * solver.shape().work as f64 <= most_work,
+        }
+    }
+}
+
+/// Nothing if the take has no loops to follow.
+pub fn followed(subject: &Subject, take: &Take) -> Option<Calibration> {
+    let loops = subject.heard_loops(&take.stretch);
+    let (manner, period) =
+        if loops.come_in_bursts() { (Manner::Fastest, loops.usual()?) } else { (Manner::Followed, loops.mean()?) };
+    Some(take.calibration(subject, manner, period, &loops))
+}

@@ -1,0 +1,121 @@
+//! Measures a system that is played with steps of its own, from one stretch of it as it will be played.
+
+use super::loops::{HYSTERESIS, Loops};
+use super::subject::{SCOUTING_TOLERANCE, Subject};
+use super::{Calibration, Unplayable};
+use crate::analysis::tuning::fit::{Fit, Manner};
+use crate::analysis::tuning::path::Path;
+use crate::analysis::tuning::stretch::Stretch;
+use crate::analysis::tuning::{PHASES, Scale, Table};
+use crate::solver::{Orbit, Stepping, WORK_PER_SECOND, noise_step};
+
+/// Such steps do not blow up by themselves, so only a state that is out of all reason has run away.
+pub const BOUND: f32 = 1e12;
+/// So that a knob is heard at once, and a faint ringing keeps its shape.
+const LEAST_STEPS_PER_LOOP: f64 = 12.0;
+/// Tolerances, each with the highest note that it must still afford. The last is taken whatever it costs.
+const TOLERANCES: [(f64, f64); 4] = [(1e-8, 8000.0), (1e-7, 4200.0), (1e-6, 2000.0), (1e-5, 600.0)];
+const LOOSEST_TOLERANCE: f64 = 1e-4;
+/// Noise is drawn at most this often in a loop, and less often where that would leave only low notes.
+const MOST_DRAWS_PER_LOOP: f64 = 128.0;
+const LEAST_DRAWS_PER_LOOP: f64 = 16.0;
+
+/// For a key's period of `time`, which cost `work` when it was scouted.
+pub fn stepping(time: f64, work: f64) -> Stepping {
+    // A method of order four or five.
+    let highest_hertz = |tolerance: f64| WORK_PER_SECOND / (work * (SCOUTING_TOLERANCE / tolerance).powf(0.22));
+    let affordable = TOLERANCES.into_iter().find(|&(tolerance, hertz)| highest_hertz(tolerance) >= hertz);
+    let tolerance = affordable.map_or(LOOSEST_TOLERANCE, |(tolerance, _)| tolerance);
+    Stepping { tolerance, longest_step: time / LEAST_STEPS_PER_LOOP, noise_hold: None }
+}
+
+/// The same with the text's noise, if it has any.
+pub fn with_noise(subject: &Subject, stepping: Stepping, work_per_step: u64) -> Stepping {
+    let affordable = (WORK_PER_SECOND / 2000.0 / work_per_step as f64).clamp(LEAST_DRAWS_PER_LOOP, MOST_DRAWS_PER_LOOP);
+    let hold = noise_step(subject.equations).max(stepping.longest_step * LEAST_STEPS_PER_LOOP / affordable);
+    Stepping { noise_hold: (!subject.equations.dynamics.noises.is_empty()).then_some(hold), ..stepping }
+}
+
+/// A stretch of the subject, and what it cost.
+pub struct Take {
+    pub stretch: Stretch,
+    pub work: f64,
+    stepping: Stepping,
+}
+
+impl Take {
+    /// It is cut short where it would cost more than half of a stage's work.
+    pub fn new(subject: &Subject, stepping: Stepping, start: &[f64], duration: f64) -> Result<Self, Unplayable> {
+        let solver = subject.solver(Some(stepping));
+        let mut path = Path::new(Orbit::new(&solver, &subject.knobs, start), stepping.tolerance);
+        let mut stretch = Stretch::of(&path.orbit);
+        stretch.push(0.0, &mut path.orbit);
+        while path.time < duration * (1.0 - 1e-9) && path.work() < subject.work() / 2 {
+            subject.progress.check()?;
+            path.step(duration - path.time).map_err(|_| subject.runaway(path.runaway().unwrap_or(0), None))?;
+            stretch.push(path.time, &mut path.orbit);
+        }
+        Ok(Self { stretch, work: path.work() as f64, stepping })
+    }
+
+    /// The highest note that can be afforded if `period` is the key's.
+    pub fn highest_hertz(&self, period: f64) -> f64 {
+        WORK_PER_SECOND * self.stretch.duration() / (self.work * period)
+    }
+
+    pub fn calibration(&self, subject: &Subject, manner: Manner, period: f64, loops: &Loops) -> Calibration {
+        let (stretch, duration) = (&self.stretch, self.stretch.duration());
+        let is_followed = matches!(manner, Manner::Followed | Manner::Fastest | Manner::Repeated);
+        let last_output = subject.equations.about.outputs.len() - 1;
+        let mut scale = Scale {
+            period: period as f32,
+            loop_period: if is_followed { period } else { loops.usual().unwrap_or(period) } as f32,
+            // A map, or a flow with delays, keeps the equal steps that it was measured with.
+            longest_step: if subject.equations.is_flow() { self.stepping.longest_step } else { stretch.times[1] }
+                as f32,
+            oscillates: true,
+            irregular: is_followed,
+            loop_level: loops.level as f32,
+            loop_span: loops.span as f32,
+            levels: std::array::from_fn(|output| stretch.level(stretch.output_column(output.min(last_output)))),
+        };
+        // A note begins in the thick of a burst, and not in the gap before it.
+        let time_of = |phase: usize| match manner {
+            Manner::Struck => 0.0,
+            _ if is_followed && loops.count() > 0 => loops.times[phase * loops.count() / PHASES],
+            _ => duration * phase as f64 / PHASES as f64,
+        };
+        let mut states: Vec<f32> =
+            (0..PHASES).flat_map(|phase| start_near(stretch, time_of(phase))).map(|&value| value as f32).collect();
+        let rest = if manner == Manner::Struck { stretch.last_state() } else { stretch.state(0) };
+        states.extend(rest.iter().map(|&value| value as f32));
+        if manner == Manner::Struck {
+            for (output, level) in scale.levels.iter_mut().enumerate() {
+                level.mean =
+                    stretch.column(stretch.output_column(output.min(last_output))).last().unwrap_or(0.0) as f32;
+            }
+        }
+        let through_middle = Loops::through_middle(stretch, loops.variable, HYSTERESIS).mean();
+        let fit = Fit {
+            stepping: subject.equations.is_flow().then_some(self.stepping),
+            loops: match manner {
+                Manner::Restarted => 0.0,
+                Manner::Cycle => through_middle.map_or(1.0, |mean| (period / mean).round().max(1.0)) as f32,
+                _ => 1.0,
+            },
+            highest_hertz: self.highest_hertz(period) as f32,
+            ..subject.fit(manner, loops.variable)
+        };
+        Calibration {
+            fit,
+            table: Table { axes: Vec::new(), rows: vec![scale.to_row()], dimension: rest.len(), states },
+        }
+    }
+}
+
+/// A state about then that is not at the brink of a jump, which a note that began there would miss.
+pub fn start_near(stretch: &Stretch, time: f64) -> &[f64] {
+    let near = stretch.times.partition_point(|&it| it < time).min(stretch.times.len() - 1);
+    let leads_on = |&point: &usize| stretch.times.get(point + 1).is_some_and(|&next| next > stretch.times[point]);
+    stretch.state((0..=near).rfind(leads_on).unwrap_or(0))
+}

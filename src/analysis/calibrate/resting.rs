@@ -1,0 +1,205 @@
+//! A system that does not keep moving by itself, and the ways to make a note of it nonetheless.
+
+use super::loops::Loops;
+use super::own_steps::{self, Take};
+use super::scout::{End, Scouting};
+use super::subject::Subject;
+use super::{Calibration, Unplayable, moving, waking};
+use crate::analysis::tuning::fit::Manner;
+use crate::analysis::tuning::stretch::Stretch;
+use crate::equations::Restart;
+use crate::systems::Play;
+
+/// What is within this share of its range of where it ends has ended.
+const SETTLED: f64 = 0.02;
+/// A swing about the resting value is a ring down to this share of the range.
+const FAINTEST_RING: f64 = 0.002;
+/// So many rings make a note. Fewer are struck only where nothing else can be done.
+const LONG_RING: usize = 10;
+const SHORT_RING: usize = 4;
+/// A run with more loops than this, or too dear for this note, is not one period.
+const MOST_LOOPS_IN_A_PERIOD: usize = 16;
+const LEAST_TOP_HERTZ: f64 = 600.0;
+/// A variable must move by this share of its size to be worth hearing.
+const AUDIBLE_MOVEMENT: f64 = 1e-3;
+/// How far a system that stands still from the start is pushed.
+const PUSH: f64 = 0.1;
+/// Spikes that noise sets off leave the mean at least this share of the range from the middle.
+const SPIKY: f64 = 0.2;
+
+pub fn calibrate(subject: &Subject, scouting: &Scouting) -> Result<Calibration, Unplayable> {
+    let (play, mut subject) = (subject.request.play, subject.clone());
+    let record = bounded_part(&subject, scouting)?;
+    let is_chosen = matches!(play, Play::Struck | Play::Restarted);
+    if !is_chosen && let Some(calibration) = waking::along_moving_knobs(&subject, scouting)? {
+        return Ok(calibration);
+    }
+    let run = Run::new(&mut subject, record, scouting.work_per_step());
+    let is_timed = subject.equations.dynamics.clock.is_some() || scouting.last_switch.is_some();
+    if let Some(run) = &run {
+        if play == Play::Struck || (play != Play::Restarted && !is_timed && run.rings().count() >= LONG_RING) {
+            return run.struck(&subject);
+        } else if play == Play::Restarted && subject.equations.is_flow() {
+            return run.restarted(&subject);
+        } else if is_timed && subject.equations.is_flow() && run.answers_to_time() {
+            return run.held(&subject)?.map_or_else(|| run.restarted(&subject), Ok);
+        }
+    }
+    let noisy = by_noise(&subject, scouting, run.as_ref())?;
+    if let Some((calibration, true)) = noisy {
+        return Ok(calibration);
+    } else if !is_chosen && let Some(calibration) = waking::by_any_knob(&subject, scouting)? {
+        return Ok(calibration);
+    }
+    let run = match (run, noisy) {
+        (Some(run), _) => run,
+        (None, Some((calibration, _))) => return Ok(calibration),
+        (None, None) => {
+            let pushed = subject.run(&subject.nudged(&scouting.record, PUSH), 0.5)?;
+            let record = bounded_part(&subject, &pushed)?;
+            Run::new(&mut subject, record, pushed.work_per_step()).ok_or(Unplayable::Still)?
+        }
+    };
+    let is_struck = play == Play::Struck || run.rings().count() >= SHORT_RING || !subject.equations.is_flow();
+    if is_struck { run.struck(&subject) } else { run.restarted(&subject) }
+}
+
+/// A system that runs away only after the time that its author ran it for is played for that time.
+fn bounded_part(subject: &Subject, scouting: &Scouting) -> Result<Stretch, Unplayable> {
+    let (record, total) = (&scouting.record, subject.equations.options.total.filter(|_| subject.equations.is_flow()));
+    let points = match (scouting.end, total) {
+        (End::RanAway(_) | End::Unsettled, Some(total)) if total < record.duration() => {
+            record.times.partition_point(|&time| time < total) + 1
+        }
+        (End::RanAway(variable), _) => return Err(subject.runaway(variable, Some(record.duration()))),
+        _ => record.times.len(),
+    };
+    Ok(record.part(0..points))
+}
+
+/// With whether the noise sets off spikes, and does not merely jostle the system.
+fn by_noise(
+    subject: &Subject,
+    scouting: &Scouting,
+    run: Option<&Run>,
+) -> Result<Option<(Calibration, bool)>, Unplayable> {
+    if subject.equations.dynamics.noises.is_empty() {
+        return Ok(None);
+    }
+    let time = run
+        .map(|run| run.stretch.duration())
+        .or(subject.equations.options.total.map(|total| total / 20.0))
+        .unwrap_or(1.0);
+    let stepping = own_steps::stepping(time, 100.0 * scouting.work_per_step() as f64);
+    let take = Take::new(subject, own_steps::with_noise(subject, stepping, 1), &subject.start, 1000.0 * time)?;
+    let late = take.stretch.later_half();
+    let (variable, level) = (subject.heard_loops(&late).variable, late.level(late.output_column(0)));
+    if Subject::movement(&late, variable) < AUDIBLE_MOVEMENT {
+        return Ok(None);
+    }
+    let is_spiky = f64::from((level.mean - level.middle()).abs() / level.span()) > SPIKY;
+    Ok(moving::followed(subject, &take).map(|calibration| (calibration, is_spiky)))
+}
+
+/// The part of a record in which anything is heard.
+struct Run {
+    stretch: Stretch,
+    /// The whole record, in which a ring goes on more faintly.
+    record: Stretch,
+    began: f64,
+    variable: usize,
+    work_per_step: u64,
+}
+
+impl Run {
+    /// Chooses another variable to listen to if the first stands still. Nothing if all do.
+    fn new(subject: &mut Subject, record: Stretch, work_per_step: u64) -> Option<Self> {
+        let equations = subject.equations;
+        let moves = |&variable: &usize| Subject::movement(&record, variable) > AUDIBLE_MOVEMENT;
+        let named =
+            (0..equations.about.variables.len()).filter(|&it| !equations.dynamics.is_timer(it) || equations.is_map);
+        let preferred = subject.variation.output.into_iter().chain([0]).chain(subject.plotted());
+        let variable = match equations.has_own_output || !equations.is_flow() {
+            true => Some(record.output_column(0)).filter(moves)?,
+            false => preferred.chain(named).find(moves)?,
+        };
+        if variable != 0 && variable < equations.about.variables.len() {
+            subject.variation.output = Some(variable);
+        }
+        let (values, near) = (record.column(variable).collect::<Vec<f64>>(), SETTLED * record.span(variable));
+        let first = values.iter().position(|value| (value - values[0]).abs() > near)?.saturating_sub(1);
+        let last = values.iter().rposition(|value| (value - values[values.len() - 1]).abs() > near)? + 1;
+        let first = (0..=first).rfind(|&point| record.times[point + 1] > record.times[point]).unwrap_or(0);
+        let stretch = record.part(first..last.max(first + 1) + 1);
+        (stretch.duration() > 0.0).then(|| Self {
+            stretch,
+            began: record.times[first],
+            variable,
+            work_per_step,
+            record,
+        })
+    }
+
+    /// Whether more happens than a slide from the start to rest.
+    fn answers_to_time(&self) -> bool {
+        let values: Vec<f64> = self.stretch.column(self.variable).collect();
+        let travel: f64 = values.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
+        self.began > self.stretch.duration() / 10.0 || travel > 1.5 * self.stretch.span(self.variable)
+    }
+
+    /// None unless they are even, and die away.
+    fn rings(&self) -> Loops {
+        let rest = self.record.column(self.variable).last().unwrap_or(0.0);
+        let mut rings = Loops::through(&self.record, self.variable, rest, FAINTEST_RING);
+        let loud = Loops::through(&self.record, self.variable, rest, 0.25).count();
+        if rings.come_in_bursts() || 2 * loud > rings.count() {
+            rings.times.clear();
+        }
+        rings
+    }
+
+    fn work(&self) -> f64 {
+        (self.work_per_step * self.stretch.times.len() as u64) as f64
+    }
+
+    fn struck(&self, subject: &Subject) -> Result<Calibration, Unplayable> {
+        let rings = Some(self.rings())
+            .filter(|rings| rings.count() > 1)
+            .unwrap_or_else(|| Loops::of(&self.stretch, self.variable));
+        let period = rings.usual().unwrap_or(self.stretch.duration());
+        let stepping = own_steps::stepping(period, self.work() * period / self.stretch.duration());
+        let stepping = own_steps::with_noise(subject, stepping, self.work_per_step);
+        let take = Take::new(subject, stepping, self.stretch.state(0), 2.0 * self.stretch.duration())?;
+        Ok(take.calibration(subject, Manner::Struck, period, &subject.heard_loops(&take.stretch)))
+    }
+
+    /// For a stimulus that sets off many loops: they go on for as long as its time stands still.
+    fn held(&self, subject: &Subject) -> Result<Option<Calibration>, Unplayable> {
+        let loops = Loops::of(&self.stretch, self.variable);
+        if loops.count() <= MOST_LOOPS_IN_A_PERIOD / 2 {
+            return Ok(None);
+        }
+        let time = loops.times[loops.count() / 2];
+        let mut held = subject.held(own_steps::start_near(&self.stretch, time), self.began + time);
+        let scouting = held.scout()?;
+        if scouting.end == End::Moving { moving::calibrate(&held, &scouting) } else { Ok(None) }
+    }
+
+    fn restarted(&self, subject: &Subject) -> Result<Calibration, Unplayable> {
+        let (mut subject, loops) = (subject.clone(), Loops::of(&self.stretch, self.variable));
+        let is_one_period =
+            loops.count() <= MOST_LOOPS_IN_A_PERIOD && self.work() * LEAST_TOP_HERTZ <= crate::solver::WORK_PER_SECOND;
+        let inner = loops.usual().filter(|_| !is_one_period && loops.count() > 2);
+        let duration = match (subject.request.play, loops.times.get(MOST_LOOPS_IN_A_PERIOD / 4)) {
+            (Play::Restarted, Some(&time)) if inner.is_some() => time,
+            _ => self.stretch.duration(),
+        };
+        let inner = inner.filter(|_| subject.request.play != Play::Restarted);
+        subject.variation.restart = Some(Restart { state: self.stretch.state(0).to_vec(), duration });
+        let period = inner.unwrap_or(duration);
+        let stepping = own_steps::stepping(period, self.work() * period / self.stretch.duration());
+        let take = Take::new(&subject, own_steps::with_noise(&subject, stepping, self.work_per_step), &[], duration)?;
+        let manner = if inner.is_some() { Manner::Repeated } else { Manner::Restarted };
+        Ok(take.calibration(&subject, manner, period, &subject.heard_loops(&take.stretch)))
+    }
+}

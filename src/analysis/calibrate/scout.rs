@@ -1,0 +1,118 @@
+//! A first run from the start, kept step by step, until it is plain whether the system moves, rests or runs away.
+
+use super::loops::Loops;
+use crate::analysis::tuning::path::Path;
+use crate::analysis::tuning::stretch::Stretch;
+use crate::solver::{Orbit, Solver, Typed};
+use crate::workers::{Cancelled, Progress};
+
+const FIRST_LOOK: u64 = 200;
+/// A variable that swings by less than this share of its largest size stands still.
+const FAINTEST: f64 = 2e-4;
+/// Loops that have kept their size this closely, over this many, are taken to go on.
+const STEADY: f64 = 0.01;
+const ENOUGH_LOOPS: usize = 8;
+/// Steps at rest grow without end.
+const END_OF_TIME: f64 = 1e24;
+/// Bounds the memory that a record takes.
+const MOST_VALUES: u64 = 4_000_000;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum End {
+    Moving,
+    Resting,
+    /// It neither loops nor stands still in all the time that could be afforded.
+    Unsettled,
+    RanAway(usize),
+}
+
+#[derive(Clone, Copy)]
+pub struct Means {
+    pub tolerance: f64,
+    /// In plain operations. Some is spent even where the end seems plain, for a burst may pass for a cycle.
+    pub least_work: u64,
+    pub most_work: u64,
+}
+
+pub struct Scouting {
+    pub record: Stretch,
+    pub end: End,
+    pub work: u64,
+    /// The named variables that still move in the record's later half.
+    pub living: Vec<usize>,
+    /// When the equations jump for the last time, from the record's start.
+    pub last_switch: Option<f64>,
+}
+
+impl Scouting {
+    pub fn work_per_step(&self) -> u64 {
+        self.work / self.record.times.len() as u64 + 1
+    }
+}
+
+pub fn scout(
+    solver: &Typed,
+    knobs: &[f64],
+    start: &[f64],
+    means: Means,
+    progress: &Progress,
+) -> Result<Scouting, Cancelled> {
+    let mut path = Path::new(Orbit::new(solver, knobs, start), means.tolerance);
+    let last_switch = solver.adaptive().and_then(|system| system.last_switch(knobs, &path.orbit.state));
+    let run = solver.equations().options.total.filter(|_| solver.shape().clock.is_some());
+    let horizon = last_switch.into_iter().chain(run).fold(0.0, f64::max);
+    let (mut record, mut next_look) = (Stretch::of(&path.orbit), FIRST_LOOK);
+    record.push(0.0, &mut path.orbit);
+    let (end, living) = loop {
+        if path.step(f64::INFINITY).is_err() || !path.orbit.output(0).is_finite() {
+            break (End::RanAway(path.runaway().unwrap_or(0)), Vec::new());
+        }
+        record.push(path.time, &mut path.orbit);
+        let is_spent = path.work() > means.most_work
+            || path.time > END_OF_TIME
+            || path.steps * path.reach.len() as u64 > MOST_VALUES;
+        if path.steps.is_multiple_of(FIRST_LOOK) {
+            progress.check()?;
+        }
+        if path.steps < next_look && !is_spent {
+            continue;
+        }
+        next_look += next_look / 2;
+        let late = record.later_half();
+        let living = living(solver, &late, &path.reach, means.tolerance);
+        let is_late = record.times[record.times.len() / 2] >= horizon;
+        // Time that has hardly moved says nothing: the first steps are timid.
+        if living.is_empty() && (is_spent || (is_late && late.duration() > 0.3 * path.time)) {
+            break (End::Resting, living);
+        }
+        let loops = living.iter().map(|&variable| Loops::of(&late, variable)).max_by_key(Loops::count);
+        let looping = |least: usize| loops.as_ref().filter(|loops| loops.count() >= least);
+        if is_late
+            && path.work() >= means.least_work
+            && looping(ENOUGH_LOOPS).is_some_and(|it| is_steady(&late, it.variable))
+        {
+            break (End::Moving, living);
+        } else if is_spent {
+            break (if looping(3).is_some() { End::Moving } else { End::Unsettled }, living);
+        }
+    };
+    Ok(Scouting { record, end, work: path.work(), living, last_switch })
+}
+
+fn living(solver: &Typed, stretch: &Stretch, reach: &[f64], tolerance: f64) -> Vec<usize> {
+    let equations = solver.equations();
+    let (influential, audible) = (equations.dynamics.influential(), equations.dynamics.audible());
+    // A timer of the text's own that only sets off switches is no more alive than t is.
+    let is_clock = |variable: usize| {
+        let is_reset =
+            equations.dynamics.events.iter().flat_map(|event| &event.assignments).any(|&(set, _)| set == variable);
+        let counts = equations.dynamics.is_timer(variable) && !solver.shape().is_angle(variable) && !is_reset;
+        counts && !equations.is_map && influential[variable] && !audible[variable]
+    };
+    let moves = |variable: usize| stretch.span(variable) > (FAINTEST + 20.0 * tolerance) * reach[variable];
+    (0..equations.about.variables.len()).filter(|&variable| moves(variable) && !is_clock(variable)).collect()
+}
+
+pub fn is_steady(stretch: &Stretch, variable: usize) -> bool {
+    (stretch.later_half().span(variable) / stretch.part(0..stretch.times.len() / 2).span(variable) - 1.0).abs() < STEADY
+}

@@ -1,0 +1,237 @@
+//! The equations that are being calibrated, with what has been found out about them so far.
+
+use std::f64::consts::TAU;
+
+use super::loops::Loops;
+use super::scout::{End, Means, Scouting, scout};
+use super::{Request, Unplayable};
+use crate::analysis::tuning::fit::{Fit, Manner};
+use crate::analysis::tuning::stretch::Stretch;
+use crate::equations::{Equations, Variation};
+use crate::solver::{Orbit, Solver, Stepping, Typed};
+use crate::systems::Play;
+use crate::workers::{Cancelled, Progress};
+
+/// What each stage may spend on a system of up to ten variables, in plain operations: a fifth of a second or so.
+const WORK: u64 = 120_000_000;
+/// A larger system gets more in proportion, up to this many times as much.
+const MOST_WORK: u64 = 10;
+pub const SCOUTING_TOLERANCE: f64 = 1e-6;
+/// A start that is, or leads to, a fixed point says nothing of whether that is stable. It is moved by this share.
+const NUDGE: f64 = 1e-3;
+/// A variable whose equations repeat with it is an angle once it has made this many turns.
+const LEAST_TURNS: f64 = 3.0;
+/// These are angles even if nothing depends on them.
+const ANGLE_NAMES: [&str; 8] = ["theta", "phi", "psi", "phase", "θ", "φ", "ϕ", "ψ"];
+
+#[derive(Clone)]
+pub struct Subject<'a> {
+    pub equations: &'a Equations,
+    pub request: &'a Request,
+    pub progress: &'a Progress,
+    pub knobs: Vec<f64>,
+    pub start: Vec<f64>,
+    pub variation: Variation,
+    pub woken: Option<usize>,
+    pub held_at: Option<f64>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(equations: &'a Equations, request: &'a Request, progress: &'a Progress) -> Self {
+        let knobs = request.knobs.iter().copied().map(f64::from).collect();
+        let start = equations.dynamics.start.clone();
+        Self { equations, request, progress, knobs, start, variation: Variation::default(), woken: None, held_at: None }
+    }
+
+    pub fn work(&self) -> u64 {
+        WORK * (self.equations.about.variables.len() as u64).clamp(10, 10 * MOST_WORK) / 10
+    }
+
+    pub fn solver(&self, stepping: Option<Stepping>) -> Typed {
+        Typed::stepped(self.equations.varied(&self.variation), stepping)
+    }
+
+    /// With steps of its own if it is a flow, and without its noise.
+    pub fn quiet_solver(&self) -> Typed {
+        self.solver(Some(Stepping { tolerance: SCOUTING_TOLERANCE, longest_step: f64::INFINITY, noise_hold: None }))
+    }
+
+    pub fn fit(&self, manner: Manner, loop_variable: usize) -> Fit {
+        Fit {
+            manner,
+            variation: self.variation.clone(),
+            stepping: None,
+            knobs: self.knobs.iter().map(|&knob| knob as f32).collect(),
+            woken: self.woken,
+            held_at: self.held_at,
+            loop_variable,
+            loops: 0.0,
+            highest_hertz: f32::MAX,
+            has_capped_steps: false,
+            telling: Vec::new(),
+        }
+    }
+
+    pub fn runaway(&self, variable: usize, after: Option<f64>) -> Unplayable {
+        let variable = self.equations.about.variables.get(variable).cloned().unwrap_or_else(|| "its state".into());
+        Unplayable::RunsAway { variable, time: after.map(|time| time + self.equations.options.start_time) }
+    }
+
+    pub fn run(&self, start: &[f64], share_of_work: f64) -> Result<Scouting, Cancelled> {
+        let most_work = (self.work() as f64 * share_of_work) as u64;
+        let means = Means { tolerance: SCOUTING_TOLERANCE, least_work: most_work / 16, most_work };
+        scout(&self.quiet_solver(), &self.knobs, start, means, self.progress)
+    }
+
+    /// Runs it, and learns its angles, its idle counters and what of it to listen to.
+    pub fn scout(&mut self) -> Result<Scouting, Cancelled> {
+        let glance = self.run(&self.start, 0.05)?;
+        self.learn_angles_and_counters(&glance.record);
+        let mut scouting = self.run(&self.start, 1.0)?;
+        if self.learn_angles_and_counters(&scouting.record) {
+            scouting = self.run(&self.start, 1.0)?;
+        }
+        if scouting.end == End::Resting {
+            let nudged = self.run(&self.nudged(&scouting.record, NUDGE), 0.5)?;
+            if nudged.end == End::Moving || matches!(nudged.end, End::RanAway(_)) && !self.has_moved(&scouting.record) {
+                scouting = nudged;
+            }
+        }
+        if scouting.end == End::Moving {
+            self.choose_output(&scouting);
+        }
+        Ok(scouting)
+    }
+
+    fn named(&self) -> std::ops::Range<usize> {
+        0..self.equations.about.variables.len()
+    }
+
+    /// How far a variable moved, as a share of its size.
+    pub fn movement(record: &Stretch, variable: usize) -> f64 {
+        let (low, high) = record.range(variable);
+        (high - low) / low.abs().max(high.abs()).max(f64::MIN_POSITIVE)
+    }
+
+    pub fn has_moved(&self, record: &Stretch) -> bool {
+        self.named().any(|variable| Self::movement(record, variable) > 1e-4)
+    }
+
+    /// The record's last state, with each named variable moved by a share of its size, or of 1 if it has none.
+    pub fn nudged(&self, record: &Stretch, share: f64) -> Vec<f64> {
+        let mut state = record.last_state().to_vec();
+        for variable in self.named() {
+            let (low, high) = record.range(variable);
+            let size = low.abs().max(high.abs());
+            // Each differently, so that two like oscillators part.
+            state[variable] += share * if size > 0.0 { size } else { 1.0 } / (1.0 + 0.1 * variable as f64);
+        }
+        // A run that came to rest has left its clock at the end of time.
+        if let Some(clock) = self.equations.dynamics.clock {
+            state[clock] = state[clock].min(self.start[clock] + 1e8);
+        }
+        state
+    }
+
+    /// Says whether there was anything new.
+    fn learn_angles_and_counters(&mut self, record: &Stretch) -> bool {
+        if !self.equations.is_flow() {
+            return false;
+        }
+        let (before, solver) = (self.variation.clone(), self.quiet_solver());
+        let dynamics = &solver.equations().dynamics;
+        let (influential, audible) = (dynamics.influential(), dynamics.audible());
+        let mut orbit = Orbit::new(&solver, &self.knobs, &[]);
+        let late = record.later_half();
+        for variable in self.named().filter(|&it| !dynamics.angles.contains(&it) && !before.frozen.contains(&it)) {
+            let travel = |stretch: &Stretch| (stretch.last_state()[variable] - stretch.state(0)[variable]).abs();
+            let drifts = travel(record) > 0.9 * record.span(variable) && travel(&late) > 0.2 * travel(record);
+            let name = &self.equations.about.variables[variable];
+            let could_be_angle = influential[variable] || ANGLE_NAMES.iter().any(|angle| name.starts_with(angle));
+            if record.span(variable) > LEAST_TURNS * TAU
+                && could_be_angle
+                && self.repeats_with(&mut orbit, record, variable)
+            {
+                self.variation.angles.push(variable);
+            } else if drifts && !influential[variable] && !(audible[variable] && self.is_only_sound(variable)) {
+                self.variation.frozen.push(variable);
+            }
+        }
+        if !self.equations.has_own_output && self.variation.angles.contains(&0) {
+            self.variation.output.get_or_insert(0);
+        }
+        self.variation != before
+    }
+
+    fn is_only_sound(&self, variable: usize) -> bool {
+        self.equations.has_own_output
+            || self.named().all(|other| other == variable || self.variation.frozen.contains(&other))
+    }
+
+    /// Whether the equations, and an output of the text's own, are the same a whole turn further on.
+    fn repeats_with(&self, orbit: &mut Orbit, record: &Stretch, variable: usize) -> bool {
+        let mut seen_at = |point: usize, angle: f64| {
+            orbit.state = record.state(point).to_vec();
+            orbit.state[variable] = angle;
+            let output = self.equations.has_own_output.then(|| orbit.output(0));
+            let field = orbit.field_at(&orbit.state.clone());
+            field.into_iter().chain(output).collect::<Vec<f64>>()
+        };
+        let is_in_events =
+            self.equations.dynamics.events.iter().flat_map(|event| &event.assignments).any(|&(set, _)| set == variable);
+        let mut trials = (0..7).map(|trial| (record.times.len().min(200) * trial / 7, 0.4 + trial as f64));
+        !is_in_events
+            && trials.all(|(point, angle)| {
+                let [here, behind, beyond] = [0.0, -TAU, 1e3 * TAU].map(|turns| seen_at(point, angle + turns));
+                let is_like =
+                    |other: &[f64]| here.iter().zip(other).all(|(a, b)| (a - b).abs() <= 1e-8 * (1.0 + a.abs()));
+                is_like(&behind) && is_like(&beyond)
+            })
+    }
+
+    /// The first variable, unless it stands still or misses most of what happens.
+    fn choose_output(&mut self, scouting: &Scouting) {
+        if self.equations.has_own_output || !self.equations.is_flow() {
+            return;
+        }
+        let late = scouting.record.later_half();
+        let counts: Vec<(usize, usize)> =
+            scouting.living.iter().map(|&it| (it, Loops::of(&late, it).count())).collect();
+        let most = counts.iter().map(|&(_, count)| count).max().unwrap_or(0);
+        let has = |variable: usize, least: usize| counts.iter().any(|&(it, count)| it == variable && count >= least);
+        let enough = if self.request.play == Play::Period { 1 } else { most * 3 / 10 + 1 };
+        if !has(0, enough) {
+            let plotted = self.plotted().filter(|&variable| has(variable, enough));
+            self.variation.output = plotted.or_else(|| self.named().find(|&variable| has(variable, most * 9 / 10)));
+        }
+    }
+
+    /// The variable that the text's author looked at.
+    pub fn plotted(&self) -> Option<usize> {
+        self.equations.about.variables.iter().position(|name| Some(name) == self.equations.options.plotted.as_ref())
+    }
+
+    /// Of the variable that is heard, or of the one that loops most among those that an `#out` is made of.
+    pub fn heard_loops(&self, stretch: &Stretch) -> Loops {
+        let audible = self.equations.dynamics.audible();
+        let heard = Loops::of(stretch, self.variation.output.unwrap_or(0));
+        if !self.equations.has_own_output {
+            return heard;
+        }
+        let parts =
+            (0..audible.len()).filter(|&variable| audible[variable]).map(|variable| Loops::of(stretch, variable));
+        parts.reduce(|best, other| if other.count() > best.count() + 1 { other } else { best }).unwrap_or(heard)
+    }
+
+    /// With its timers standing at `state`, so that whatever they have switched on stays on.
+    pub fn held(&self, state: &[f64], time: f64) -> Self {
+        let (mut held, solver) = (self.clone(), self.quiet_solver());
+        let timers = solver.adaptive().map_or(&[][..], |system| system.timers());
+        held.variation
+            .frozen
+            .extend(timers.iter().chain(&self.equations.dynamics.clock).filter(|&&it| !solver.shape().is_angle(it)));
+        held.start = state.to_vec();
+        held.held_at = Some(time + self.equations.options.start_time);
+        held
+    }
+}

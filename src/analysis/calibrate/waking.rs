@@ -1,0 +1,138 @@
+//! Looks for a value of one parameter at which a resting system oscillates.
+
+use super::loops::Loops;
+use super::scout::{End, Means, Scouting, is_steady, scout};
+use super::subject::Subject;
+use super::{Calibration, Unplayable, moving};
+use crate::solver::Typed;
+use crate::systems::Play;
+use crate::workers::Cancelled;
+
+/// What a parameter is multiplied by, the nearest first; and what one that stands at zero is set to.
+const FACTORS: [f64; 10] = [1.5, 0.6, 2.5, 0.3, 5.0, 0.1, 1.15, 0.85, 10.0, 30.0];
+const FROM_ZERO: [f64; 16] =
+    [0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0, 0.03, 0.01, -0.1, -0.3, -1.0, -10.0, -100.0];
+const VALUES_ALONG_A_RANGE: u8 = 12;
+/// A trial is rough, and short.
+const TOLERANCE: f64 = 2e-5;
+const MOST_STEPS: u64 = 2500;
+/// So many values that looked right are examined in full.
+const MOST_FOLLOWED_UP: usize = 3;
+
+/// Whether a name is one that models give to what drives them.
+pub fn is_a_drive(name: &str) -> bool {
+    const STEMS: [&str; 9] = ["iapp", "iext", "istim", "iinj", "ibias", "idc", "drive", "input", "stim"];
+    let name = name.replace('_', "");
+    STEMS.iter().any(|stem| name.starts_with(stem)) || ["i", "i0", "is", "ie", "ip3"].contains(&name.as_str())
+}
+
+/// A knob that is modulated may wake the system by itself, and one that the player has turned to rest may be turned back.
+pub fn along_moving_knobs(subject: &Subject, scouting: &Scouting) -> Result<Option<Calibration>, Unplayable> {
+    let request = subject.request;
+    let mut search = Search::new(subject, scouting);
+    let is_written_at_rest =
+        request.is_by_hand && request.play != Play::Period && !search.try_out(&subject.equations.defaults)?.0;
+    for &knob in request.moving.iter().skip(is_written_at_rest.into()) {
+        let range = subject.equations.about.knobs[knob].range;
+        let values =
+            (0..=VALUES_ALONG_A_RANGE).map(|step| range.value(f64::from(step) / f64::from(VALUES_ALONG_A_RANGE)));
+        let found = search.oscillating(knob, values.collect())?;
+        if let Some(calibration) = search.follow_up(knob, found.get(found.len() / 2), None)? {
+            return Ok(Some(calibration));
+        }
+    }
+    Ok(None)
+}
+
+/// Only a knob that stands where it is written.
+pub fn by_any_knob(subject: &Subject, scouting: &Scouting) -> Result<Option<Calibration>, Unplayable> {
+    let (specs, request) = (&subject.equations.about.knobs, subject.request);
+    let is_free = |&knob: &usize| request.knobs[knob] == specs[knob].default && !request.moving.contains(&knob);
+    let mut knobs: Vec<usize> = (0..specs.len()).filter(is_free).collect();
+    knobs.sort_by_key(|&knob| (!is_a_drive(&specs[knob].id), specs[knob].default != 0.0));
+    let mut search = Search::new(subject, scouting);
+    for knob in knobs {
+        let written = subject.knobs[knob];
+        let mut values: Vec<f64> = FACTORS.iter().filter(|_| written != 0.0).map(|factor| written * factor).collect();
+        values.extend(FROM_ZERO.iter().filter(|_| written == 0.0 || is_a_drive(&specs[knob].id)));
+        // To three figures, so that the player can be told all of it.
+        let rounded = values.into_iter().map(|value| format!("{value:.2e}").parse::<f32>().map_or(value, f64::from));
+        let found = search.oscillating(knob, rounded.collect())?;
+        if let Some(calibration) = search.follow_up(knob, found.first(), Some(knob))? {
+            return Ok(Some(calibration));
+        }
+    }
+    Ok(None)
+}
+
+struct Search<'a> {
+    subject: &'a Subject<'a>,
+    solver: Typed,
+    start: Vec<f64>,
+    means: Means,
+    work_left: u64,
+    followed_up: usize,
+}
+
+impl<'a> Search<'a> {
+    fn new(subject: &'a Subject, scouting: &Scouting) -> Self {
+        let most_work = (MOST_STEPS * scouting.work_per_step() * if subject.equations.is_flow() { 1 } else { 8 })
+            .min(subject.work() / 8);
+        let start = if subject.has_moved(&scouting.record) {
+            subject.start.clone()
+        } else {
+            subject.nudged(&scouting.record, 1e-3)
+        };
+        let means = Means { tolerance: TOLERANCE, least_work: 0, most_work };
+        Self { subject, solver: subject.quiet_solver(), start, means, work_left: 2 * subject.work(), followed_up: 0 }
+    }
+
+    /// Whether it oscillates, and what it cost to see.
+    fn try_out(&self, knobs: &[f64]) -> Result<(bool, u64), Cancelled> {
+        let trial = scout(&self.solver, knobs, &self.start, self.means, self.subject.progress)?;
+        let late = trial.record.later_half();
+        let oscillates = |&variable: &usize| {
+            Subject::movement(&late, variable) > 0.02
+                && is_steady(&late, variable)
+                && Loops::of(&late, variable).count() >= 3
+        };
+        Ok((trial.end == End::Moving && trial.living.iter().any(oscillates), trial.work))
+    }
+
+    /// Those of the values at which it does, in their order.
+    fn oscillating(&mut self, knob: usize, values: Vec<f64>) -> Result<Vec<f64>, Cancelled> {
+        if self.work_left == 0 || self.followed_up == MOST_FOLLOWED_UP {
+            return Ok(Vec::new());
+        }
+        let trials = self.subject.progress.map(&values, |&value| {
+            let mut knobs = self.subject.knobs.clone();
+            knobs[knob] = value;
+            self.try_out(&knobs)
+        })?;
+        let trials: Vec<(bool, u64)> = trials.into_iter().collect::<Result<_, _>>()?;
+        self.work_left = self.work_left.saturating_sub(trials.iter().map(|&(_, work)| work).sum());
+        Ok(values.into_iter().zip(trials).filter(|&(_, (oscillates, _))| oscillates).map(|(value, _)| value).collect())
+    }
+
+    fn follow_up(
+        &mut self,
+        knob: usize,
+        value: Option<&f64>,
+        woken: Option<usize>,
+    ) -> Result<Option<Calibration>, Unplayable> {
+        let Some(&value) = value else { return Ok(None) };
+        self.followed_up += 1;
+        let mut subject = Subject { woken, ..self.subject.clone() };
+        subject.knobs[knob] = (value as f32).into();
+        subject.variation.output =
+            subject.variation.output.filter(|_| subject.variation.angles.contains(&0)).map(|_| 0);
+        let scouting = subject.scout()?;
+        match scouting.end {
+            End::Moving => match moving::calibrate(&subject, &scouting) {
+                Err(Unplayable::RunsAway { .. }) => Ok(None),
+                result => result,
+            },
+            _ => Ok(None),
+        }
+    }
+}

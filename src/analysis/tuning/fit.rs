@@ -1,0 +1,102 @@
+//! How typed equations were fitted to the keys, and how to say that to a player.
+
+use serde::{Deserialize, Serialize};
+
+use crate::equations::Variation;
+use crate::solver::Stepping;
+use crate::systems::About;
+
+/// What sounds at the key's pitch.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Manner {
+    /// A cycle's whole period.
+    Cycle,
+    /// Each of so many like loops that make up a cycle.
+    Loops(usize),
+    /// The loops of an orbit that never repeats.
+    Followed,
+    /// The fastest oscillation, within slower bursts.
+    Fastest,
+    /// A ringing, which each note sets off.
+    Struck,
+    /// One run from the start to where nothing more happens.
+    Restarted,
+    /// The oscillation within such a run, which is too long to be one period.
+    Repeated,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Fit {
+    pub manner: Manner,
+    pub variation: Variation,
+    /// Nothing for equal steps.
+    pub stepping: Option<Stepping>,
+    /// The knobs at which it was measured.
+    pub knobs: Vec<f32>,
+    /// The knob that is played where it was measured, and not where it is written, so that the system does not rest.
+    pub woken: Option<usize>,
+    /// The time at which the equations' own time is held.
+    pub held_at: Option<f64>,
+    pub loop_variable: usize,
+    /// How often the loop variable rises through its middle in one period of the key. Without any it cannot be steered.
+    pub loops: f32,
+    /// Above this a note costs too much, and is played in a lower octave.
+    pub highest_hertz: f32,
+    /// The search for an equal step stopped at its limit.
+    pub has_capped_steps: bool,
+    /// The knobs, those that change the motion most first.
+    pub telling: Vec<usize>,
+}
+
+/// The top key of a piano.
+const HIGHEST_KEY_HERTZ: f32 = 4186.0;
+
+impl Manner {
+    pub fn words(self) -> String {
+        match self {
+            Self::Cycle => "it cycles, and its period is tuned to the key".into(),
+            Self::Loops(count) => format!("its cycle is {count} like loops, and each of them is tuned to the key"),
+            Self::Followed => "it never repeats, and its loops are steered to the key".into(),
+            Self::Fastest => "its fastest oscillation is steered to the key, so that its bursts become a rhythm".into(),
+            Self::Struck => "it rings and then rests, so each note strikes it".into(),
+            Self::Restarted => "it does one thing and stops, so it is restarted in every period of the key".into(),
+            Self::Repeated => "it oscillates for a while, steered to the key, and is then restarted".into(),
+        }
+    }
+}
+
+impl Fit {
+    /// What has been done to the equations to make them sound.
+    pub fn changes(&self, about: &About) -> Vec<String> {
+        let mut changes = Vec::new();
+        changes.extend(self.woken.map(|knob| {
+            let (id, written, played) = (&about.knobs[knob].id, about.knobs[knob].default, self.knobs[knob]);
+            format!("it rests with {id} = {written}, so it is played with {id} = {played} until you set {id} yourself")
+        }));
+        changes.extend(
+            self.held_at.map(|time| format!("it oscillates only for a while, so its time is held at t = {time:.4}")),
+        );
+        changes.extend(
+            self.variation
+                .angles
+                .iter()
+                .take(4)
+                .map(|&angle| format!("{} is taken for an angle", about.variables[angle])),
+        );
+        let other_output = self.variation.output.filter(|&variable| variable != 0);
+        changes.extend(
+            other_output.map(|variable| format!("{} is heard; “#out” chooses another", about.variables[variable])),
+        );
+        changes
+    }
+
+    /// What a player should know of its accuracy.
+    pub fn caveats(&self) -> Vec<String> {
+        let capped = "the search for a fine enough step stopped at its limit, as it does at a corner, a jump or a canard, \
+                      so the tone may be less clean or less exact than usual";
+        let dear =
+            format!("a note above {:.0} Hz would cost too much, and is played in a lower octave", self.highest_hertz);
+        let caveats = [(self.has_capped_steps, capped.into()), (self.highest_hertz < HIGHEST_KEY_HERTZ, dear)];
+        caveats.into_iter().filter_map(|(applies, caveat)| applies.then_some(caveat)).collect()
+    }
+}

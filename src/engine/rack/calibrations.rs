@@ -1,0 +1,122 @@
+//! Remembers calibrations, so that only a change to a typed system costs one: the latest in memory, and more on disk.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use crate::analysis::Model;
+use crate::analysis::calibrate::{Calibration, Request, Unplayable, calibrate};
+use crate::equations::Equations;
+use crate::patch::{System, files};
+use crate::workers::Progress;
+
+const KEPT_IN_MEMORY: usize = 24;
+const KEPT_ON_DISK: usize = 300;
+const MOST_FILE_BYTES: usize = 16 * 1024 * 1024;
+/// One that is quicker than this is not worth a file.
+const WORTH_KEEPING: Duration = Duration::from_millis(20);
+
+static FOLDER: OnceLock<PathBuf> = OnceLock::new();
+
+/// Until this is called, nothing is read from disk or written to it.
+pub fn keep_in(folder: PathBuf) {
+    _ = FOLDER.set(folder);
+}
+
+#[derive(Clone, Default)]
+pub struct Calibrations(Vec<(System, Request, Arc<Model>)>);
+
+impl Calibrations {
+    /// The model, and for a typed system the request that it answers. Once `progress` is cancelled, only one that is known.
+    pub fn model(
+        &mut self,
+        system: &System,
+        wanted: Request,
+        progress: &Progress,
+    ) -> Result<(Arc<Model>, Option<Request>), Unplayable> {
+        let (text, equations) = match system {
+            System::Builtin(builtin) => return Ok((builtin.model(), None)),
+            System::Typed { text, solver } => (text, solver.equations()),
+        };
+        if let Some((_, known, model)) =
+            self.0.iter().rfind(|(known, request, model)| known == system && request.covers(model, &wanted))
+        {
+            return Ok((model.clone(), Some(known.clone())));
+        }
+        let path = FOLDER.get().map(|folder| folder.join(file_name(text, &wanted)));
+        let model = Arc::new(kept_or_new(path.as_deref(), equations, &wanted, progress)?.model(equations, &wanted));
+        self.0.drain(..self.0.len().saturating_sub(KEPT_IN_MEMORY));
+        self.0.push((system.clone(), wanted.clone(), model.clone()));
+        Ok((model, Some(wanted)))
+    }
+}
+
+/// Another build of Hopf may measure differently, and so has files of its own.
+fn file_name(text: &str, request: &Request) -> String {
+    let built = std::env::current_exe().and_then(|program| program.metadata()?.modified()).ok();
+    let knobs: Vec<u32> = request.knobs.iter().map(|knob| knob.to_bits()).collect();
+    let mut hasher = DefaultHasher::new();
+    (env!("CARGO_PKG_VERSION"), built, text, knobs, &request.moving, request.is_by_hand, request.play)
+        .hash(&mut hasher);
+    format!("{:016x}.toml", hasher.finish())
+}
+
+/// A file that is missing or damaged, or cannot be written, only costs the time to measure again.
+fn kept_or_new(
+    path: Option<&Path>,
+    equations: &Equations,
+    request: &Request,
+    progress: &Progress,
+) -> Result<Calibration, Unplayable> {
+    let kept = path.and_then(|path| toml::from_str::<Calibration>(&files::read_text(path, MOST_FILE_BYTES).ok()?).ok());
+    if let Some(kept) = kept.filter(|kept| kept.suits(equations)) {
+        return Ok(kept);
+    }
+    progress.check()?;
+    let began = Instant::now();
+    let calibration = calibrate(equations, request, progress)?;
+    if let Some(path) = path.filter(|_| began.elapsed() > WORTH_KEEPING) {
+        keep(path, &calibration);
+    }
+    Ok(calibration)
+}
+
+fn keep(path: &Path, calibration: &Calibration) -> Option<()> {
+    let folder = path.parent()?;
+    files::create_folder(folder).ok()?;
+    files::write(path, toml::to_string(calibration).ok()?.as_bytes()).ok()?;
+    let dated = folder
+        .read_dir()
+        .ok()?
+        .flatten()
+        .filter_map(|file| Some((file.metadata().ok()?.modified().ok()?, file.path())));
+    let mut dated: Vec<_> = dated.filter(|(_, path)| path.extension().is_some_and(|ending| ending == "toml")).collect();
+    dated.sort();
+    dated.iter().rev().skip(KEPT_ON_DISK).try_for_each(|(_, oldest)| std::fs::remove_file(oldest)).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::rack::blueprint::request;
+    use crate::testing::typed;
+
+    #[test]
+    fn a_kept_calibration_is_the_same_and_a_damaged_one_is_made_again() {
+        let (folder, cancelled) = (tempfile::tempdir().unwrap(), Progress::default());
+        cancelled.cancel();
+        for text in ["x'=y\ny'=mu*(1-x^2)*y-x\npar mu=2\ninit x=2", "g'=heav(t-1)*heav(2-t)-g"] {
+            let (patch, path) = (typed(text), folder.path().join("kept.toml"));
+            let (equations, request) = (patch.system(0).equations().unwrap(), request(&patch, 0, None));
+            let measured = calibrate(equations, &request, &Progress::default()).unwrap();
+            keep(&path, &measured).unwrap();
+            assert_eq!(kept_or_new(Some(&path), equations, &request, &cancelled).unwrap(), measured);
+
+            let damaged = std::fs::read_to_string(&path).unwrap().replace("loop_variable = 0", "loop_variable = 99");
+            std::fs::write(&path, damaged).unwrap();
+            assert!(kept_or_new(Some(&path), equations, &request, &cancelled).is_err());
+            assert_eq!(kept_or_new(Some(&path), equations, &request, &Progress::default()).unwrap(), measured);
+        }
+    }
+}
