@@ -25,8 +25,17 @@ const MOST_ROWS: f64 = 1e9;
 
 pub fn find_system(name: &str) -> Result<System> {
     let system = System::find(name)?;
-    warn(system.warnings().iter().map(|warning| format!("{name}: {warning}")));
+    report_reading(name, &system);
     Ok(system)
+}
+
+/// Says how typed equations were understood, unless they are plain XPPAUT, and what is odd about them.
+pub fn report_reading(name: &str, system: &System) {
+    if let Some(plain) = system.equations().and_then(|equations| equations.understood.as_ref()) {
+        say(format_args!("hopf: note: {name} is understood as"));
+        plain.lines().for_each(|line| say(format_args!("    {line}")));
+    }
+    warn(system.warnings().iter().map(|warning| format!("{name}: {warning}")));
 }
 
 /// Says how typed equations are played, unless that is plainly by their period.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use clap::Args;
 
-use super::bare::report_fit;
+use super::bare::{report_fit, report_reading};
 use super::{Setting, WavOptions, load_preset, positive, setting, warn, with_progress};
 use crate::dsp::effects::echo::LONGEST_SECONDS;
 use crate::engine::sequence::{Cue, Player, Sequence};
@@ -64,12 +64,7 @@ impl Options {
             self.set.iter().partition(|it| system_slot(&it.id, "system").is_some());
         for Setting { id, value } in systems.into_iter().chain(others) {
             patch.set(id, value)?;
-            warn(
-                system_slot(id, "system")
-                    .iter()
-                    .flat_map(|&slot| patch.system(slot).warnings())
-                    .map(|it| format!("{value}: {it}")),
-            );
+            system_slot(id, "system").into_iter().for_each(|slot| report_reading(value, patch.system(slot)));
         }
         if self.scale.is_some() || self.keymap.is_some() {
             patch.temperament = Some(Arc::new(Temperament::open(

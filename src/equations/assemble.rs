@@ -41,7 +41,6 @@ pub struct Equations {
     pub options: Options,
     pub warnings: Vec<Problem>,
     /// The text in XPPAUT's language, if it was written in another way.
-    #[allow(unused)]
     pub understood: Option<String>,
 }
 

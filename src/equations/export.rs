@@ -217,3 +217,34 @@ pub fn text_of(id: &str) -> Option<String> {
     catalogue(&mut exporter);
     exporter.text
 }
+
+/// The window sums up a few large systems with indices or quaternions. Typed back, such a summary stands for its system.
+pub fn in_full(text: &str) -> Option<String> {
+    struct Finder<'a>(&'a [&'a str], Option<String>);
+    impl Finder<'_> {
+        fn look_at(&mut self, about: About) {
+            if about.equations.iter().map(|line| line.trim()).eq(self.0.iter().copied()) {
+                self.1 = Some(about.id);
+            }
+        }
+    }
+    impl Visitor for Finder<'_> {
+        fn flow<S: Flow<N, P>, const N: usize, const P: usize>(&mut self, _: S) {
+            self.look_at(S::about());
+        }
+
+        fn map<S: Map<N, P>, const N: usize, const P: usize>(&mut self, _: S) {}
+
+        fn rotation<S: Rotation<P>, const P: usize>(&mut self, _: S) {
+            self.look_at(S::about());
+        }
+
+        fn delay_flow<S: DelayFlow<N, P, D>, const N: usize, const P: usize, const D: usize>(&mut self, _: S) {
+            self.look_at(S::about());
+        }
+    }
+    let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
+    let mut finder = Finder(&lines, None);
+    catalogue(&mut finder);
+    text_of(&finder.1?)
+}

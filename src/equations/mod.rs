@@ -1,4 +1,4 @@
-//! Reads XPPAUT's `.ode` format into a system, and writes built-in flows out in it.
+//! Reads XPPAUT's `.ode` format, or mathematics as it is written, into a system, and writes built-in flows out in it.
 //!
 //! Text becomes statements, statements become one graph of arithmetic, and the graph becomes
 //! straight-line programs. Nothing else can come of it.
@@ -9,6 +9,7 @@ mod dynamics;
 pub mod export;
 mod functions;
 mod lower;
+mod maths;
 mod program;
 mod syntax;
 #[cfg(test)]
@@ -22,7 +23,8 @@ pub use program::graph::entry;
 pub use program::{Register, Registers, Section};
 pub use syntax::statements::Crossing;
 
-use self::syntax::lines::logical_lines;
+use self::syntax::lines::{OwnedLine, logical_lines, text as text_of, trimmed};
+use self::syntax::reader::{Command, command, is_keyword};
 use self::syntax::statements::Table;
 
 pub const MOST_BYTES: usize = 1024 * 1024;
@@ -56,7 +58,41 @@ pub fn read(name: &str, text: &str) -> Result<Equations, Problem> {
     if text.len() > MOST_BYTES {
         return Err(Position::START.problem(format!("the text is longer than {} KB", MOST_BYTES / 1024)));
     }
-    assemble::assemble(name, &syntax::reader::read(&logical_lines(text))?)
+    let lines = logical_lines(text);
+    let as_xppaut = match syntax::reader::read(&lines).and_then(|statements| assemble::assemble(name, &statements)) {
+        Ok(equations) => return Ok(equations),
+        Err(problem) => problem,
+    };
+    let as_maths = maths::translate(&lines).and_then(|translated| read_translation(name, &translated));
+    as_maths.or_else(|problem| match export::in_full(text) {
+        Some(in_full) => read(name, &in_full).map(|equations| Equations { understood: Some(in_full), ..equations }),
+        None if is_meant_for_xppaut(&lines) => Err(as_xppaut),
+        None => Err(problem),
+    })
+}
+
+fn read_translation(name: &str, lines: &[OwnedLine]) -> Result<Equations, Problem> {
+    let mut equations = assemble::assemble(name, &syntax::reader::read(lines)?)?;
+    // What XPPAUT would make of a text that it cannot read is of no interest.
+    equations.warnings.retain(|warning| !warning.message.contains("XPPAUT"));
+    let statements = lines.iter().map(|line| text_of(line)).filter(|line| !line.starts_with("#embedded"));
+    equations.understood = Some(statements.map(|line| line + "\n").collect());
+    Ok(equations)
+}
+
+/// Whether it has what only XPPAUT's files have, so that its mistake is best told in their terms.
+fn is_meant_for_xppaut(lines: &[OwnedLine]) -> bool {
+    lines.iter().map(|line| trimmed(line)).any(|line| {
+        let is_only_xppauts = matches!(
+            command(line),
+            Some((Command::Refused(_) | Command::Table | Command::Auxiliary | Command::Done, _))
+        );
+        let written = text_of(line).to_lowercase();
+        (is_only_xppauts && is_keyword(line))
+            || written.starts_with(['@'])
+            || written.starts_with("0=")
+            || ["#include", ")of(", "int{"].iter().any(|it| written.contains(it))
+    })
 }
 
 /// The table files that a text names and does not hold.

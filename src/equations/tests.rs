@@ -51,6 +51,32 @@ fn a_model_reads_the_same_however_it_is_written() {
 }
 
 #[test]
+fn arrays_sums_and_tables_are_written_out() {
+    let cases: [(&str, &[f64]); 7] = [
+        ("u0'=u2\nu[1..2]'=[j]*u[j-1]+[j-3]^2\ninit u[0..2]=2", &[2.0, 6.0, 5.0]),
+        ("%[1..2]\nx[j]'=[j*3]\ny[j]'=-x[j]\nx[j](0)=[j]\n%", &[3.0, -1.0, 6.0, -2.0]),
+        ("p[0..2]'=sum(0,2)of(shift(p0,i')*shift(k0,i'))-p[j]\npar k[0..2]=[j]\ninit p1=1,p2=10", &[21.0, 20.0, 11.0]),
+        ("table f % 3 0 2 t*t\nx[1..3]'=f(x[j])\ninit x1=-1,x2=1.5,x3=3", &[-1.0, 2.5, 7.0]),
+        ("table f f.tab\nx[1..3]'=f(x[j])\ninit x1=-1,x2=1.5,x3=3\n#embedded f.tab 3 0 2 0 1 4", &[-1.0, 2.5, 7.0]),
+        ("table r % 9 0 8 ran(1)\nx'=r(3)-r(3)+heav(r(4))", &[1.0]),
+        (
+            "% a note\nrough draft\n-----\no old.opt\npar 2k=4, far=inf, w=2k*(1+2)\n3x'=w*heav(far)+3x\ninit 3x(0)=1",
+            &[25.0],
+        ),
+    ];
+    for (text, expected) in cases {
+        assert_eq!(field(text), expected, "{text}");
+    }
+}
+
+#[test]
+fn what_xppaut_would_read_otherwise_is_warned_of() {
+    for line in ["par w=2*(1+2)", "f(u, w)=u*w", "rough draft", "par x(0)=3", "global 0 x-1 {x=0}"] {
+        assert_eq!(solver(&format!("x'=1\n{line}")).equations().warnings.len(), 1, "{line}");
+    }
+}
+
+#[test]
 fn maps_iterate_all_variables_from_the_old_state() {
     for text in ["x(t+1)=y\ny(t+1)=x+y\ninit y=1", "x'=y\ny'=x+y\ninit y=1\n@ meth=discrete"] {
         let solver = solver(text);
@@ -86,14 +112,15 @@ fn mistakes_are_named_with_their_place_and_a_suggestion() {
         ("x'=sine(x)", (1, 4), "did you mean “sin”"),
         ("x'=k*x", (1, 4), "par k=1"),
         ("\nx'=1+\\\n (x", (3, 2), "never closed"),
-        ("x'=2x", (1, 5), "an operator"),
+        ("x'=x 2", (1, 6), "an operator"),
         ("x'=a\na=b\nb=a", (3, 3), "itself"),
         ("x'=1\npar x=2", (2, 5), "already defined on line 1"),
         ("x'=a\npar a=1\n#range b 0 1", (3, 8), "not a parameter"),
-        ("x'=ran(1)", (1, 4), "noise"),
-        ("x'=1\nglobal 1 x {x=0}", (2, 1), "global"),
-        ("table w f.tab\nx'=1", (1, 1), "table"),
-        ("x[1..3]'=1", (1, 2), "array"),
+        ("markov z 2\nx'=z", (1, 1), "markov"),
+        ("x'=1\nglobal 1 x x=0", (2, 1), "an event is written"),
+        ("table w f.tab\nx'=w(x)", (1, 1), "not in this text"),
+        ("x[1..3]'=shift(x1,[j])\ndone", (1, 10), "3 places"),
+        ("x'=delay(x,1)+ran(1)", (1, 1), "noise"),
         ("\u{1b}[32mx'=1", (1, 1), "control character"),
         ("par a=1", (1, 1), "no equation"),
     ];
@@ -117,20 +144,20 @@ fn the_stated_sizes_are_read_and_anything_beyond_is_refused() {
         let equations = (0..variables).map(|n| format!("x{n}'=p{}*sin(x{})\n", n % parameters, (n + 1) % variables));
         equations.chain((0..parameters).map(|n| format!("par p{n}=1\n"))).collect::<String>()
     };
-    assert_eq!(field(&(model(32, 512) + &"# a long remark\n".repeat(8000))).len(), 32);
+    assert_eq!(field(&(model(256, 512) + &"# a long remark\n".repeat(8000))).len(), 256);
     let doubling =
         (1..40).map(|n| format!("f{n}(u)=f{0}(u)+f{0}(u+1)\n", n - 1)).collect::<String>() + "f0(u)=u\nx'=f39(x)";
     let chain = (1..5000).map(|n| format!("q{n}=q{}+1\n", n - 1)).collect::<String>() + "q0=x\nx'=q4999";
     let texts = [
-        model(33, 1),
+        model(257, 1),
         model(1, 513),
         doubling,
         chain,
         format!("x'={}x", "-".repeat(9999)),
-        format!("x'=x{}", "+x".repeat(60_000)),
+        format!("x'=x{}", "+x".repeat(70_000)),
     ];
     for (text, words) in
-        texts.iter().zip(["32 variables", "512 parameters", "expand", "nested", "nested", "operations"])
+        texts.iter().zip(["256 variables", "512 parameters", "expand", "nested", "nested", "operations"])
     {
         assert!(problem(text).message.contains(words), "{}", problem(text));
     }
@@ -205,6 +232,7 @@ proptest! {
     fn no_text_makes_the_reader_panic(words in prop::collection::vec(prop::sample::select(vec![
         "x", "y", "t", "f", "'=", "=", "(", ")", ",", "\n", "\n", "x'=", "\ny'=", " ", "par ", "init ", "!", "#range ", "#out ", "#angle ", "@ ",
         "delay(", "sin(", "if(", ")then(", ")else(", "(0)", "(t+1)", "1", "0", "1e30", ".", "-", "+", "*", "/", "^", "<", "\\\n", "é", "meth=d",
+        "[1..2]", "[j]", "[j-3]", "%", "sum(0,2)of(", "shift(x,", "i'", "global 1 ", "{", "}", "table f % 3 0 1 ", "f(", "ran(", "wiener ", "inf", "#embedded ",
     ]), 0..14), junk: String) {
         for text in [words.concat(), format!("x'={}", words.concat()), format!("x'=x\n{}", words.concat()), junk.clone()] {
             match read("test", &text) {

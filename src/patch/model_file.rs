@@ -35,3 +35,33 @@ fn table(folder: &Path, name: &str) -> Result<Vec<String>, String> {
         _ => Err("must have its number of entries, its lowest and highest argument, and then the entries".into()),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Patch;
+
+    #[test]
+    fn a_table_is_read_only_from_the_models_folder_and_is_saved_with_the_preset() {
+        let outer = tempfile::tempdir().unwrap();
+        let (folder, model) = (outer.path().join("model"), outer.path().join("model/spring.ode"));
+        std::fs::create_dir_all(folder.join("data")).unwrap();
+        for table in [outer.path().join("outside.tab"), folder.join("data/inside.tab")] {
+            std::fs::write(table, "3\r\n-1\r\n1\r\n-2\r\n0\r\n2 the last\r\n").unwrap();
+        }
+        let opened = |table: &str| {
+            std::fs::write(&model, format!("table f {table}\nx'=y\ny'=-f(x)\ndone")).unwrap();
+            let mut patch = Patch::default();
+            patch.set("osc1.system", model.to_str().unwrap()).map(|()| patch)
+        };
+        #[cfg(unix)]
+        std::os::unix::fs::symlink("../outside.tab", folder.join("link.tab")).unwrap();
+        for table in
+            ["../outside.tab", "link.tab", outer.path().join("outside.tab").to_str().unwrap(), "missing.tab", "data"]
+        {
+            assert!(opened(table).unwrap_err().to_string().contains(table), "{table}");
+        }
+        let patch = opened("data/inside.tab").unwrap();
+        drop(outer);
+        assert_eq!(Patch::from_toml(&patch.to_toml()).unwrap(), patch);
+    }
+}

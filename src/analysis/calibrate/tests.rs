@@ -118,7 +118,7 @@ fn a_ringing_is_struck_at_the_key_and_dies_away() {
     let sound = samples_of(&mut tone(&patch, 110.0, RATE, Isa::chosen()), 96_000);
     assert!(fit(&patch).manner == Manner::Struck && cents_off(&sound[..48_000], 110.0).abs() < 0.5);
     // Each period leaves exp(−0.005π).
-    let fall = decibels(level(&sound[48_000..]) / level(&sound[..48_000]));
+    let fall = level(&sound[48_000..]) - level(&sound[..48_000]);
     assert!((fall - decibels((-0.005 * std::f64::consts::PI * 110.0).exp())).abs() < 0.2, "{fall} dB");
 }
 
@@ -140,7 +140,7 @@ fn a_long_burster_has_its_spikes_at_the_key_and_a_short_one_its_period() {
     let mut waits: Vec<f64> = rises.windows(2).map(|pair| pair[1] - pair[0]).collect();
     waits.sort_by(f64::total_cmp);
     let off = cents(f64::from(RATE) / waits[waits.len() / 2], 440.0);
-    assert!(fit(&long).manner == Manner::Fastest && off.abs() < 100.0, "{off} cents");
+    assert!(fit(&long).manner == Manner::Fastest && off.abs() < 50.0, "{off} cents");
 
     long.set("osc1.play", "period").unwrap();
     assert_eq!(fit(&long).manner, Manner::Cycle);

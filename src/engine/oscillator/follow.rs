@@ -19,6 +19,9 @@ const HYSTERESIS_ASTRAY: f64 = 0.1;
 const LONGEST_WAIT: f32 = 6.0;
 const LONGEST_WAIT_ASTRAY: f32 = 24.0;
 
+/// A burst ends in a few slow loops, which must not outweigh the many that set its pitch.
+const MOST_LATENESS_IN_BURSTS: f32 = 0.08;
+
 /// What counts as a loop, and how often one should come.
 #[derive(Clone, Copy, Default)]
 pub struct Aim {
@@ -28,6 +31,8 @@ pub struct Aim {
     pub loops_per_frame: Pack,
     /// Flags the lanes whose knobs are not where they were measured, so that their level is not known either.
     pub astray: Pack,
+    /// Whether the loops come in bursts.
+    pub is_bursting: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -75,6 +80,8 @@ impl Follower {
         let level = astray.choose((self.low + self.high) * 0.5, aim.level);
         let low = level - astray.choose((self.high - self.low) * HYSTERESIS_ASTRAY, aim.hysteresis);
         let longest_wait = astray.choose(Pack::splat(LONGEST_WAIT_ASTRAY), Pack::splat(LONGEST_WAIT));
+        let most_lateness =
+            astray.choose(Pack::ONE, Pack::splat(if aim.is_bursting { MOST_LATENESS_IN_BURSTS } else { LONGEST_WAIT }));
         let haste = astray.choose(Pack::splat(HASTE_ASTRAY), Pack::ONE);
         for frame in frames {
             let value = frame.pack(column);
@@ -83,8 +90,7 @@ impl Follower {
             if !rose.is_zero() {
                 // The part of this frame that came after the rise belongs to the next loop.
                 let since = loops * ((value - level) / (value - self.last).max(Pack::splat(1e-30))).limited(0.0, 1.0);
-                let lateness = self.waited - since - 1.0;
-                let lateness = astray.choose(lateness.min(Pack::ONE), lateness);
+                let lateness = (self.waited - since - 1.0).min(most_lateness);
                 self.behind += rose.choose(self.waited.if_less(longest_wait, lateness * haste, Pack::ZERO), Pack::ZERO);
                 self.waited = rose.choose(since, self.waited);
             }

@@ -3,6 +3,7 @@
 use super::follow::{Aim, Follower};
 use super::setup::{Playing, Setup};
 use super::tuner::Scales;
+use crate::analysis::tuning::fit::Manner;
 use crate::dsp::spline::MOST_STEPS;
 use crate::dsp::{Lane, Pack, Ramp};
 use crate::patch::Start;
@@ -123,6 +124,7 @@ impl Pace {
             hysteresis: scales.loop_span * Pack::splat(model.loop_hysteresis),
             loops_per_frame: self.cycles_per_frame * astray.choose(Pack::splat(loops), Pack::ONE),
             astray,
+            is_bursting: model.fit.as_ref().is_some_and(|fit| matches!(fit.manner, Manner::Fastest | Manner::Repeated)),
         };
         following.choose(scales.loop_period, period) * (following + astray).choose(self.follower.trim(), Pack::ONE)
     }

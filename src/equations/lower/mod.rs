@@ -7,7 +7,6 @@ mod names;
 use std::collections::HashMap;
 
 pub use self::helpers::{Helper, Noise};
-#[allow(unused)]
 pub use self::names::undefined;
 
 use self::names::{Meaning, meanings};

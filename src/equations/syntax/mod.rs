@@ -1,6 +1,6 @@
 //! Turns text into statements.
 
-mod arrays;
+pub mod arrays;
 mod commands;
 mod definitions;
 mod directives;
@@ -8,4 +8,4 @@ pub mod expression;
 pub mod lines;
 pub mod reader;
 pub mod statements;
-mod tokens;
+pub mod tokens;

@@ -7,8 +7,8 @@ use crate::equations::Crossing;
 const HALVINGS: usize = 34;
 /// Events that come ever faster, as a ball's last bounces do, have come to an end once so many in a row have followed
 /// each other this much sooner than they once did.
-const HURRIED: f64 = 1e-6;
-const MOST_HURRIED: u32 = 24;
+const HURRIED: f64 = 1e-8;
+const MOST_HURRIED: u32 = 3;
 
 #[derive(Clone, Copy, Default)]
 struct Watch {

@@ -2,7 +2,7 @@
 
 use super::{Adaptive, Room};
 
-const HALVINGS: usize = 32;
+const HALVINGS: usize = 42;
 /// Rounding moves a timer by less than this share of its value.
 const ROUNDING: f64 = 1e-13;
 

@@ -1,0 +1,141 @@
+//! Finds the derivatives, however they are written: x′, dx/dt, d²x/dt², d/dt x, dxdt or xdot.
+
+use super::clauses;
+use super::clauses::Part;
+use super::pieces::{Kind, Mark, Piece, each, rewrite};
+
+/// What a program adds to a variable's name, before and after it, and the order that this stands for.
+const NAMED: [(&str, &str, usize); 8] = [
+    ("d2", "dt2", 2),
+    ("d", "_dt", 1),
+    ("d", "dt", 1),
+    ("", "_ddot", 2),
+    ("", "ddot", 2),
+    ("", "_dot", 1),
+    ("", "dot", 1),
+    ("", "_prime", 1),
+];
+
+pub fn mark(parts: &mut [Part]) {
+    rewrite_all(parts, &mut |pieces| {
+        let mut index = 0;
+        while index < pieces.len() {
+            if let Some((length, name, order)) = primed(&pieces[index..]).or_else(|| quotient(&pieces[index..])) {
+                pieces[index].kind = Kind::Marked(name, Mark::Derivative(order));
+                pieces.drain(index + 1..index + length);
+            }
+            index += 1;
+        }
+    });
+    mark_by_name(parts);
+}
+
+fn rewrite_all(parts: &mut [Part], change: &mut impl FnMut(&mut Vec<Piece>)) {
+    for part in parts {
+        match part {
+            Part::Clause(clause) => {
+                [&mut clause.left, &mut clause.right].into_iter().for_each(|side| rewrite(side, change))
+            }
+            Part::Output(pieces) => rewrite(pieces, change),
+            _ => {}
+        }
+    }
+}
+
+/// Each of these gives the number of pieces that the derivative is written in, its variable and its order.
+fn primed(pieces: &[Piece]) -> Option<(usize, String, usize)> {
+    let name = pieces.first()?.word()?;
+    // LaTeX raises its primes.
+    if let [_, hat, raised, ..] = pieces
+        && hat.is("^")
+    {
+        let primes = raised.group().unwrap_or(std::slice::from_ref(raised));
+        return (!primes.is_empty() && primes.iter().all(|it| it.is("'"))).then(|| (3, name.into(), primes.len()));
+    }
+    let order = pieces[1..].iter().take_while(|piece| piece.is("'")).count();
+    (order > 0).then(|| (1 + order, name.into(), order))
+}
+
+fn quotient(pieces: &[Piece]) -> Option<(usize, String, usize)> {
+    let mut name = pieces.first()?.word()?.strip_prefix('d')?.to_owned();
+    let (mut rest, mut order) = (&pieces[1..], 1);
+    if let (true, [hat, power, after @ ..]) = (name.is_empty(), rest)
+        && hat.is("^")
+    {
+        order = power.whole_number().filter(|order| (1..10).contains(order))? as usize;
+        rest = after;
+    }
+    if let (true, [variable, after @ ..]) = (name.is_empty(), rest)
+        && let Some(word) = variable.word()
+    {
+        name = word.into();
+        rest = after;
+    }
+    // dx(t)/dt
+    if let [argument, after @ ..] = rest
+        && matches!(argument.group(), Some([t]) if t.word() == Some("t"))
+    {
+        rest = after;
+    }
+    rest = match rest {
+        [slash, dt, after @ ..] if slash.is("/") && dt.word() == Some("dt") => after,
+        [slash, d, t, after @ ..] if slash.is("/") && d.word() == Some("d") && t.word() == Some("t") => after,
+        [slash, dt2, after @ ..] if slash.is("/") && dt2.word() == Some("dt2") && name.starts_with('2') => {
+            return Some((pieces.len() - after.len(), name[1..].into(), 2));
+        }
+        _ => return None,
+    };
+    if let [hat, _, after @ ..] = rest
+        && hat.is("^")
+        && order > 1
+    {
+        rest = after;
+    }
+    if name.is_empty() {
+        let (variable, after) = rest.split_first()?;
+        name = if let Some([only]) = variable.group() { only.word()? } else { variable.word()? }.into();
+        rest = after;
+    }
+    Some((pieces.len() - rest.len(), name, order))
+}
+
+/// A name like `dxdt` that is defined stands for a derivative, unless x has one already. So does `dx`, if there is no other.
+fn mark_by_name(parts: &mut [Part]) {
+    let (mut marked, mut defined, mut used) = (Vec::new(), Vec::new(), Vec::new());
+    for clause in clauses(parts) {
+        let mut note = |piece: &Piece| match &piece.kind {
+            Kind::Marked(name, _) => marked.push(name.clone()),
+            Kind::Word(word) => used.push(word.clone()),
+            _ => {}
+        };
+        each(&clause.left, &mut note);
+        each(&clause.right, &mut note);
+        defined.extend(clause.left.iter().filter_map(Piece::word).map(String::from));
+    }
+    let by_name = |word: &str| {
+        let named = NAMED
+            .iter()
+            .find_map(|&(before, after, order)| Some((word.strip_prefix(before)?.strip_suffix(after)?, order)));
+        named
+            .filter(|(name, _)| !name.is_empty() && !marked.iter().any(|it| it == name))
+            .map(|(name, order)| (name.to_owned(), order))
+    };
+    let variables: Vec<String> = defined.iter().filter_map(|word| Some(by_name(word)?.0)).collect();
+    let has_no_other = marked.is_empty() && variables.is_empty();
+    let bare = |word: &str| {
+        word.strip_prefix('d')
+            .filter(|name| has_no_other && used.iter().any(|it| it == name))
+            .map(|name| (name.to_owned(), 1))
+    };
+    rewrite_all(parts, &mut |pieces| {
+        for piece in pieces {
+            let Some(word) = piece.word() else { continue };
+            let found = by_name(word)
+                .filter(|(name, _)| variables.contains(name))
+                .or_else(|| bare(word).filter(|_| defined.iter().any(|it| it == word)));
+            if let Some((name, order)) = found {
+                piece.kind = Kind::Marked(name, Mark::Derivative(order));
+            }
+        }
+    });
+}

@@ -1,0 +1,163 @@
+//! A line as words, numbers, signs and brackets within brackets.
+
+use crate::equations::syntax::lines::{Line, is_in_word, split_while, text};
+use crate::equations::syntax::tokens::number_length;
+use crate::equations::{Position, Problem};
+
+const MOST_NESTING: usize = 48;
+/// Longer ones first.
+const SIGNS: [&str; 20] =
+    ["<=", ">=", "==", "!=", "+", "-", "*", "/", "^", "<", ">", "&", "|", ",", ";", "=", "'", "←", "→", "√"];
+
+/// Which of a variable's values is meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    Derivative(usize),
+    /// So many iterations on.
+    Shift(i32),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    /// As written. It may be several names side by side.
+    Word(String),
+    Marked(String, Mark),
+    Function(String),
+    Number(String),
+    Sign(&'static str),
+    Group(Vec<Piece>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Piece {
+    pub kind: Kind,
+    pub at: Position,
+    /// Whether a space comes before it.
+    pub is_spaced: bool,
+}
+
+impl Piece {
+    /// Another piece at the same place.
+    pub fn with(&self, kind: Kind) -> Self {
+        Self { kind, at: self.at, is_spaced: false }
+    }
+
+    pub fn is(&self, sign: &str) -> bool {
+        matches!(self.kind, Kind::Sign(own) if own == sign)
+    }
+
+    pub fn is_sign(&self) -> bool {
+        matches!(self.kind, Kind::Sign(_))
+    }
+
+    pub fn word(&self) -> Option<&str> {
+        if let Kind::Word(word) = &self.kind { Some(word) } else { None }
+    }
+
+    pub fn group(&self) -> Option<&[Self]> {
+        if let Kind::Group(pieces) = &self.kind { Some(pieces) } else { None }
+    }
+
+    /// Also one in brackets.
+    pub fn whole_number(&self) -> Option<i32> {
+        match (&self.kind, self.group()) {
+            (Kind::Number(number), _) => number.parse().ok(),
+            (_, Some([only])) => only.whole_number(),
+            _ => None,
+        }
+    }
+}
+
+/// Calls `visit` for each piece, and for each one in brackets.
+pub fn each<'a>(pieces: &'a [Piece], visit: &mut impl FnMut(&'a Piece)) {
+    for piece in pieces {
+        visit(piece);
+        each(piece.group().unwrap_or_default(), visit);
+    }
+}
+
+/// Calls `rewrite` for the pieces of each bracket, the innermost first, and then for those outside.
+pub fn rewrite(pieces: &mut Vec<Piece>, change: &mut impl FnMut(&mut Vec<Piece>)) {
+    for piece in pieces.iter_mut() {
+        if let Kind::Group(inner) = &mut piece.kind {
+            rewrite(inner, change);
+        }
+    }
+    change(pieces);
+}
+
+pub fn of(mut line: &Line) -> Result<Vec<Piece>, Problem> {
+    let (mut open, mut pieces): (Vec<(Piece, Vec<Piece>)>, Vec<Piece>) = (Vec::new(), Vec::new());
+    loop {
+        let (space, rest) = split_while(line, char::is_whitespace);
+        let Some(&(first, at)) = rest.first() else { break };
+        let piece = |kind| Piece { kind, at, is_spaced: !space.is_empty() };
+        let mut length = 1;
+        match first {
+            '(' | '[' | '{' if open.len() == MOST_NESTING => {
+                return Err(at.problem(format!("brackets are nested more than {MOST_NESTING} deep")));
+            }
+            '(' | '[' | '{' => open.push((piece(Kind::Sign("(")), std::mem::take(&mut pieces))),
+            ')' | ']' | '}' => {
+                let (opening, outer) =
+                    open.pop().ok_or_else(|| at.problem(format!("this “{first}” closes nothing")))?;
+                let inner = with_bars(std::mem::replace(&mut pieces, outer))?;
+                pieces.push(Piece { kind: Kind::Group(inner), ..opening });
+            }
+            // The full stop of a sentence.
+            '.' if text(rest).trim_end() == "." => {}
+            _ => {
+                let (kind, taken) = atom(rest)?;
+                pieces.push(piece(kind));
+                length = taken;
+            }
+        }
+        line = &rest[length..];
+    }
+    match open.pop() {
+        Some((opening, _)) => Err(opening.at.problem("this “(” is never closed; add a “)”")),
+        None => with_bars(pieces),
+    }
+}
+
+/// With its length.
+fn atom(line: &Line) -> Result<(Kind, usize), Problem> {
+    let (first, at) = line[0];
+    if first.is_ascii_digit() || first == '.' {
+        let length = number_length(line);
+        return Ok((Kind::Number(text(&line[..length])), length));
+    } else if is_in_word(first) {
+        let word = split_while(line, is_in_word).0;
+        return Ok((Kind::Word(text(word)), word.len()));
+    }
+    let ahead = text(&line[..line.len().min(2)]);
+    let sign = SIGNS.into_iter().find(|sign| ahead.starts_with(sign)).ok_or_else(|| {
+        at.problem(match first.is_control() {
+            true => format!("the control character U+{:04X} has no meaning here", u32::from(first)),
+            false => format!("“{first}” has no meaning here"),
+        })
+    })?;
+    Ok((if sign == "√" { Kind::Function("sqrt".into()) } else { Kind::Sign(sign) }, sign.chars().count()))
+}
+
+/// Makes pairs of bars into `abs`. A bar closes if one is open and a value comes before it.
+fn with_bars(pieces: Vec<Piece>) -> Result<Vec<Piece>, Problem> {
+    if pieces.iter().filter(|piece| piece.is("|")).count() % 2 == 1 {
+        return Ok(pieces);
+    }
+    let (mut open, mut result): (Vec<(Piece, Vec<Piece>)>, Vec<Piece>) = (Vec::new(), Vec::new());
+    for piece in pieces {
+        let follows_a_value = result.last().is_some_and(|last| !last.is_sign() || last.is("'"));
+        if !piece.is("|") {
+            result.push(piece);
+        } else if let Some((bar, outer)) = open.pop_if(|_| follows_a_value) {
+            let inner = bar.with(Kind::Group(std::mem::replace(&mut result, outer)));
+            result.extend([Piece { kind: Kind::Function("abs".into()), ..bar }, inner]);
+        } else if open.len() < 4 {
+            open.push((piece, std::mem::take(&mut result)));
+        } else {
+            return Err(piece.at.problem("too many bars are open; write abs(…)"));
+        }
+    }
+    open.pop().map_or(Ok(result), |(bar, _)| Err(bar.at.problem("this “|” is never closed")))
+}

@@ -1,0 +1,316 @@
+//! Writes out what mathematics leaves unsaid: the signs of products, and the brackets of functions.
+
+use super::greek;
+use super::pieces::{Kind, Mark, Piece};
+use super::vocabulary::{Role, Vocabulary, function, index_of};
+use crate::equations::Problem;
+use crate::equations::functions::BUILTIN;
+use crate::equations::lower::undefined;
+use crate::spelling::suggestion;
+
+/// Bounds a chain like `sin sin sin x`.
+const MOST_DEPTH: usize = 100;
+
+pub struct Context<'a> {
+    pub vocabulary: &'a Vocabulary,
+    /// Of the function that is being defined.
+    pub arguments: &'a [String],
+}
+
+impl Context<'_> {
+    /// Every word is one name afterwards, as the vocabulary has it.
+    pub fn explicit(&self, pieces: &[Piece]) -> Result<Vec<Piece>, Problem> {
+        if let Some((value, divisor)) = modulo(pieces) {
+            let mut arguments = self.explicit(value)?;
+            arguments.push(pieces[0].with(Kind::Sign(",")));
+            arguments.extend(self.explicit(divisor)?);
+            return Ok(vec![pieces[0].with(Kind::Function("mod".into())), pieces[0].with(Kind::Group(arguments))]);
+        }
+        let named = self.named(pieces)?;
+        let (mut result, mut rest, mut divisor): (Vec<Piece>, _, Option<Vec<Piece>>) = (Vec::new(), &named[..], None);
+        while let Some(first) = rest.first() {
+            if first.is_sign() {
+                result.push(first.clone());
+                rest = &rest[1..];
+                continue;
+            }
+            let (factor, after) = factor(rest, 0)?;
+            let is_keyword = matches!(&first.kind, Kind::Function(name) if name == "then" || name == "else");
+            if result.last().is_some_and(|last| !last.is_sign()) && !is_keyword {
+                refuse_if_unclear(divisor.as_deref(), &factor)?;
+                result.push(first.with(Kind::Sign("*")));
+            }
+            divisor = result.last().is_some_and(|last| last.is("/")).then(|| factor.clone());
+            result.extend(factor);
+            rest = after;
+        }
+        Ok(result)
+    }
+
+    /// Takes words apart, and reads the brackets that say which of a variable's values is meant.
+    fn named(&self, pieces: &[Piece]) -> Result<Vec<Piece>, Problem> {
+        let mut named: Vec<Piece> = Vec::new();
+        for (index, piece) in pieces.iter().enumerate() {
+            match &piece.kind {
+                Kind::Word(word) => {
+                    let next = pieces.get(index + 1);
+                    let is_base = next.is_some_and(|next| next.is("^"));
+                    for (place, name) in self.names_in(word, piece, next)?.into_iter().enumerate() {
+                        named.push(Piece {
+                            kind: self.kind(name, is_base, piece)?,
+                            is_spaced: piece.is_spaced && place == 0,
+                            at: piece.at,
+                        });
+                    }
+                }
+                Kind::Marked(word, mark) => {
+                    named.push(Piece { kind: Kind::Marked(greek::spelled(word), *mark), ..piece.clone() })
+                }
+                Kind::Group(inner) => match named
+                    .last()
+                    .filter(|_| !piece.is_spaced)
+                    .map(|last| self.at_time(last, piece))
+                    .transpose()?
+                    .flatten()
+                {
+                    Some(value) => _ = named.splice(named.len() - 1.., value),
+                    None => named.push(Piece { kind: Kind::Group(self.explicit(inner)?), ..piece.clone() }),
+                },
+                _ => named.push(piece.clone()),
+            }
+        }
+        Ok(named)
+    }
+
+    fn names_in<'w>(&self, word: &'w str, piece: &Piece, next: Option<&Piece>) -> Result<Vec<&'w str>, Problem> {
+        let names = self.vocabulary.names_in(word, self.arguments, piece.at);
+        let has_stray_e =
+            |names: &[&str]| names.len() > 1 && names.last() == Some(&"e") && self.vocabulary.name("e").is_none();
+        let is_sound = names.as_ref().is_ok_and(|names| !has_stray_e(names) || next.is_some_and(|next| next.is("^")));
+        let hint = suggestion(word, BUILTIN.map(|(name, _)| name));
+        if !is_sound
+            && word.len() > 2
+            && !hint.is_empty()
+            && next.is_some_and(|next| next.group().is_some() && !next.is_spaced)
+        {
+            return Err(piece.at.problem(format!("there is no function “{word}”{hint}")));
+        }
+        names.and_then(|names| if is_sound { Ok(names) } else { Err(undefined(word, piece.at, std::iter::empty())) })
+    }
+
+    fn kind(&self, word: &str, is_base: bool, piece: &Piece) -> Result<Kind, Problem> {
+        let spelled = greek::spelled(word);
+        Ok(match (self.vocabulary.name(word), function(word)) {
+            _ if self.arguments.contains(&spelled) => Kind::Word(spelled),
+            (Some(name), _) if self.vocabulary.is_function(word) => Kind::Function(name),
+            (Some(name), _) => Kind::Word(name),
+            (None, Some(function)) => Kind::Function(function.into()),
+            (None, None) if word == "e" && is_base => Kind::Function("e".into()),
+            (None, None) if word == "e" => {
+                return Err(undefined("e", piece.at, std::iter::empty()));
+            }
+            (None, None) => Kind::Word(spelled.to_lowercase()),
+        })
+    }
+
+    /// `x(t)`, `x(t − τ)` and `x[n − 1]`. Any other bracket after a variable is a factor.
+    fn at_time(&self, variable: &Piece, bracket: &Piece) -> Result<Option<Vec<Piece>>, Problem> {
+        let (Kind::Word(name) | Kind::Marked(name, Mark::Derivative(_))) = &variable.kind else { return Ok(None) };
+        let role = self.vocabulary.role(name).filter(|_| !self.arguments.contains(name));
+        Ok(match (role, bracket.group().unwrap_or_default(), index_of(bracket)) {
+            (Some(Role::Iterated), _, Some((letter, shift))) if self.vocabulary.index.as_deref() == Some(letter) => {
+                Some(vec![Piece {
+                    kind: Kind::Marked(name.clone(), Mark::Shift(shift + self.vocabulary.shift)),
+                    ..variable.clone()
+                }])
+            }
+            (Some(Role::Variable(_)), [t], _) if t.word() == Some("t") => Some(vec![variable.clone()]),
+            (Some(Role::Variable(_)), [t, minus, delay @ ..], _) if t.word() == Some("t") && minus.is("-") => {
+                let mut arguments = vec![variable.clone(), variable.with(Kind::Sign(","))];
+                // What is taken from t is added to the delay, and the other way round.
+                let turned = |piece: &Piece| {
+                    if piece.is("+") {
+                        piece.with(Kind::Sign("-"))
+                    } else if piece.is("-") {
+                        piece.with(Kind::Sign("+"))
+                    } else {
+                        piece.clone()
+                    }
+                };
+                let is_between_terms = |index: usize| index > 0 && !delay[index - 1].is_sign();
+                arguments.extend(
+                    self.explicit(
+                        &delay
+                            .iter()
+                            .enumerate()
+                            .map(|(index, it)| if is_between_terms(index) { turned(it) } else { it.clone() })
+                            .collect::<Vec<_>>(),
+                    )?,
+                );
+                Some(vec![
+                    Piece { kind: Kind::Function("delay".into()), ..variable.clone() },
+                    bracket.with(Kind::Group(arguments)),
+                ])
+            }
+            _ => None,
+        })
+    }
+}
+
+/// The two sides of `… mod 2π` or `… (mod 2π)`.
+fn modulo(pieces: &[Piece]) -> Option<(&[Piece], &[Piece])> {
+    let is_mod = |piece: &Piece| piece.word() == Some("mod");
+    if let [value @ .., last] = pieces
+        && let Some([first, divisor @ ..]) = last.group()
+        && is_mod(first)
+        && divisor.first()?.is_spaced
+    {
+        return Some((value, divisor)).filter(|_| !value.is_empty());
+    }
+    let place = (1..pieces.len().saturating_sub(1))
+        .find(|&index| is_mod(&pieces[index]) && !pieces[index - 1].is_sign() && pieces[index + 1].is_spaced)?;
+    Some((&pieces[..place], &pieces[place + 1..])).filter(|(_, divisor)| !divisor.iter().any(is_mod))
+}
+
+/// Roughly as it was written.
+fn shown(pieces: &[Piece]) -> String {
+    let show = |piece: &Piece| match &piece.kind {
+        Kind::Word(text) | Kind::Marked(text, _) | Kind::Function(text) | Kind::Number(text) => text.clone(),
+        Kind::Sign(sign) => (*sign).into(),
+        Kind::Group(inner) => format!("({})", shown(inner)),
+    };
+    pieces.iter().map(show).collect()
+}
+
+fn ambiguous(piece: &Piece, first: String, second: String) -> Problem {
+    piece.at.problem(format!("this could be {first} or {second}; write the one that you mean"))
+}
+
+/// `1/2x`, and two numbers side by side.
+fn refuse_if_unclear(divisor: Option<&[Piece]>, factor: &[Piece]) -> Result<(), Problem> {
+    let (first, own) = (&factor[0], shown(factor));
+    match divisor.map(shown) {
+        Some(divisor) if !first.is_spaced => {
+            Err(ambiguous(first, format!("…/({divisor}*{own})"), format!("(…/{divisor})*{own}")))
+        }
+        _ if matches!(first.kind, Kind::Number(_)) => {
+            Err(first.at.problem(format!("expected an operator such as “*” before “{own}”")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// One value with its powers, or one function with its argument; with what follows it.
+fn factor(pieces: &[Piece], depth: usize) -> Result<(Vec<Piece>, &[Piece]), Problem> {
+    let first = &pieces[0];
+    if depth > MOST_DEPTH {
+        return Err(first.at.problem(format!("functions and powers are nested more than {MOST_DEPTH} deep")));
+    }
+    let (mut result, mut rest) = match &first.kind {
+        Kind::Function(name) if name == "e" => return exponential(pieces, depth),
+        Kind::Function(name) => call(name, pieces, depth)?,
+        _ => (vec![first.clone()], &pieces[1..]),
+    };
+    if let Some((power, after)) = power(rest, depth)? {
+        result.extend([first.with(Kind::Sign("^")), power]);
+        rest = after;
+    }
+    Ok((result, rest))
+}
+
+/// What follows a “^”, as one piece.
+fn power(pieces: &[Piece], depth: usize) -> Result<Option<(Piece, &[Piece])>, Problem> {
+    let [hat, rest @ ..] = pieces else { return Ok(None) };
+    let signs = rest.iter().take_while(|piece| piece.is("-") || piece.is("+")).count();
+    if !hat.is("^") || rest.get(signs).is_none_or(Piece::is_sign) {
+        return Ok(None);
+    }
+    let (value, after) = factor(&rest[signs..], depth + 1)?;
+    let mut power = [&rest[..signs], &value[..]].concat();
+    while let [only] = &power[..]
+        && let Some(inner) = only.group()
+    {
+        power = inner.to_vec();
+    }
+    Ok(Some((if let [only] = &power[..] { only.clone() } else { hat.with(Kind::Group(power)) }, after)))
+}
+
+fn exponential(pieces: &[Piece], depth: usize) -> Result<(Vec<Piece>, &[Piece]), Problem> {
+    let e = &pieces[0];
+    let (power, rest) = power(&pieces[1..], depth)?.ok_or_else(|| e.at.problem("e needs a power here"))?;
+    let is_enclosed = pieces[2].group().is_some();
+    let argument = power.group().map_or(vec![power.clone()], <[Piece]>::to_vec);
+    if let Some(next) = rest.first().filter(|next| !is_enclosed && !next.is_spaced && !next.is_sign()) {
+        let (power, next) = (shown(&argument), shown(std::slice::from_ref(next)));
+        return Err(ambiguous(e, format!("e^({power}*{next})"), format!("e^({power})*{next}")));
+    }
+    Ok((vec![Piece { kind: Kind::Function("exp".into()), ..e.clone() }, e.with(Kind::Group(argument))], rest))
+}
+
+/// `sin(x)`, `sin 2x` and `sin² x`. Without brackets the argument is whatever stands close together.
+fn call<'a>(name: &str, pieces: &'a [Piece], depth: usize) -> Result<(Vec<Piece>, &'a [Piece]), Problem> {
+    let (function, mut rest) = (&pieces[0], &pieces[1..]);
+    let mut own_power = None;
+    if let [hat, power, after @ ..] = rest
+        && hat.is("^")
+        && !after.is_empty()
+    {
+        if power.whole_number().is_none() {
+            return Err(ambiguous(function, format!("a{name}(…)"), format!("{name}(…)^…")));
+        }
+        own_power = Some([hat.clone(), power.clone()]);
+        rest = after;
+    }
+    let mut result = vec![function.clone()];
+    match rest {
+        [bracket, after @ ..] if bracket.group().is_some() => {
+            result.push(bracket.clone());
+            rest = after;
+        }
+        // A function of t may be written without it.
+        [] => return Ok((result, rest)),
+        [sign, ..] if sign.is_sign() => return Ok((result, rest)),
+        _ => {
+            let (argument, after) = bare_argument(name, function, rest, depth)?;
+            result.push(function.with(Kind::Group(argument)));
+            rest = after;
+        }
+    }
+    Ok((
+        if let Some(power) = own_power {
+            [vec![function.with(Kind::Group(result))], power.to_vec()].concat()
+        } else {
+            result
+        },
+        rest,
+    ))
+}
+
+fn bare_argument<'a>(
+    name: &str,
+    function: &Piece,
+    pieces: &'a [Piece],
+    depth: usize,
+) -> Result<(Vec<Piece>, &'a [Piece]), Problem> {
+    let (mut argument, mut rest) = factor(pieces, depth + 1)?;
+    let is_value = |piece: &Piece| !piece.is_sign() && !matches!(piece.kind, Kind::Function(_));
+    while let Some(next) = rest.first().filter(|next| is_value(next) && !next.is_spaced) {
+        let (factor, after) = factor(rest, depth + 1)?;
+        argument.push(next.with(Kind::Sign("*")));
+        argument.extend(factor);
+        rest = after;
+    }
+    let own = shown(&argument);
+    match rest {
+        [slash, next, ..] if slash.is("/") && !slash.is_spaced => {
+            let next = shown(std::slice::from_ref(next));
+            Err(ambiguous(function, format!("{name}({own}/{next})"), format!("{name}({own})/{next}")))
+        }
+        // A root's bar shows how far it reaches, and in a line of text it is taken to be short.
+        [next, ..] if is_value(next) && name != "sqrt" => {
+            let next = shown(std::slice::from_ref(next));
+            Err(ambiguous(function, format!("{name}({own}*{next})"), format!("{name}({own})*{next}")))
+        }
+        _ => Ok((argument, rest)),
+    }
+}

@@ -1,0 +1,185 @@
+//! Each text is set beside what it means in XPPAUT's language.
+
+use proptest::prelude::*;
+
+use crate::analysis::catalogue;
+use crate::equations::{Equations, Problem, read};
+use crate::solver::{Method, Orbit, Solver, Typed};
+use crate::testing::seeded;
+
+const VAN_DER_POL: &str = "x'=y\ny'=2*(1-x^2)*y-x\ninit x=1";
+
+/// The variables after a while.
+fn solved(text: &str) -> Vec<f64> {
+    let solver = Typed::new(read("test", text).unwrap_or_else(|problem| panic!("{problem} in {text}")));
+    let mut orbit = Orbit::new(&solver, &solver.equations().defaults, &[]);
+    orbit.advance(4.0, if solver.shape().method == Method::Iterated { 1.0 } else { 0.01 });
+    orbit.state[..solver.about().variables.len()].to_vec()
+}
+
+#[track_caller]
+fn assert_mean(plain: &str, texts: &[&str]) {
+    let expected = solved(plain);
+    for text in texts {
+        let (found, understood) =
+            (solved(text), read("test", text).unwrap().understood.unwrap_or_else(|| (*text).into()));
+        let is_same = |found: &[f64]| {
+            found.len() == expected.len() && found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-9)
+        };
+        assert!(is_same(&found) && is_same(&solved(&understood)), "{text}\nis understood as\n{understood}");
+    }
+}
+
+fn problem(text: &str) -> Problem {
+    read("test", text).map(|it| it.understood).expect_err(text)
+}
+
+#[test]
+fn derivatives_are_read_however_they_are_written() {
+    assert_mean(
+        VAN_DER_POL,
+        &[
+            "x'' + μ(x² − 1)x' + x = 0\nμ = 2, x(0) = 1",
+            "ẍ − μ(1 − x²)ẋ + x = 0, where μ = 2 and x₀ = 1.",
+            "d²x/dt² - mu (1 - x^2) dx/dt + x = 0; mu=2 x(0)=1 x'(0)=0",
+            "0 = x″ + x − 2(1 − x²)x′\nx = 1",
+            "𝑥̇ = 𝑦\n𝑦̇ = 2(1 − 𝑥²)𝑦 − 𝑥\nx(0) = 1",
+            "d/dt x(t) = y(t)\ndy(t)/dt = 2(1 - x(t)^2) y(t)\n - x(t)\ninit x=1",
+            "// a script\ndouble dxdt = y;\ndydt = mu*(1 - x**2)*y - x;  // damping\nconst mu = 2.0;\nx0 = 1;",
+            "% MATLAB\nxdot = y;\ny_dot = 2.*(1 - x.^2).*y - x; % damping\nx0 = 1;",
+            "dx = y\ndy = 2*(1 - x^2)*y - x\nx[0] = 1",
+            "$$\\ddot{x} - \\mu\\left(1 - x^{2}\\right)\\dot x + x = 0$$\n\\mu = 2, \\quad x(0) = 1",
+            "\\begin{aligned}\n\\frac{\\mathrm{d}x}{\\mathrm{d}t} &= y, \\\\ \\frac{d y}{d t} &= \\frac{4}{2}(1-x^2)\\,y - x\n\\end{aligned}\nx_{0} = 1",
+            "\\frac{d^2x}{dt^2} = 2 \\cdot (1-x^2) \\frac{dx}{dt} - x\nx(0)=1",
+        ],
+    );
+}
+
+#[test]
+fn a_factor_before_a_derivative_divides_and_is_never_dropped() {
+    assert_mean(
+        "x'=y/2\ny'=-x/3\ninit x=1",
+        &[
+            "alpha dx/dt = y\nC*dy/dt = -x\nalpha = 2\nC = 3\nx(0) = 1",
+            "a x' = y\nb y' = -x\npar a=2, b=3\ninit x=1",
+            "εx′ = y, (1 + ε)y′ + x = 0, ε = 2, x(0) = 1",
+            "x' = y/2\ny' + x' = y/2 - x/3\nx(0) = 1",
+        ],
+    );
+    assert_mean(
+        "x'=y\ny'=(-0.5*y-3*x+cos(2*t))/2\ninit y=1",
+        &["mx'' + cx' + kx = cos ωt\nm = 2; c = 0.5; k = 3; ω = 2\nx'(0) = 1"],
+    );
+}
+
+#[test]
+fn products_powers_bars_and_functions_need_no_more_signs_than_in_print() {
+    let cases = [
+        ("2πx", "2*pi*x"),
+        ("ax(1 − x/A)", "a*x*(1-x/5)"),
+        ("x|x − 1|", "x*abs(x-1)"),
+        ("||x| − 2|", "abs(abs(x)-2)"),
+        ("sin x cos 2x", "sin(x)*cos(2*x)"),
+        ("sin²x − sin x²", "sin(x)^2-sin(x^2)"),
+        ("e^x − e^(−2x) + e⁻ˣ", "exp(x)-exp(-2*x)+exp(-x)"),
+        ("ae^-x", "a*exp(-x)"),
+        ("√a x + √(1 + x²)", "sqrt(a)*x+sqrt(1+x^2)"),
+        ("1/2 x + ½x", "x"),
+        ("np.arctan(x) + math.pi", "atan(x)+pi"),
+        ("2^x^2", "2^(x^2)"),
+        ("(x + 1)(x − 1)", "x^2-1"),
+        ("0.1[1 − x]x", "0.1*(1-x)*x"),
+        ("g_{Na}x + \\sqrt{x_1}", "7*x+3"),
+    ];
+    for (written, plain) in cases {
+        let text = format!("x' = 0.01({written}) - x\nx(0) = 0.7; a = 3; A = 5; g_Na = 7; x₁ = 9");
+        assert_mean(&format!("x'=0.01*({plain})-x\npar a=3\ninit x=0.7"), &[&text]);
+    }
+}
+
+#[test]
+fn maps_and_delays_are_read_with_their_indices() {
+    assert_mean(
+        "x(t+1)=3.5*x*(1-x)\ninit x=0.2",
+        &[
+            "x[n+1] = r x[n] (1 - x[n])\nr = 3.5\nx(0) = 0.2",
+            "xₙ₊₁ = rxₙ(1 − xₙ), r = 3.5, x₀ = 0.2",
+            "x_{k+1} = 3.5 x_k (1 - x_k)\nx_0 = 0.2",
+            "x[i] = 3.5*x[i-1]*(1 - x[i-1]); x[0] = 0.2",
+            "x ← 3.5x(1 − x)\nx(0) = 0.2",
+        ],
+    );
+    assert_mean("x(t+1)=1-1.4*x^2+0.3*y\ny(t+1)=x", &["x(n+1) = 1 - 1.4x(n)^2 + 0.3x(n-1)"]);
+    assert_mean(
+        "p(t+1)=p+sin(a)\na(t+1)=mod(a+p+sin(a),2*pi)\ninit a=1",
+        &["p[n+1] = p[n] + sin θ[n]\nθ[n+1] = θ[n] + p[n+1] mod 2π\nθ(0) = 1"],
+    );
+    assert_mean(
+        "x'=-x-3*tanh(delay(x,0.5))\nx(0)=0.3",
+        &["x' = -x - 3 tanh(x(t - 0.5))\nx(0) = 0.3", "ẋ = −x − 3 tanh x(t − 1.5 + 1), x(0) = 0.3"],
+    );
+}
+
+#[test]
+fn what_is_ambiguous_is_refused_with_the_choices() {
+    let cases = [
+        ("1/2x", ["…/(2*x)", "(…/2)*x"]),
+        ("sin x/2", ["sin(x/2)", "sin(x)/2"]),
+        ("sin a x", ["sin(a*x)", "sin(a)*x"]),
+        ("e^2x", ["e^(2*x)", "e^(2)*x"]),
+        ("abx", ["a*bx", "ab*x"]),
+    ];
+    for (written, choices) in cases {
+        let message = problem(&format!("ẋ = {written}\na = 1, ab = 2, bx = 3")).message;
+        assert!(choices.iter().all(|choice| message.contains(choice)), "{written}: {message}");
+    }
+}
+
+#[test]
+fn an_unknown_name_stays_an_error_and_says_what_would_mend_it() {
+    for (text, name) in [
+        ("ẋ = −βx", "β"),
+        ("x' = -kx", "k"),
+        ("x' = -mu x", "mu"),
+        ("x' = K - k x\nk = 1", "K"),
+        ("x'=-gain*x", "gain"),
+    ] {
+        assert_eq!(problem(text).undefined.as_deref(), Some(name), "{text}");
+    }
+}
+
+#[test]
+fn a_text_that_is_valid_xppaut_is_never_translated() {
+    let Equations { understood, about, .. } = read("test", "x'=x0|x|-1\nx0=0\nxy=3").unwrap();
+    assert!(understood.is_none() && about.knobs.is_empty());
+}
+
+#[test]
+fn whatever_the_window_shows_as_equations_can_be_typed_back() {
+    for system in catalogue::all() {
+        let mut text = system.about().equations.join("\n");
+        while let Err(problem) = read("test", &text) {
+            assert!(problem.undefined.is_some() && text.len() < 500, "{problem} in\n{text}");
+            text += &format!("\npar {}=1", problem.undefined.unwrap());
+        }
+        let variables = read("test", &text).unwrap().about.variables.len();
+        assert!(variables >= system.about().variables.len().min(2), "{text}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(6000))]
+    #[test]
+    fn no_mathematics_makes_the_reader_panic(words in prop::collection::vec(prop::sample::select(vec![
+        "x", "y", "ẋ", "ẍ", "t", "e", "n", "xy", "μ", "d", "dt", "dx", "dxdt", "x0", "'", "=", " = ", "←", "(", ")", "[", "]", "{", "}", "|", "_",
+        "²", "₁", "ₙ₊₁", "₋", "[n+1]", "[n-1]", "(t-", "(t)", "(0)", "sin", " mod ", "√", "^", "/", "*", "-", "+", ",", ";", "\n", " ", "2", "0", ".",
+        "\\frac", "\\dot", "\\left", "\\\\", "\\", "&", "//", "%", "#out ", "par ", "init ", "where ", "\u{307}", "[1..2]", "[j]", "global 1 ", "table ",
+    ]), 0..14)) {
+        for text in [words.concat(), format!("ẋ = {}", words.concat()), format!("ẏ = x; μ = 1; ẋ = y\n{}", words.concat()), format!("x[n+1] = {}", words.concat())] {
+            match read("test", &text) {
+                Ok(equations) => prop_assert!(equations.understood.is_none_or(|plain| read("test", &plain).is_ok()), "{text}"),
+                Err(problem) => prop_assert!(problem.at.line >= 1 && !problem.message.is_empty()),
+            }
+        }
+    }
+}

@@ -1,0 +1,287 @@
+//! The names that a text defines, and so how its words come apart: `xy` is x times y only if both are known.
+
+use std::collections::BTreeMap;
+
+use super::clauses::{Clause, Keyword, Part};
+use super::pieces::{Kind, Mark, Piece, each, rewrite};
+use super::{clauses, greek};
+use crate::equations::functions::BUILTIN;
+use crate::equations::lower::undefined;
+use crate::equations::syntax::lines::{first_word, is_in_word, text, trimmed};
+use crate::equations::syntax::reader::{Command, command};
+use crate::equations::{Position, Problem};
+
+const OTHER_NAMES: [(&str, &str); 12] = [
+    ("arcsin", "asin"),
+    ("arccos", "acos"),
+    ("arctan", "atan"),
+    ("arctan2", "atan2"),
+    ("sgn", "sign"),
+    ("floor", "flr"),
+    ("fabs", "abs"),
+    ("heaviside", "heav"),
+    ("power", "pow"),
+    ("fmod", "mod"),
+    ("minimum", "min"),
+    ("maximum", "max"),
+];
+/// No longer word is taken apart.
+const LONGEST_PRODUCT: usize = 24;
+
+/// XPPAUT's name for a function.
+pub fn function(name: &str) -> Option<&'static str> {
+    let own = BUILTIN.iter().map(|&(own, _)| (own, own)).chain([("then", "then"), ("else", "else")]);
+    own.chain(OTHER_NAMES).find_map(|(known, own)| known.eq_ignore_ascii_case(name).then_some(own))
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    /// With its highest derivative.
+    Variable(usize),
+    Iterated,
+    Value,
+    Function,
+}
+
+#[derive(Default)]
+pub struct Vocabulary {
+    /// With Greek letters spelled out.
+    roles: BTreeMap<String, Role>,
+    /// The letter that counts a map's iterations, and what must be added to make its furthest one the next.
+    pub index: Option<String>,
+    pub shift: i32,
+}
+
+/// `n`, `n+1` or `n-2` in brackets: the letter and the number.
+pub fn index_of(piece: &Piece) -> Option<(&str, i32)> {
+    match piece.group()? {
+        [letter] => Some((letter.word()?, 0)),
+        [letter, sign, count] if sign.is("+") || sign.is("-") => Some((
+            letter.word()?,
+            count.whole_number().filter(|count| *count < 32)? * if sign.is("+") { 1 } else { -1 },
+        )),
+        _ => None,
+    }
+}
+
+impl Vocabulary {
+    /// Also parts the factor from the variable in `mx''`.
+    pub fn of(parts: &mut [Part]) -> Self {
+        let mut vocabulary = Self::default();
+        vocabulary.learn_maps(parts);
+        clauses(parts).for_each(|clause| vocabulary.learn_definition(clause));
+        for part in parts.iter() {
+            if let Part::Command(line) | Part::Verbatim(line) = part {
+                match command(line) {
+                    Some((Command::Table, rest)) => vocabulary.define(&first_word(trimmed(rest)).0, Role::Function),
+                    Some((Command::Wiener, rest)) => {
+                        text(rest).split(|it| !is_in_word(it)).for_each(|it| vocabulary.define(it, Role::Value))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        vocabulary.part_factors(parts);
+        for clause in clauses(parts) {
+            let is_start = clause.keyword == Keyword::Start
+                || clause.left.last().is_some_and(|it| it.whole_number() == Some(0) && it.group().is_some());
+            for side in [&clause.left, &clause.right].into_iter().filter(|_| !is_start) {
+                each(side, &mut |piece| {
+                    if let Kind::Marked(name, Mark::Derivative(order)) = &piece.kind {
+                        let known = if let Some(Role::Variable(known)) = vocabulary.roles.get(&greek::spelled(name)) {
+                            *known
+                        } else {
+                            0
+                        };
+                        vocabulary.roles.insert(greek::spelled(name), Role::Variable(known.max(*order)));
+                    }
+                });
+            }
+        }
+        vocabulary
+    }
+
+    fn define(&mut self, name: &str, role: Role) {
+        if !name.is_empty() {
+            self.roles.entry(greek::spelled(name)).or_insert(role);
+        }
+    }
+
+    fn learn_maps(&mut self, parts: &mut [Part]) {
+        let mut heads = Vec::new();
+        for clause in clauses(parts) {
+            match &clause.left[..] {
+                [name] if clause.is_update => {
+                    name.word().into_iter().for_each(|name| self.define(name, Role::Iterated))
+                }
+                [name, index] => {
+                    let Some((name, (letter, shift))) = name.word().zip(index_of(index)) else { continue };
+                    let mut looks_back = false;
+                    each(&clause.right, &mut |piece| {
+                        looks_back |= index_of(piece).is_some_and(|(it, back)| it == letter && back < 0)
+                    });
+                    if shift > 0 || (looks_back && letter != "t") {
+                        heads.push((name.to_owned(), letter.to_owned(), shift));
+                    }
+                }
+                _ => {}
+            }
+        }
+        self.shift = heads.iter().map(|&(.., shift)| 1 - shift).min().unwrap_or(0);
+        self.index =
+            heads.first().map(|(_, letter, _)| letter.clone()).or_else(|| (!self.roles.is_empty()).then(|| "n".into()));
+        heads.iter().for_each(|(name, ..)| self.define(name, Role::Iterated));
+    }
+
+    fn learn_definition(&mut self, clause: &Clause) {
+        let mut has_derivative = false;
+        each(&clause.right, &mut |piece| has_derivative |= matches!(piece.kind, Kind::Marked(..)));
+        match (&clause.left[..], clause.left[0].word()) {
+            ([_], Some(name)) if clause.keyword != Keyword::Start => self.define(name, Role::Value),
+            ([_, arguments], Some(name))
+                if !has_derivative
+                    && arguments.group().is_some_and(|it| it.first().is_some_and(|it| it.word().is_some())) =>
+            {
+                self.define(name, Role::Function);
+            }
+            _ => {}
+        }
+    }
+
+    /// A marked word that is never written without its mark may begin with factors.
+    fn part_factors(&self, parts: &mut [Part]) {
+        let (mut plain, mut marked) = (Vec::new(), Vec::new());
+        for side in clauses(parts).flat_map(|clause| [&clause.left, &clause.right]) {
+            each(side, &mut |piece| match &piece.kind {
+                Kind::Word(word) => plain.push(word.clone()),
+                Kind::Marked(word, _) => marked.push(word.clone()),
+                _ => {}
+            });
+        }
+        let parted = |word: &str| {
+            let mut cuts = word
+                .char_indices()
+                .skip(1)
+                .filter(|(_, letter)| letter.is_alphabetic())
+                .map(|(cut, _)| word.split_at(cut));
+            let is_factor = |(factor, name): &(&str, &str)| {
+                let is_known = self
+                    .ways(factor, &[])
+                    .iter()
+                    .any(|way| way.iter().all(|name| self.role(name) == Some(Role::Value)));
+                marked.iter().any(|it| it == name)
+                    || (is_known && plain.iter().any(|it| it.ends_with(name)) && self.role(name).is_none())
+            };
+            cuts.find(is_factor)
+                .filter(|_| !plain.iter().any(|it| it == word))
+                .map(|(factor, name)| (factor.to_owned(), name.to_owned()))
+        };
+        for side in clauses(parts).flat_map(|clause| [&mut clause.left, &mut clause.right]) {
+            rewrite(side, &mut |pieces| {
+                for index in (0..pieces.len()).rev() {
+                    if let Kind::Marked(word, mark) = &pieces[index].kind
+                        && let Some((factor, name)) = parted(word)
+                    {
+                        pieces.insert(index + 1, pieces[index].with(Kind::Marked(name, *mark)));
+                        pieces[index].kind = Kind::Word(factor);
+                    }
+                }
+            });
+        }
+    }
+
+    /// The name that a word is. Only single letters differ by their case.
+    pub fn name(&self, word: &str) -> Option<String> {
+        let spelled = greek::spelled(word);
+        let indexed = self.index.as_ref().and_then(|index| spelled.strip_suffix(&format!("_{index}")));
+        let alike = || {
+            self.roles.keys().find(|known| word.chars().count() > 1 && known.eq_ignore_ascii_case(&spelled)).cloned()
+        };
+        match indexed.filter(|name| self.roles.get(*name) == Some(&Role::Iterated)) {
+            Some(name) => Some(name.into()),
+            None if self.roles.contains_key(&spelled) => Some(spelled),
+            None => alike(),
+        }
+    }
+
+    pub fn role(&self, word: &str) -> Option<Role> {
+        self.roles.get(&self.name(word)?).copied()
+    }
+
+    pub fn is_function(&self, word: &str) -> bool {
+        self.role(word).map_or(function(word).is_some(), |role| role == Role::Function)
+    }
+
+    fn is_known(&self, word: &str, arguments: &[String]) -> bool {
+        let spelled = greek::spelled(word);
+        arguments.contains(&spelled)
+            || self.name(word).is_some()
+            || function(word).is_some()
+            || ["t", "e", "pi", "PI", "inf"].contains(&&*spelled)
+    }
+
+    /// XPPAUT knows no capitals, so where both are defined the capital gets a name of its own.
+    pub fn plain_name(&self, name: &str) -> String {
+        let small = name.to_lowercase();
+        if small != name && (small == "t" || self.roles.contains_key(&small)) { small + "_cap" } else { small }
+    }
+
+    /// All ways of writing a word as the fewest known names.
+    fn ways<'a>(&self, word: &'a str, arguments: &[String]) -> Vec<Vec<&'a str>> {
+        let cuts: Vec<usize> = word.char_indices().map(|(cut, _)| cut).chain([word.len()]).collect();
+        if self.is_known(word, arguments) {
+            return vec![vec![word]];
+        } else if cuts.len() > LONGEST_PRODUCT {
+            return Vec::new();
+        }
+        let mut ways_to: Vec<Vec<Vec<&str>>> = vec![vec![Vec::new()]];
+        for end in 1..cuts.len() {
+            let mut ways = Vec::new();
+            for start in 0..end {
+                let name = &word[cuts[start]..cuts[end]];
+                // An e within a word is Euler's number only at its end, where a power can follow.
+                if self.is_known(name, arguments) && (name != "e" || end + 1 == cuts.len() || self.name("e").is_some())
+                {
+                    ways.extend(ways_to[start].iter().map(|way| [&way[..], &[name]].concat()));
+                }
+            }
+            let fewest = ways.iter().map(Vec::len).min();
+            ways.retain(|way| Some(way.len()) == fewest);
+            ways.truncate(2);
+            ways_to.push(ways);
+        }
+        ways_to.pop().unwrap_or_default()
+    }
+
+    /// The names in a word. `arguments` are those of the function that it is in.
+    pub fn names_in<'a>(&self, word: &'a str, arguments: &[String], at: Position) -> Result<Vec<&'a str>, Problem> {
+        let mut ways = self.ways(word, arguments);
+        // A Greek letter's name is one name, even where its letters are names too.
+        ways.retain(|way| way.len() == 1 || greek::letter(word).is_none());
+        match &ways[..] {
+            [only] => Ok(only.clone()),
+            [first, second, ..] => Err(at.problem(format!(
+                "“{word}” could be {} or {}; write the one that you mean",
+                first.join("*"),
+                second.join("*")
+            ))),
+            [] => Err(undefined(self.missing(word, arguments), at, self.roles.keys().map(String::as_str))),
+        }
+    }
+
+    /// What is not defined in a word: all of it, or in one like `βz` or `kx` its first unknown letter.
+    fn missing<'a>(&self, word: &'a str, arguments: &[String]) -> &'a str {
+        let starts: Vec<usize> = word
+            .char_indices()
+            .filter(|&(_, it)| it.is_alphabetic())
+            .map(|(start, _)| start)
+            .chain([word.len()])
+            .collect();
+        let letters: Vec<&str> = starts.windows(2).map(|pair| &word[pair[0]..pair[1]]).collect();
+        let has_variable = letters.iter().any(|letter| self.role(letter).is_some());
+        let is_product = !word.contains('_')
+            && greek::letter(word).is_none()
+            && (word.contains(greek::is_letter) || (has_variable && letters.len() <= 3));
+        letters.into_iter().find(|letter| is_product && !self.is_known(letter, arguments)).unwrap_or(word)
+    }
+}
