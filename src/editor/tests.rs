@@ -244,7 +244,8 @@ fn typed_equations_get_knobs_and_mistakes_get_a_place() {
     player.until(|window| window.workbench.model(0).is_some());
     player.wait();
     assert!(
-        player.ui.query_by_label("Osc 1 gain").is_some() && player.ui.query_by_label_contains("period 7.63").is_some()
+        player.ui.query_by_label("Osc 1 gain").is_some()
+            && player.ui.query_by_label_contains("period 7.63 long").is_some()
     );
     player.type_text("z'=gian");
     player.press(Modifiers::NONE, Key::Enter);
@@ -252,6 +253,33 @@ fn typed_equations_get_knobs_and_mistakes_get_a_place() {
         player.ui.query_by_label_contains("Line 4, column 4").is_some()
             && player.patch().system(0).about().variables.len() == 2
     );
+}
+
+#[test]
+fn mathematics_is_shown_as_it_was_understood_and_an_unknown_name_becomes_a_knob() {
+    let mut player = Player::new("init");
+    player.click("Equations");
+    player.click("Equations text");
+    player.press(Modifiers::COMMAND, Key::A);
+    player.type_text("x'' + μ(x² − 1)x' + x = 0");
+    player.press(Modifiers::NONE, Key::Enter);
+    player.click("Make “μ” a knob");
+    player.until(|window| window.workbench.model(0).is_some());
+    player.wait();
+    assert!(player.ui.query_by_label("Osc 1 mu").is_some());
+    assert!(player.ui.query_by_label_contains("x_dot' = -mu*(x^2 - 1)*x_dot - x").is_some());
+}
+
+#[test]
+fn a_large_model_shows_its_telling_knobs_and_finds_the_others() {
+    let mut player = Player::new("init");
+    player.ui.state_mut().workbench.replace_equations(0, "par idle[1..20]=1\npar k=1\nx'=y\ny'=(1-x^2)*y-k*x");
+    player.until(|window| window.workbench.model(0).is_some());
+    player.wait();
+    assert!(player.ui.query_by_label("Osc 1 k").is_some() && player.ui.query_by_label("Osc 1 idle17").is_none());
+    player.click("Search 21 parameters");
+    player.type_text("e17");
+    assert!(player.ui.query_by_label("Osc 1 k").is_none() && player.ui.query_by_label("Osc 1 idle17").is_some());
 }
 
 /// The harness fails on any glyph that the fonts lack.

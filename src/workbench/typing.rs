@@ -29,6 +29,18 @@ impl Workbench {
         }
     }
 
+    /// Mends a draft by giving it a parameter of this name.
+    pub fn add_parameter(&mut self, slot: usize, name: &str) {
+        let Some(draft) = self.patch().draft(slot) else { return };
+        // Nothing after “done” is read.
+        let mut lines: Vec<&str> = draft.trim_end().lines().collect();
+        let (end, added) =
+            (lines.iter().position(|line| ["d", "done"].contains(&line.trim())), format!("par {name}=1"));
+        lines.insert(end.unwrap_or(lines.len()), &added);
+        let text = lines.join("\n") + "\n";
+        self.try_equations(slot, &text);
+    }
+
     /// For text from elsewhere. What it replaces is one undo away.
     pub fn replace_equations(&mut self, slot: usize, text: &str) {
         self.history.commit(&self.document);

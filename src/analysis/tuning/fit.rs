@@ -71,7 +71,9 @@ impl Fit {
         let mut changes = Vec::new();
         changes.extend(self.woken.map(|knob| {
             let (id, written, played) = (&about.knobs[knob].id, about.knobs[knob].default, self.knobs[knob]);
-            format!("it rests with {id} = {written}, so it is played with {id} = {played} until you set {id} yourself")
+            format!(
+                "it rests with {id} = {written}, so it is played with {id} = {played} until you give {id} another value"
+            )
         }));
         changes.extend(
             self.held_at.map(|time| format!("it oscillates only for a while, so its time is held at t = {time:.4}")),

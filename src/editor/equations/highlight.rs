@@ -10,7 +10,7 @@ use crate::systems::Spec;
 pub const FONT: FontId = FontId::monospace(13.0);
 const WRONG_LINE: Color32 = Color32::from_rgb(0x2c, 0x14, 0x18);
 const DIRECTIVES: [&str; 3] = ["#range", "#out", "#angle"];
-const STATEMENTS: [&str; 6] = ["par", "param", "init", "number", "aux", "done"];
+const STATEMENTS: [&str; 9] = ["par", "param", "init", "number", "aux", "global", "table", "wiener", "done"];
 const KEYWORDS: [&str; 3] = ["if", "then", "else"];
 
 pub fn highlight(text: &str, problem: Option<&Problem>, knobs: &[Spec]) -> LayoutJob {
@@ -38,7 +38,9 @@ fn tokens(mut rest: &str) -> impl Iterator<Item = &str> {
 
 fn add_line(job: &mut LayoutJob, line: &str, wrong_column: Option<usize>, knobs: &[Spec]) {
     let is_directive = DIRECTIVES.iter().any(|word| line.trim_start().to_lowercase().starts_with(word));
-    let (mut is_comment, mut is_first, mut column) = (line.trim_start().starts_with(['"', '@']), true, 1);
+    let mut is_comment =
+        ["\"", "@", "%", "//"].iter().any(|sign| line.trim_start().starts_with(sign)) && !line.contains("%[");
+    let (mut is_first, mut column) = (true, 1);
     for token in tokens(line) {
         is_comment |= token == "#" && !(is_directive && is_first);
         let colour = match token {

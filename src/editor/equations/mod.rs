@@ -6,12 +6,12 @@ mod verdict;
 use std::time::{Duration, Instant};
 
 use egui::text_edit::TextEditOutput;
-use egui::{Align2, Context, Frame, Key, Rect, ScrollArea, TextBuffer, TextEdit, Ui, pos2, vec2};
+use egui::{Align2, Context, Frame, Key, Label, Rect, ScrollArea, TextBuffer, TextEdit, Ui, pos2, vec2};
 
 use self::highlight::{FONT, highlight};
 use super::context::{Request, ViewContext};
 use super::theme::{RAISED, RED, after_gap};
-use super::widgets::{self, card, dropdown_button, pick_from};
+use super::widgets::{self, card, dropdown_button, heading_text, pick_from};
 use crate::analysis::catalogue;
 use crate::equations::{Problem, export};
 use crate::patch::{Patch, SLOT_NAMES, System};
@@ -21,6 +21,7 @@ use crate::workbench::Workbench;
 /// Typing that pauses this long is tried, as Enter would.
 const PAUSE: Duration = Duration::from_millis(600);
 const GUTTER: f32 = 34.0;
+const VERDICT_HEIGHT: f32 = 76.0;
 const NO_TEXT: &str =
     "# A built-in map has no text form. Type equations here, such as\n# x' = y\n# y' = (1 - x^2)*y - x\n";
 
@@ -86,7 +87,8 @@ impl EquationsTab {
         card(ui, "equations", editor, |ui| {
             ui.horizontal(|ui| self.tools(ui, cx));
             let rect = ui.available_rect_before_wrap();
-            let (text, below) = rect.split_top_bottom_at_y(rect.bottom() - 58.0);
+            let (text, below) = rect.split_top_bottom_at_y(rect.bottom() - VERDICT_HEIGHT);
+            let text = understood_beside(ui, cx, text);
             widgets::well(ui, text);
             widgets::within(ui, "text", text.shrink(4.0), Default::default(), |ui| {
                 ScrollArea::both().auto_shrink(false).show(ui, |ui| self.editor(ui, cx));
@@ -148,6 +150,22 @@ impl EquationsTab {
             self.try_draft(cx.workbench);
         }
     }
+}
+
+/// Shows how the text that is playing was understood, unless it is plain XPPAUT. Gives the room that is left.
+fn understood_beside(ui: &mut Ui, cx: &ViewContext, rect: Rect) -> Rect {
+    let system = cx.patch().system(cx.slot);
+    let Some(plain) = system.equations().and_then(|equations| equations.understood.as_ref()) else { return rect };
+    let (typed, understood) = rect.split_top_bottom_at_fraction(0.58);
+    widgets::within(ui, "understood", understood.shrink2(vec2(4.0, 6.0)), Default::default(), |ui| {
+        ui.label(heading_text("Understood as"));
+        let shown = highlight(plain.trim_end(), None, &system.about().knobs);
+        ScrollArea::both()
+            .min_scrolled_height(0.0)
+            .auto_shrink(false)
+            .show(ui, |ui| ui.add(Label::new(shown).extend()));
+    });
+    typed
 }
 
 fn line_numbers(ui: &Ui, shown: &TextEditOutput, right: f32, wrong_line: Option<usize>) {

@@ -16,7 +16,12 @@ fn say(ui: &mut Ui, colour: Color32, text: impl ToString) {
     ui.add(Label::new(RichText::new(capitalised(&text.to_string())).color(colour)).wrap());
 }
 
-pub fn show(ui: &mut Ui, cx: &ViewContext, problem: Option<&Problem>) {
+pub fn show(ui: &mut Ui, cx: &mut ViewContext, problem: Option<&Problem>) {
+    if let Some(name) = problem.and_then(|problem| problem.undefined.as_ref())
+        && ui.button(format!("Make “{name}” a knob")).clicked()
+    {
+        cx.workbench.add_parameter(cx.slot, name);
+    }
     let (system, loader) = (cx.patch().system(cx.slot), &cx.workbench.loader);
     if let Some(problem) = problem {
         say(ui, RED, problem);
@@ -45,5 +50,5 @@ fn describe(fit: &Fit, scale: &Scale) -> String {
         Some(_) => "steps of varying length".into(),
         None => format!("{:.0} equal steps", scale.period / scale.longest_step),
     };
-    format!("{}. That takes {} of its time, in {steps}.", fit.manner.words(), tick_label(scale.period))
+    format!("{}: a period {} long, in {steps}.", fit.manner.words(), tick_label(scale.period))
 }

@@ -1,6 +1,7 @@
 //! What stands round every tab.
 
 pub mod keyboard;
+mod knob_list;
 pub mod macros;
 pub mod oscillator;
 mod piano;

@@ -2,10 +2,11 @@
 
 use egui::{Label, Rect, RichText, ScrollArea, Ui, vec2};
 
+use super::knob_list::{FEW, KnobList};
 use super::{route, system_picker};
 use crate::editor::context::{Request, ViewContext};
 use crate::editor::portrait::Sketch;
-use crate::editor::theme::{self, ACCENTS, DIM, GREEN};
+use crate::editor::theme::{self, ACCENTS, AMBER, DIM, GREEN};
 use crate::editor::widgets::knob::{self, Cell};
 use crate::editor::widgets::{self, Chip, card, chips, heading, heading_text};
 use crate::patch::{
@@ -19,6 +20,7 @@ const MOST_EQUATIONS: usize = 4;
 pub struct OscillatorPanel {
     /// The route that is shown for each oscillator, once the player has chosen one.
     route_sources: [Option<usize>; OSCILLATORS],
+    knob_lists: [KnobList; OSCILLATORS],
 }
 
 impl OscillatorPanel {
@@ -45,7 +47,13 @@ impl OscillatorPanel {
                 ui.spacing_mut().item_spacing.y = if rect.height() > 500.0 { 6.0 } else { 3.0 };
                 let system = cx.patch().system(cx.slot).clone();
                 equations(ui, system.about());
-                main_knobs(ui, cx, system.about());
+                if system.text().is_some() && system.about().knobs.len() > FEW {
+                    self.knob_lists[cx.slot].show(ui, cx);
+                    modes_in_a_row(ui, cx, system.about());
+                } else {
+                    main_knobs(ui, cx, system.about());
+                }
+                way_of_playing(ui, cx);
                 further_knobs(ui, cx, system.about());
                 pitch_and_level(ui, cx);
                 unison(ui, cx);
@@ -99,7 +107,6 @@ fn equations(ui: &mut Ui, about: &About) {
 fn main_knobs(ui: &mut Ui, cx: &mut ViewContext, about: &About) {
     let (slot, colour) = (cx.slot, ACCENTS[cx.slot]);
     let knobs: Vec<Param> = (0..about.main_knobs).map(|knob| Param::Knob(slot, knob)).collect();
-    let modes: &[Osc] = if about.tunings.len() > 1 { &[Osc::Tuning, Osc::Start] } else { &[Osc::Start] };
     if (1..=2).contains(&knobs.len()) {
         ui.horizontal_top(|ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
@@ -107,7 +114,7 @@ fn main_knobs(ui: &mut Ui, cx: &mut ViewContext, about: &About) {
             knobs.iter().for_each(|&knob| Cell::new(knob, size, colour).show(ui, cx));
             ui.add_space(4.0);
             ui.vertical(|ui| {
-                for &mode in modes {
+                for &mode in modes(about) {
                     ui.label(heading_text(&mode.spec().name));
                     knob::segments(ui, cx, Param::Osc(slot, mode), colour);
                 }
@@ -115,11 +122,32 @@ fn main_knobs(ui: &mut Ui, cx: &mut ViewContext, about: &About) {
         });
     } else {
         knob::grid(ui, cx, &knobs, colour);
-        ui.columns(2, |columns| {
-            for (ui, &mode) in columns.iter_mut().zip(modes.iter().rev()) {
-                knob::segments(ui, cx, Param::Osc(slot, mode), colour);
-            }
-        });
+        modes_in_a_row(ui, cx, about);
+    }
+}
+
+fn modes(about: &About) -> &'static [Osc] {
+    if about.tunings.len() > 1 { &[Osc::Tuning, Osc::Start] } else { &[Osc::Start] }
+}
+
+fn modes_in_a_row(ui: &mut Ui, cx: &mut ViewContext, about: &About) {
+    ui.columns(2, |columns| {
+        for (ui, &mode) in columns.iter_mut().zip(modes(about).iter().rev()) {
+            knob::segments(ui, cx, Param::Osc(cx.slot, mode), ACCENTS[cx.slot]);
+        }
+    });
+}
+
+/// For a typed flow: how it is brought to the key, and the knob that is not played where it stands.
+fn way_of_playing(ui: &mut Ui, cx: &mut ViewContext) {
+    if cx.patch().system(cx.slot).equations().is_some_and(|equations| equations.is_flow()) {
+        heading(ui, "Played by", |ui| knob::list(ui, cx, Param::Osc(cx.slot, Osc::Play)));
+    }
+    if let Some(model) = cx.workbench.model(cx.slot)
+        && let Some((knob, _, value)) = model.woken()
+    {
+        let notice = format!("It would rest, so {} is played at {value}.", model.about().knobs[knob].id);
+        ui.label(RichText::new(notice).color(AMBER));
     }
 }
 
