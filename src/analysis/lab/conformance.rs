@@ -174,8 +174,10 @@ fn on_every_other_flow_the_amplitude_the_peaks_and_the_portrait_lie_on_the_true_
             assert!(Truth::new(system, &knobs, 400.0, 8, 128).swing() < 1e-3, "{case} is not at rest");
             continue;
         }
-        // A sixteenth of the time sees most of the swing, and never more than all of it.
-        assert_near(case, "the amplitude", amplitude, 0.88 * swing, 0.13 * swing);
+        // The Lab watches for 64 periods. It sees no less than some such stretch shows, and no more than the whole.
+        let stretches = truth.output.windows(64 * 128).step_by(256).map(|stretch| Truth::range(stretch.iter().copied()));
+        let least = -largest(stretches.map(|(low, high)| low - high));
+        assert_near(case, "the amplitude", amplitude, (least + swing) / 2.0, (swing - least) / 2.0 + 0.02 * swing);
         let frequency = truth.frequency().unwrap();
         assert_near(case, "the frequency", probe().measure(Measure::Frequency), frequency, 0.15 * frequency);
         assert!(probe().peaks().iter().all(|&peak| (low..high + 0.01 * swing).contains(&peak.into())), "{case}");
