@@ -18,6 +18,9 @@ pub trait Lane:
     + Sub<f64, Output = Self>
     + Mul<f64, Output = Self>
 {
+    /// A number that is safe to divide by, and to take the logarithm of.
+    const TINY: f64 = 1e-37;
+
     /// `value` in every lane. `self` only proves that the instruction set is present.
     fn constant(self, value: f64) -> Self;
     /// `self * factor + term`, fused where the processor can.
@@ -66,6 +69,8 @@ pub trait Lane:
 
 /// `libm` gives the same bits on every platform, so tables of chaotic systems can be checked anywhere.
 impl Lane for f64 {
+    const TINY: f64 = 1e-307;
+
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
         value

@@ -65,6 +65,16 @@ impl Equations {
         obstacles.into_iter().find_map(|(is_there, what)| is_there.then_some(what))
     }
 
+    /// Whether all that is computed at these states is within the range of f32.
+    pub fn fits_in_f32<'a>(&self, knobs: &[f64], mut states: impl Iterator<Item = &'a [f64]>) -> bool {
+        let mut registers = vec![0.0; self.program.registers];
+        self.program.prepare(knobs.iter().copied(), &mut registers);
+        states.all(|state| {
+            self.program.results(&self.program.field, state, &mut registers).for_each(drop);
+            registers.iter().all(|&value| value == 0.0 || (value as f32).is_normal())
+        })
+    }
+
     /// Its outputs keep their ids and their order.
     pub fn varied(&self, variation: &Variation) -> Self {
         let dynamics = self.dynamics.varied(variation);

@@ -3,7 +3,7 @@
 use std::f64::consts::{LOG10_E, PI};
 
 use super::program::graph::Binary::{Add, Divide, Max, Min, Multiply, Subtract};
-use super::program::graph::Unary::{Abs, Atan, Cos, Exp, Floor, Ln, Negate, Sin, Sqrt, Tanh};
+use super::program::graph::Unary::{Abs, Atan, Cos, Exp, Floor, Ln, Negate, Sin, Size, Sqrt, Tanh};
 use super::program::graph::{Graph, Id};
 
 /// Each function with the number of its arguments.
@@ -99,8 +99,7 @@ impl Graph {
                 if whole < 0.0 { self.binary(Divide, one, product) } else { product }
             }
             _ => {
-                let size = self.unary(Abs, base);
-                let positive = self.with(Max, size, 1e-37);
+                let positive = self.unary(Size, base);
                 let logarithm = self.unary(Ln, positive);
                 let scaled = self.binary(Multiply, exponent, logarithm);
                 let size = self.unary(Exp, scaled);

@@ -66,7 +66,7 @@ pub fn read(name: &str, text: &str) -> Result<Equations, Problem> {
     let as_maths = maths::translate(&lines).and_then(|translated| read_translation(name, &translated));
     as_maths.or_else(|problem| match export::in_full(text) {
         Some(in_full) => read(name, &in_full).map(|equations| Equations { understood: Some(in_full), ..equations }),
-        None if is_meant_for_xppaut(&lines) => Err(as_xppaut),
+        None if is_meant_for_xppaut(&lines) || as_xppaut.message.contains("XPPAUT") => Err(as_xppaut),
         None => Err(problem),
     })
 }

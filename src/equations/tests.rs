@@ -34,7 +34,8 @@ fn operators_and_functions_mean_what_they_do_in_xppaut() {
         ("1-x|0", 1.0), ("0&x*5+2", 2.0), ("mod(-1,x+1)", 2.0), ("heav(x-2)", 1.0), ("sign(x-2)", 0.0), ("flr(0.5-x)", -2.0),
         ("(-x)^(x+1)", -8.0), ("0/(x-2)", 0.0), ("if(x)then(1)else(2)", 1.0), ("not(x)+1", 1.0), ("min(x,3)*max(x,3)", 6.0),
         ("atan2(x,-x)", 2.356_194_5), ("log(5*x)", std::f64::consts::LN_10), ("log10(50*x)", 2.0), ("erf(x/2)", 0.842_700_8),
-        ("asin(1/x)*6/pi", 1.0), ("acos(-1/x)*3/PI", 2.0), ("cosh(x)^2-sinh(x)^2", 1.0), ("tan(atan(x))", 2.0), ("−.5e1×x", -10.0),
+        ("asin(1/x)*6/pi", 1.0), ("acos(-1/x)*3/PI", 2.0), ("cosh(x)^2-sinh(x)^2", 1.0), ("tan(atan(x))", 2.0),
+        ("exp(-250*x)^0.002", 0.367_879_4), ("exp(-50*x)/exp(-50*x)", 1.0), ("−.5e1×x", -10.0),
     ];
     for (expression, expected) in cases {
         let found = field(&format!("x'={expression}\ninit x=2"))[0];

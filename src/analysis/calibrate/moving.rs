@@ -136,13 +136,17 @@ impl Motion<'_> {
         if equations.beyond_lanes().is_some() || equations.dynamics.clock.is_some() {
             return false;
         }
-        let states = (0..points).step_by(points / 500 + 1).map(|point| stretch.state(point));
+        let states = || (0..points).step_by(points / 500 + 1).map(|point| stretch.state(point));
         let for_stability =
-            period * solver.adaptive().map_or(0.0, |system| system.fastest_rate(&self.subject.knobs, states));
+            period * solver.adaptive().map_or(0.0, |system| system.fastest_rate(&self.subject.knobs, states()));
         let steps = for_stability.max(2.0 * points as f64 * period / stretch.duration());
         match self.subject.request.play {
             Play::Period => steps <= 2.0 * equal_steps::MOST_STEPS_PER_PERIOD,
-            _ => steps <= MOST_EQUAL_STEPS && steps * solver.shape().work as f64 <= most_work,
+            _ => {
+                steps <= MOST_EQUAL_STEPS
+                    && steps * solver.shape().work as f64 <= most_work
+                    && equations.fits_in_f32(&self.subject.knobs, states())
+            }
         }
     }
 }

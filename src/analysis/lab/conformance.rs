@@ -175,7 +175,8 @@ fn on_every_other_flow_the_amplitude_the_peaks_and_the_portrait_lie_on_the_true_
             continue;
         }
         // The Lab watches for 64 periods. It sees no less than some such stretch shows, and no more than the whole.
-        let stretches = truth.output.windows(64 * 128).step_by(256).map(|stretch| Truth::range(stretch.iter().copied()));
+        let stretches =
+            truth.output.windows(64 * 128).step_by(256).map(|stretch| Truth::range(stretch.iter().copied()));
         let least = -largest(stretches.map(|(low, high)| low - high));
         assert_near(case, "the amplitude", amplitude, (least + swing) / 2.0, (swing - least) / 2.0 + 0.02 * swing);
         let frequency = truth.frequency().unwrap();

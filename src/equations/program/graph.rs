@@ -12,6 +12,8 @@ pub struct Id(pub usize);
 pub enum Unary {
     Negate,
     Abs,
+    /// The same, but never quite zero.
+    Size,
     Sqrt,
     Floor,
     Sin,
@@ -38,6 +40,7 @@ impl Unary {
         match self {
             Self::Negate => -x,
             Self::Abs => x.abs(),
+            Self::Size => x.abs().max(x.constant(L::TINY)),
             Self::Sqrt => x.sqrt(),
             Self::Floor => x.floor(),
             Self::Sin => x.sin(),
@@ -58,7 +61,7 @@ impl Binary {
             Self::Subtract => a - b,
             Self::Multiply => a * b,
             // XPPAUT divides by this instead of by zero, which published neuron models rely on.
-            Self::Divide => a / b.abs().if_less(b.constant(1e-37), b.constant(2.23e-15), b),
+            Self::Divide => a / b.abs().if_less(b.constant(L::TINY), b.constant(2.23e-15), b),
             Self::Min => a.min(b),
             Self::Max => a.max(b),
         }

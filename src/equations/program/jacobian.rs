@@ -86,7 +86,7 @@ fn slope(graph: &mut Graph, function: Unary, x: Id, value: Id) -> Id {
     match function {
         Unary::Negate => graph.constant(-1.0),
         Unary::Floor => graph.constant(0.0),
-        Unary::Abs => graph.call("sign", &[x]),
+        Unary::Abs | Unary::Size => graph.call("sign", &[x]),
         Unary::Exp => value,
         Unary::Ln => graph.binary(Divide, one, x),
         Unary::Sin => graph.unary(Unary::Cos, x),

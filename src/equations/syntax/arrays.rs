@@ -21,7 +21,7 @@ fn brackets(line: &Line) -> impl Iterator<Item = (usize, usize, String)> {
 
 fn range_of(content: &str) -> Option<RangeInclusive<i32>> {
     let (first, last) = content.split_once("..")?;
-    Some(first.parse().ok()?..=last.parse().ok()?)
+    Some(first.parse().ok()?..=last.trim_start_matches('.').parse().ok()?)
 }
 
 fn range_in(line: &Line) -> Option<RangeInclusive<i32>> {

@@ -1,7 +1,7 @@
 //! Lines that begin with a keyword.
 
 use super::expression::{self, Expression};
-use super::lines::{Line, find, first_field, text};
+use super::lines::{Line, find, first_field, split_while, text, trimmed};
 use super::reader::{Command, Reader, unsupported};
 use super::statements::{Crossing, Event, Grid, Named, Table};
 use super::tokens::Token;
@@ -118,7 +118,7 @@ impl Reader {
     /// `global SIGN CONDITION {x=…;y=…}`. The condition may be in braces too.
     fn event(&mut self, line: &Line, at: Position) -> Result<(), Problem> {
         let misshapen = || at.problem("an event is written like “global 1 v-30 {v=c;u=u+d}”");
-        let (sign, rest) = first_field(line);
+        let (sign, rest) = split_while(trimmed(line), |character| !character.is_whitespace() && character != '{');
         let crossing = match number(&text(sign)).ok_or_else(misshapen)? {
             0.0 => Crossing::Either,
             ..0.0 => Crossing::Falling,

@@ -97,14 +97,29 @@ pub fn is_stray(line: &Line) -> bool {
     is_rule || (is_prose && !text(line).contains(['=', '←']))
 }
 
+/// Like “low glucose, r=0.04”: two words, and a comma before the first “=”.
+fn is_prose_with_values(line: &Line) -> bool {
+    let (first, rest) = first_word(line);
+    let (second, rest) = first_word(trimmed(rest));
+    first.len() > 1
+        && second.len() > 1
+        && text(rest).split('=').next().is_some_and(|left| left.contains(',') && !left.contains(['(', '\'']))
+}
+
 pub struct Reader {
     pub statements: Statements,
     digit_names: DigitNames,
 }
 
 pub fn read(lines: &[OwnedLine]) -> Result<Statements, Problem> {
+    let mut statements = Statements::default();
+    for line in lines.iter().filter(|line| arrays::has_range(line) && text(without_comment(line)).contains("...")) {
+        statements
+            .warnings
+            .add(line[0].1, "XPPAUT would misread a range with three dots; Hopf reads it as one with two");
+    }
     let lines = arrays::expand(lines)?;
-    let mut reader = Reader { statements: Statements::default(), digit_names: DigitNames::defined_in(&lines) };
+    let mut reader = Reader { statements, digit_names: DigitNames::defined_in(&lines) };
     let mut is_done = false;
     for line in &lines {
         match trimmed(line) {
@@ -134,13 +149,17 @@ impl Reader {
         if let Some(&(character, at)) = line.iter().find(|(it, _)| it.is_control() && !it.is_whitespace()) {
             return Err(at.problem(format!("the control character U+{:04X} has no meaning here", u32::from(character))));
         }
+        // In the old format a file begins with its number of equations.
+        if self.statements.equations.is_empty() && text(line).trim().parse::<u8>().is_ok() {
+            return Err(at.problem("this is XPPAUT’s old format, which is not supported; write each equation as x'=…"));
+        }
         match command(line) {
             Some((Command::Done, _)) => return Ok(true),
             Some((command, rest)) => match self.command(command, rest, at) {
                 Err(_) if is_stray(line) && !is_keyword(line) => self.pass_over(line, at),
                 result => result?,
             },
-            None if is_stray(line) => self.pass_over(line, at),
+            None if is_stray(line) || is_prose_with_values(line) => self.pass_over(line, at),
             None => self.definition(line, at)?,
         }
         Ok(false)
