@@ -72,7 +72,9 @@ fn arrays_sums_and_tables_are_written_out() {
 
 #[test]
 fn what_xppaut_would_read_otherwise_is_warned_of() {
-    for line in ["par w=2*(1+2)", "f(u, w)=u*w", "rough draft", "par x(0)=3", "global 0 x-1 {x=0}"] {
+    for line in
+        ["par w=2*(1+2)", "f(u, w)=u*w", "rough draft", "par x(0)=3", "par a= 3", "x(0)=1+2", "global 0 x-1 {x=0}"]
+    {
         assert_eq!(solver(&format!("x'=1\n{line}")).equations().warnings.len(), 1, "{line}");
     }
 }

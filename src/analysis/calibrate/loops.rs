@@ -6,6 +6,10 @@ use crate::analysis::tuning::stretch::Stretch;
 pub const HYSTERESIS: f64 = 0.1;
 /// The levels that are tried, as shares of the range. Spikes may ride on a plateau, or fall short of the first.
 const LEVELS: [f64; 5] = [0.5, 0.65, 0.35, 0.8, 0.2];
+/// A burst of fewer spikes than this has no pitch of its own, and is heard as one stroke.
+const FEWEST_WITH_A_PITCH: usize = 6;
+/// Waits that usually differ from the one before by less than this factor change smoothly.
+const SMOOTH: f64 = 1.15;
 /// A wait of this many usual loops is a gap between bursts.
 const GAP: f64 = 3.0;
 
@@ -14,12 +18,14 @@ pub struct Loops {
     pub level: f64,
     pub span: f64,
     pub times: Vec<f64>,
+    /// Rises that followed a loop sooner than this were not counted.
+    pub shortest_wait: f64,
 }
 
 impl Loops {
     pub fn through(stretch: &Stretch, variable: usize, level: f64, hysteresis: f64) -> Self {
         let span = stretch.span(variable);
-        Self { variable, level, span, times: stretch.rises(variable, level, hysteresis * span) }
+        Self { variable, level, span, times: stretch.rises(variable, level, hysteresis * span), shortest_wait: 0.0 }
     }
 
     pub fn through_middle(stretch: &Stretch, variable: usize, hysteresis: f64) -> Self {
@@ -65,5 +71,22 @@ impl Loops {
 
     pub fn come_in_bursts(&self) -> bool {
         self.waits().last().zip(self.usual()).is_some_and(|(longest, usual)| *longest > GAP * usual)
+    }
+
+    pub fn are_smooth(&self) -> bool {
+        let change = |times: &[f64]| ((times[2] - times[1]) / (times[1] - times[0])).ln().abs();
+        2 * self.times.windows(3).filter(|times| change(times) < SMOOTH.ln()).count() + 2 > self.count()
+    }
+
+    /// With each short burst as one loop.
+    pub fn heard(mut self) -> Self {
+        let Some(usual) = self.waits().get(self.count() / 4).copied() else { return self };
+        let bursts: Vec<&[f64]> = self.times.chunk_by(|a, b| b - a < GAP * usual).collect();
+        let longest = bursts.iter().map(|burst| burst[burst.len() - 1] - burst[0]).fold(0.0, f64::max);
+        if bursts.len() > 3 && self.count() < FEWEST_WITH_A_PITCH * bursts.len() {
+            self.times = bursts.iter().map(|burst| burst[0]).collect();
+            self.shortest_wait = (longest + usual).min(0.7 * self.usual().unwrap_or(0.0));
+        }
+        self
     }
 }

@@ -11,9 +11,10 @@ use crate::analysis::tuning::survey::{Effort, Fate, survey};
 use crate::solver::{Solver, Stepping};
 use crate::systems::Play;
 
-/// A cycle is too long to be one period beyond this many of its quickest loops, and too dear below this note.
-const MOST_LOOPS_IN_A_PERIOD: f64 = 16.0;
-const LEAST_TOP_HERTZ: f64 = 1000.0;
+/// A cycle is too long to be one period beyond this many loops, and too dear below this note unless it has only a few.
+const MOST_LOOPS_IN_A_PERIOD: usize = 12;
+const LEAST_TOP_HERTZ: f64 = 600.0;
+const A_FEW_LOOPS: usize = 6;
 /// Even where the whole period is asked for.
 const LOWEST_TOP_HERTZ: f64 = 60.0;
 /// Loops of full size whose waits differ by less than this factor are heard one by one.
@@ -44,9 +45,15 @@ pub fn calibrate(subject: &Subject, scouting: &Scouting) -> Result<Option<Calibr
     let work_per_loop = scouting.work as f64 / 2.0 / loops.count() as f64;
     let motion = Motion { subject, scouting, loop_time, stepping: own_steps::stepping(loop_time, work_per_loop) };
 
+    // However long bursts repeat, they will not be one period.
+    let longest_burst = loops.times.chunk_by(|a, b| b - a < 3.0 * loop_time).map(<[f64]>::len).max().unwrap_or(0);
+    if subject.request.play != Play::Period && loops.come_in_bursts() && longest_burst > 2 * MOST_LOOPS_IN_A_PERIOD {
+        return motion.irregular(own_steps::start_near(&late, loops.times[0]));
+    }
     let solver = subject.solver(Some(motion.stepping));
     let most_steps = (subject.work() / scouting.work_per_step()) as usize;
-    let effort = Effort { tolerance: motion.stepping.tolerance, most_steps: most_steps.max(4000), ..Effort::EXACT };
+    let effort =
+        Effort { tolerance: motion.stepping.tolerance, loops: 150, most_steps: most_steps.max(4000), ..Effort::EXACT };
     let (fate, path) = survey(&solver, &subject.knobs, late.last_state(), effort);
     subject.progress.check()?;
     match fate {
@@ -76,12 +83,15 @@ impl Motion<'_> {
             .mean()
             .filter(|_| full_size.unevenness() < EVEN)
             .map_or(1, |mean| (period / mean).round() as usize);
-        let highest = take.highest_hertz(period);
+        let (highest, count) =
+            (take.highest_hertz(period), (loops.count() as f64 * period / take.stretch.duration()).round() as usize);
         let manner = match play {
             _ if quickest > 0.9 * period => Manner::Cycle,
             Play::Period if highest >= LOWEST_TOP_HERTZ => Manner::Cycle,
             _ if like_loops > 1 => Manner::Loops(like_loops),
-            Play::Auto if period <= MOST_LOOPS_IN_A_PERIOD * quickest && highest >= LEAST_TOP_HERTZ => Manner::Cycle,
+            Play::Auto if count <= A_FEW_LOOPS || (count <= MOST_LOOPS_IN_A_PERIOD && highest >= LEAST_TOP_HERTZ) => {
+                Manner::Cycle
+            }
             _ => Manner::Fastest,
         };
         if manner == Manner::Cycle
@@ -121,12 +131,12 @@ impl Motion<'_> {
         {
             return Ok(Some(calibration));
         }
-        let take = self.noisy_take(state)?;
-        if subject.heard_loops(&take.stretch).count() > 3 {
+        let (take, variable) = (self.noisy_take(state)?, subject.heard_loops(&late).variable);
+        if subject.heard_loops(&take.stretch).count() > 3 && take.stretch.span(variable) > 0.5 * late.span(variable) {
             return Ok(followed(subject, &take));
         }
         // That fell in a long gap. The scout has seen more.
-        let burst = late.state_near(subject.heard_loops(&late).times[0]);
+        let burst = own_steps::start_near(&late, subject.heard_loops(&late).times[0]);
         Ok(followed(subject, &self.noisy_take(burst)?))
     }
 
@@ -139,7 +149,10 @@ impl Motion<'_> {
         let states = || (0..points).step_by(points / 500 + 1).map(|point| stretch.state(point));
         let for_stability =
             period * solver.adaptive().map_or(0.0, |system| system.fastest_rate(&self.subject.knobs, states()));
-        let steps = for_stability.max(2.0 * points as f64 * period / stretch.duration());
+        let mut lengths: Vec<f64> = stretch.times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        lengths.sort_by(f64::total_cmp);
+        // Equal steps must all be as short as the shorter ones here.
+        let steps = for_stability.max(period / lengths[lengths.len() / 4]);
         match self.subject.request.play {
             Play::Period => steps <= 2.0 * equal_steps::MOST_STEPS_PER_PERIOD,
             _ => {
@@ -153,7 +166,7 @@ impl Motion<'_> {
 
 /// Nothing if the take has no loops to follow.
 pub fn followed(subject: &Subject, take: &Take) -> Option<Calibration> {
-    let loops = subject.heard_loops(&take.stretch);
+    let loops = subject.heard_loops(&take.stretch).heard();
     let (manner, period) =
         if loops.come_in_bursts() { (Manner::Fastest, loops.usual()?) } else { (Manner::Followed, loops.mean()?) };
     Some(take.calibration(subject, manner, period, &loops))

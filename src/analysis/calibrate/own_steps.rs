@@ -3,7 +3,7 @@
 use super::loops::{HYSTERESIS, Loops};
 use super::subject::{SCOUTING_TOLERANCE, Subject};
 use super::{Calibration, Unplayable};
-use crate::analysis::tuning::fit::{Fit, Manner};
+use crate::analysis::tuning::fit::{Fit, Manner, Rhythm};
 use crate::analysis::tuning::path::Path;
 use crate::analysis::tuning::stretch::Stretch;
 use crate::analysis::tuning::{PHASES, Scale, Table};
@@ -12,7 +12,7 @@ use crate::solver::{Orbit, Stepping, WORK_PER_SECOND, noise_step};
 /// Such steps do not blow up by themselves, so only a state that is out of all reason has run away.
 pub const BOUND: f32 = 1e12;
 /// So that a knob is heard at once, and a faint ringing keeps its shape.
-const LEAST_STEPS_PER_LOOP: f64 = 12.0;
+const LEAST_STEPS_PER_LOOP: f64 = 8.0;
 /// Tolerances, each with the highest note that it must still afford. The last is taken whatever it costs.
 const TOLERANCES: [(f64, f64); 4] = [(1e-8, 8000.0), (1e-7, 4200.0), (1e-6, 2000.0), (1e-5, 600.0)];
 const LOOSEST_TOLERANCE: f64 = 1e-4;
@@ -103,6 +103,10 @@ impl Take {
                 Manner::Cycle => through_middle.map_or(1.0, |mean| (period / mean).round().max(1.0)) as f32,
                 _ => 1.0,
             },
+            rhythm: is_followed.then(|| Rhythm {
+                is_smooth: loops.are_smooth(),
+                shortest_wait: (loops.shortest_wait / period) as f32,
+            }),
             highest_hertz: self.highest_hertz(period) as f32,
             ..subject.fit(manner, loops.variable)
         };

@@ -189,7 +189,7 @@ impl Run {
         let (mut subject, loops) = (subject.clone(), Loops::of(&self.stretch, self.variable));
         let is_one_period =
             loops.count() <= MOST_LOOPS_IN_A_PERIOD && self.work() * LEAST_TOP_HERTZ <= crate::solver::WORK_PER_SECOND;
-        let inner = loops.usual().filter(|_| !is_one_period && loops.count() > 2);
+        let inner = loops.usual().filter(|_| !is_one_period && loops.count() > MOST_LOOPS_IN_A_PERIOD / 2);
         let duration = match (subject.request.play, loops.times.get(MOST_LOOPS_IN_A_PERIOD / 4)) {
             (Play::Restarted, Some(&time)) if inner.is_some() => time,
             _ => self.stretch.duration(),

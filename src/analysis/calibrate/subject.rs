@@ -13,9 +13,9 @@ use crate::systems::Play;
 use crate::workers::{Cancelled, Progress};
 
 /// What each stage may spend on a system of up to ten variables, in plain operations: a fifth of a second or so.
-const WORK: u64 = 120_000_000;
+const WORK: u64 = 70_000_000;
 /// A larger system gets more in proportion, up to this many times as much.
-const MOST_WORK: u64 = 10;
+const MOST_WORK: u64 = 9;
 pub const SCOUTING_TOLERANCE: f64 = 1e-6;
 /// A start that is, or leads to, a fixed point says nothing of whether that is stable. It is moved by this share.
 const NUDGE: f64 = 1e-3;
@@ -66,6 +66,7 @@ impl<'a> Subject<'a> {
             held_at: self.held_at,
             loop_variable,
             loops: 0.0,
+            rhythm: None,
             highest_hertz: f32::MAX,
             has_capped_steps: false,
             telling: Vec::new(),

@@ -25,6 +25,15 @@ pub enum Manner {
     Repeated,
 }
 
+/// How the loops come, of a system that has steps of its own and no period to go by.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Rhythm {
+    /// Whether each wait is much like the last, so that steering can keep up with them.
+    pub is_smooth: bool,
+    /// A rise that comes sooner than this share of a loop is part of the last.
+    pub shortest_wait: f32,
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fit {
     pub manner: Manner,
@@ -40,6 +49,7 @@ pub struct Fit {
     pub loop_variable: usize,
     /// How often the loop variable rises through its middle in one period of the key. Without any it cannot be steered.
     pub loops: f32,
+    pub rhythm: Option<Rhythm>,
     /// Above this a note costs too much, and is played in a lower octave.
     pub highest_hertz: f32,
     /// The search for an equal step stopped at its limit.
@@ -57,7 +67,7 @@ impl Manner {
             Self::Cycle => "it cycles, and its period is tuned to the key".into(),
             Self::Loops(count) => format!("its cycle is {count} like loops, and each of them is tuned to the key"),
             Self::Followed => "it never repeats, and its loops are steered to the key".into(),
-            Self::Fastest => "its fastest oscillation is steered to the key, so that its bursts become a rhythm".into(),
+            Self::Fastest => "its fastest oscillation is steered to the key, and its bursts become a rhythm, with long gaps hurried over".into(),
             Self::Struck => "it rings and then rests, so each note strikes it".into(),
             Self::Restarted => "it does one thing and stops, so it is restarted in every period of the key".into(),
             Self::Repeated => "it oscillates for a while, steered to the key, and is then restarted".into(),

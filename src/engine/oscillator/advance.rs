@@ -51,7 +51,7 @@ impl Oscillator {
         {
             batch = low;
         }
-        let counts_loops = batch.iter().any(|copy| copy.pace.follows);
+        let counts_loops = batch.iter().any(|copy| copy.pace.aim.is_some());
         let keep_trail = self.is_watched || self.setup.switches.sonified || counts_loops;
         Some(Batch {
             groups: first..first + batch.len(),
@@ -144,8 +144,8 @@ impl Oscillator {
         for (output, signal) in signals.iter_mut().enumerate() {
             level.normalise(&bank.output(output)[frames.clone()], column, frames.start, &mut signal[frames.clone()]);
         }
-        if pace.follows {
-            pace.follower.listen(trail(model.loop_variable), column, &pace.aim);
+        if let Some(aim) = &pace.aim {
+            pace.follower.listen(trail(model.loop_variable), column, aim);
         }
         if self.setup.switches.sonified
             && let Some(angle) = model.shape().first_angle()

@@ -1,47 +1,67 @@
 //! Holopainen's adaptive tuning: counts a system's loops, and steers its time scale until they
 //! come as often as the key says.
 
-use std::f64::consts::LN_2;
+use std::f32::consts::LN_2;
 
 use crate::dsp::{Lane, Pack, Tile};
 
-/// The change of rate for each loop that the count is behind. More would wobble with the chaos.
-const GAIN: f64 = 0.06;
-/// How far steering may go either way, in octaves: for chaos, and for knobs that have left their calibration.
-const OCTAVES: f64 = 1.0;
-const OCTAVES_ASTRAY: f64 = 4.0;
-/// A cycle has no chaos to wobble with, and is steered this much harder.
-const HASTE_ASTRAY: f32 = 5.0;
 /// The share of a wave's range that is forgotten in each cycle, so that its middle is found again when it moves.
 const FORGETTING: f64 = 0.08;
 const HYSTERESIS_ASTRAY: f64 = 0.1;
-/// A longer wait between loops is rest, and says nothing about the rate.
-const LONGEST_WAIT: f32 = 6.0;
-const LONGEST_WAIT_ASTRAY: f32 = 24.0;
+/// So long that no loop before it counts.
+const NEVER_LOOPED: f32 = 1e4;
+/// After this many loops have failed to come, each further one adds as much again to the speed of time, up to a limit.
+const LONGEST_UNHURRIED: f64 = 6.0;
+const MOST_HURRY: f64 = 24.0;
+/// A gap of this many of the key's cycles, hurried as it is, is taken for the end.
+const LONGEST_GAP: f32 = 48.0;
 
-/// A burst ends in a few slow loops, which must not outweigh the many that set its pitch.
-const MOST_LATENESS_IN_BURSTS: f32 = 0.08;
+/// How hard a lane is steered.
+#[derive(Clone, Copy)]
+pub struct Grip {
+    /// The change of rate for each loop that the count is behind.
+    gain: f32,
+    /// How far it may go either way.
+    octaves: f32,
+    /// A longer wait between loops is rest, and says nothing about the rate.
+    longest_wait: f32,
+    /// No wait counts as later than this.
+    most_lateness: f32,
+    /// Whether the rate starts afresh after a rest.
+    forgets: bool,
+}
+
+impl Grip {
+    /// More would wobble with the chaos.
+    pub const GENTLE: Self = Self { gain: 0.06, octaves: 1.0, longest_wait: 6.0, most_lateness: 5.0, forgets: false };
+    /// For loops that quicken or slow one by one, as in a burst.
+    pub const TIGHT: Self = Self { gain: 0.7, octaves: 2.0, longest_wait: 3.0, most_lateness: 0.6, forgets: true };
+    /// For a cycle whose knobs are not where it was measured.
+    const ASTRAY: Self = Self { gain: 0.3, octaves: 4.0, longest_wait: 24.0, most_lateness: 1.0, forgets: false };
+}
 
 /// What counts as a loop, and how often one should come.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Aim {
     /// The level that a loop rises through, and how far below that it must have been.
     pub level: Pack,
     pub hysteresis: Pack,
     pub loops_per_frame: Pack,
+    /// A rise that comes sooner than this share of a loop is part of the last.
+    pub shortest_wait: f32,
+    pub grip: Grip,
     /// Flags the lanes whose knobs are not where they were measured, so that their level is not known either.
     pub astray: Pack,
-    /// Whether the loops come in bursts.
-    pub is_bursting: bool,
 }
 
 #[derive(Clone, Copy, Default)]
 pub struct Follower {
-    /// How many loops the system is behind the key. Steering by the sum, and not by the latest
-    /// period, leaves no error in the long run.
-    behind: Pack,
-    /// The loops that should have come since the last that did.
+    /// The logarithm of what the time scale is multiplied by. It follows the sum of the loops' lateness, and not the
+    /// latest period, which leaves no error in the long run.
+    correction: Pack,
+    /// The loops that should have come since the last that did, and the same since the note's start if that is later.
     waited: Pack,
+    gap: Pack,
     armed: Pack,
     last: Pack,
     /// The wave's recent extremes.
@@ -51,8 +71,9 @@ pub struct Follower {
 
 impl Follower {
     pub fn clear(&mut self, lane: usize) {
-        self.behind[lane] = 0.0;
-        self.waited[lane] = LONGEST_WAIT_ASTRAY;
+        self.correction[lane] = 0.0;
+        self.waited[lane] = NEVER_LOOPED;
+        self.gap[lane] = 0.0;
         self.armed[lane] = 0.0;
         self.low[lane] = 1e30;
         self.high[lane] = -1e30;
@@ -61,14 +82,27 @@ impl Follower {
     /// Lanes that are not flagged have nothing to remember, as they will not be listened to.
     #[inline(always)]
     pub fn keep_only(&mut self, following: Pack) {
-        self.behind = self.behind * following;
-        self.waited = following.choose(self.waited, Pack::splat(LONGEST_WAIT_ASTRAY));
+        self.correction = self.correction * following;
+        self.gap = self.gap * following;
+        self.waited = following.choose(self.waited, Pack::splat(NEVER_LOOPED));
     }
 
     /// What the time scale is multiplied by.
     #[inline(always)]
     pub fn trim(&self) -> Pack {
-        (self.behind * GAIN).exp()
+        self.correction.exp()
+    }
+
+    /// What it is multiplied by as well, to get through a long gap between bursts.
+    #[inline(always)]
+    pub fn hurry(&self) -> Pack {
+        (self.gap - (LONGEST_UNHURRIED - 1.0)).limited(1.0, MOST_HURRY)
+    }
+
+    /// Flags the lanes whose loops seem to have ended.
+    #[inline(always)]
+    pub fn given_up(&self) -> Pack {
+        self.gap.if_less(Pack::splat(LONGEST_GAP), Pack::ZERO, Pack::ONE)
     }
 
     #[inline(always)]
@@ -79,26 +113,37 @@ impl Follower {
         }
         let level = astray.choose((self.low + self.high) * 0.5, aim.level);
         let low = level - astray.choose((self.high - self.low) * HYSTERESIS_ASTRAY, aim.hysteresis);
-        let longest_wait = astray.choose(Pack::splat(LONGEST_WAIT_ASTRAY), Pack::splat(LONGEST_WAIT));
-        let most_lateness =
-            astray.choose(Pack::ONE, Pack::splat(if aim.is_bursting { MOST_LATENESS_IN_BURSTS } else { LONGEST_WAIT }));
-        let haste = astray.choose(Pack::splat(HASTE_ASTRAY), Pack::ONE);
         for frame in frames {
             let value = frame.pack(column);
             let rose = value.if_less(level, Pack::ZERO, self.armed);
             self.waited += loops;
             if !rose.is_zero() {
                 // The part of this frame that came after the rise belongs to the next loop.
-                let since = loops * ((value - level) / (value - self.last).max(Pack::splat(1e-30))).limited(0.0, 1.0);
-                let lateness = (self.waited - since - 1.0).min(most_lateness);
-                self.behind += rose.choose(self.waited.if_less(longest_wait, lateness * haste, Pack::ZERO), Pack::ZERO);
-                self.waited = rose.choose(since, self.waited);
+                let share = (value - level) / (value - self.last).max(Pack::splat(1e-30));
+                self.count(rose, loops * share.limited(0.0, 1.0), aim);
             }
             self.armed = value.if_less(low, Pack::ONE, self.armed - rose);
             self.last = value;
         }
-        let most = astray.choose(Pack::splat(OCTAVES_ASTRAY as f32), Pack::splat(OCTAVES as f32)) * (LN_2 / GAIN);
-        self.behind = self.behind.max(-most).min(most);
+        self.gap = loops.mul_add(Pack::splat(frames.len() as f32), self.gap);
+    }
+
+    #[inline(always)]
+    fn count(&mut self, rose: Pack, since: Pack, aim: &Aim) {
+        macro_rules! of_grip {
+            ($field:ident) => {
+                aim.astray.choose(Pack::splat(Grip::ASTRAY.$field), Pack::splat(aim.grip.$field))
+            };
+        }
+        let is_loop = self.waited.if_less(Pack::splat(aim.shortest_wait), Pack::ZERO, rose);
+        let lateness = (self.waited - since - 1.0).min(of_grip!(most_lateness));
+        let most = of_grip!(octaves) * Pack::splat(LN_2);
+        let steered = lateness.mul_add(of_grip!(gain), self.correction).max(-most).min(most);
+        let after_gap = if aim.grip.forgets { aim.astray * self.correction } else { self.correction };
+        self.correction =
+            is_loop.choose(self.waited.if_less(of_grip!(longest_wait), steered, after_gap), self.correction);
+        self.waited = is_loop.choose(since, self.waited);
+        self.gap = is_loop.choose(Pack::ZERO, self.gap);
     }
 
     #[inline(always)]

@@ -1,9 +1,8 @@
 //! How fast one copy's time runs, and how many steps that takes.
 
-use super::follow::{Aim, Follower};
+use super::follow::{Aim, Follower, Grip};
 use super::setup::{Playing, Setup};
 use super::tuner::Scales;
-use crate::analysis::tuning::fit::Manner;
 use crate::dsp::spline::MOST_STEPS;
 use crate::dsp::{Lane, Pack, Ramp};
 use crate::patch::Start;
@@ -39,9 +38,9 @@ pub struct Pace {
     pub longest_step: Pack,
     /// Grows with each fault, so that a lane takes smaller steps than those that failed.
     pub caution: Pack,
-    pub follows: bool,
     pub follower: Follower,
-    pub aim: Aim,
+    /// Nothing while no lane is steered.
+    pub aim: Option<Aim>,
 }
 
 impl Default for Pace {
@@ -55,9 +54,8 @@ impl Default for Pace {
             steps: 1,
             longest_step: Pack::ONE,
             caution: Pack::ONE,
-            follows: false,
             follower: Follower::default(),
-            aim: Aim::default(),
+            aim: None,
         }
     }
 }
@@ -112,21 +110,25 @@ impl Pace {
         // A cycle whose period is not known for these knobs is steered by the period that it shows.
         let loops = model.fit.as_ref().filter(|_| tuning != Tuning::Free).map_or(0.0, |fit| fit.loops);
         let astray = if loops > 0.0 { scales.astray * (Pack::ONE - following) } else { Pack::ZERO };
-        self.follows = !(following + astray).is_zero();
+        let steered = following + astray;
         if model.fit.is_some() {
-            self.follower.keep_only(following + astray);
+            self.follower.keep_only(steered);
         }
-        if !self.follows {
-            return period;
-        }
-        self.aim = Aim {
+        let rhythm = model.fit.as_ref().and_then(|fit| fit.rhythm);
+        self.aim = (!steered.is_zero()).then(|| Aim {
             level: scales.loop_level,
             hysteresis: scales.loop_span * Pack::splat(model.loop_hysteresis),
             loops_per_frame: self.cycles_per_frame * astray.choose(Pack::splat(loops), Pack::ONE),
+            shortest_wait: rhythm.map_or(0.0, |rhythm| rhythm.shortest_wait),
+            grip: if rhythm.is_some_and(|rhythm| rhythm.is_smooth) { Grip::TIGHT } else { Grip::GENTLE },
             astray,
-            is_bursting: model.fit.as_ref().is_some_and(|fit| matches!(fit.manner, Manner::Fastest | Manner::Repeated)),
-        };
-        following.choose(scales.loop_period, period) * (following + astray).choose(self.follower.trim(), Pack::ONE)
+        });
+        if self.aim.is_none() {
+            return period;
+        }
+        let loop_period =
+            if rhythm.is_some() { scales.loop_period * self.follower.hurry() } else { scales.loop_period };
+        following.choose(loop_period, period) * steered.choose(self.follower.trim(), Pack::ONE)
     }
 
     /// The longest step that is safe in this block, given the longest that the knobs allow.

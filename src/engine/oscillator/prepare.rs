@@ -35,6 +35,9 @@ impl Oscillator {
                     if !(playing.fresh + woken).is_zero() || self.pending == Pending::NewOutput {
                         self.begin(group, playing.fresh, woken);
                     }
+                    if self.setup.model.fit.as_ref().is_some_and(|fit| fit.rhythm.is_some()) {
+                        self.revive(group);
+                    }
                     self.prepare_copy(pack, copy, playing, &limits);
                 }
             },

@@ -83,6 +83,18 @@ impl Oscillator {
         }
     }
 
+    /// Typed equations whose loops have ended by themselves go back to where they had some.
+    pub(super) fn revive(&mut self, group: usize) {
+        let (model, pack) = (&*self.setup.model, &self.packs[group / self.setup.copies]);
+        let ended =
+            self.copies[group].pace.follower.given_up() * pack.active * (Pack::ONE - pack.tuners[0].scales.astray);
+        for lane in ended.flagged() {
+            let state = model.tables[0].state(&self.knobs_now(group / self.setup.copies, lane), 0, model.shape());
+            self.bank.place(group, lane, |index, _| state[index]);
+            self.copies[group].pace.follower.clear(lane);
+        }
+    }
+
     /// Throws these variables of every sounding lane to these values.
     pub fn kick(&mut self, places: [(usize, f32); 3]) {
         for group in 0..self.copies.len() {

@@ -65,6 +65,11 @@ impl Reader {
     /// `a=1, b=2 c`, where a bare name is 0. A start may be written `x(0)=`.
     fn values(&mut self, command: Command, line: &Line) -> Result<Vec<Named<Expression>>, Problem> {
         let (mut tokens, mut found) = (self.tokens(line)?, Vec::new());
+        let is_lopsided =
+            |three: &&Line| !three[0].0.is_whitespace() && three[1].0 == '=' && three[2].0.is_whitespace();
+        if let Some(three) = line.windows(3).find(is_lopsided) {
+            self.statements.warnings.add(three[1].1, "XPPAUT would take a value after “= ” for 0; Hopf reads it");
+        }
         loop {
             while tokens.accept(&[","]).is_some() {}
             if tokens.is_finished() {

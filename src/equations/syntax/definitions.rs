@@ -76,6 +76,11 @@ impl Reader {
                 statements.shown.push(written.trim().to_owned());
             }
             Kind::Start => {
+                if !defined.value.is_plain_number() {
+                    statements
+                        .warnings
+                        .add(at, "XPPAUT would start from a plain number only; Hopf works out the formula");
+                }
                 statements.pasts.push(defined.clone());
                 statements.starts.push(defined);
             }
