@@ -179,8 +179,11 @@ fn on_every_other_flow_the_amplitude_the_peaks_and_the_portrait_lie_on_the_true_
             truth.output.windows(64 * 128).step_by(256).map(|stretch| Truth::range(stretch.iter().copied()));
         let least = -largest(stretches.map(|(low, high)| low - high));
         assert_near(case, "the amplitude", amplitude, (least + swing) / 2.0, (swing - least) / 2.0 + 0.02 * swing);
-        let frequency = truth.frequency().unwrap();
-        assert_near(case, "the frequency", probe().measure(Measure::Frequency), frequency, 0.15 * frequency);
+        let rates =
+            truth.output.windows(64 * 128).step_by(256).filter_map(|stretch| wave::rises_per_sample(stretch, 0.0));
+        let (slowest, fastest) = Truth::range(rates.map(|rate| TAU * rate / truth.interval));
+        let frequency = (slowest + fastest) / 2.0;
+        assert_near(case, "the frequency", probe().measure(Measure::Frequency), frequency, fastest - 0.97 * frequency);
         assert!(probe().peaks().iter().all(|&peak| (low..high + 0.01 * swing).contains(&peak.into())), "{case}");
         if system.about().variables.len() <= 4 {
             // A portrait may begin at the start, where a system that rings away is largest.
