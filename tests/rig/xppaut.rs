@@ -80,3 +80,22 @@ done
 ";
     assert_agreement(model, "60", "1");
 }
+
+#[test]
+#[ignore = "needs XPPAUT; run scripts/test"]
+fn arrays_tables_and_events_agree_with_xppaut() {
+    let model = r"% Three leaky cells that kick each other when they fire
+par kick=0.05
+table drive % 5 0 4 1.2+t*t/20
+%[1..3]
+v[j]'=drive([j]+mean)-v[j]
+v[j](0)=0.[j]
+global 1 v[j]-1 {v[j]=0;last=[j]+v[j]}
+%
+last'=-last
+mean=kick*sum(0,2)of(shift(v1,i'))
+@ meth=rungekutta, total=10, dt=0.0001, nout=5000
+done
+";
+    assert_agreement(model, "10", "0.5");
+}

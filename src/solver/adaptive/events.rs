@@ -10,6 +10,8 @@ const HALVINGS: usize = 34;
 const HURRIED: f64 = 1e-8;
 const MOST_HURRIED: u32 = 3;
 
+const STEPS_BETWEEN: f64 = 8.0;
+
 #[derive(Clone, Copy, Default)]
 struct Watch {
     /// The condition at the step's start.
@@ -17,6 +19,7 @@ struct Watch {
     is_due: bool,
     has_fired: bool,
     last_time: f64,
+    last_wait: f64,
     longest_wait: f64,
     hurried: u32,
 }
@@ -48,6 +51,12 @@ impl Events {
 
     pub fn have_piled_up(&self) -> bool {
         self.0.iter().any(|watch| watch.hurried > MOST_HURRIED)
+    }
+
+    /// While an event may be on its way again, steps stay short against its last wait. A parabola, for one, has no error to keep them so.
+    pub fn longest_step(&self, time: f64) -> f64 {
+        let is_expected = |watch: &&Watch| time - watch.last_time < watch.last_wait;
+        self.0.iter().filter(is_expected).map(|watch| watch.last_wait / STEPS_BETWEEN).fold(f64::INFINITY, f64::min)
     }
 
     /// Takes the conditions at `room.trial` as those that a step starts from.
@@ -121,6 +130,7 @@ impl Watch {
     fn fire(&mut self, time: f64) -> f64 {
         let wait = time - std::mem::replace(&mut self.last_time, time);
         self.has_fired = true;
+        self.last_wait = wait;
         self.longest_wait = self.longest_wait.max(wait);
         self.hurried = if wait <= HURRIED * self.longest_wait { self.hurried + 1 } else { 0 };
         wait

@@ -199,7 +199,7 @@ impl Stepper {
         // Late in a run, pulses are taken to be wider in proportion.
         let pulse = system.dynamics.clock.map(|clock| system.shortest_pulse.max(self.state[clock].abs() / 64.0));
         let noise = system.stepping.noise_hold.map(|_| self.until_noise);
-        turning.chain(pulse).chain(noise).fold(f64::INFINITY, f64::min)
+        turning.chain(pulse).chain(noise).fold(self.events.longest_step(self.time), f64::min)
     }
 
     /// Tries until a step is good, and leaves it in `room.trial` and the curves. With the switch that it ends at, if any.
