@@ -267,7 +267,7 @@ fn mathematics_is_shown_as_it_was_understood_and_an_unknown_name_becomes_a_knob(
     player.until(|window| window.workbench.model(0).is_some());
     player.wait();
     assert!(player.ui.query_by_label("Osc 1 mu").is_some());
-    assert!(player.ui.query_by_label_contains("x_dot' = -mu*(x^2 - 1)*x_dot - x").is_some());
+    assert!(player.ui.query_by_label_contains("x_dot - x\npar mu = 1").is_some());
 }
 
 #[test]

@@ -62,7 +62,7 @@ fn arrays_sums_and_tables_are_written_out() {
         ("table r % 9 0 8 ran(1)\nx'=r(3)-r(3)+heav(r(4))", &[1.0]),
         (
             "% a note\nrough draft\n-----\no old.opt\npar 2k=4, far=inf, w=2k*(1+2)\n3x'=w*heav(far)+3x\ninit 3x(0)=1",
-            &[25.0],
+            &[13.0],
         ),
     ];
     for (text, expected) in cases {
@@ -72,9 +72,16 @@ fn arrays_sums_and_tables_are_written_out() {
 
 #[test]
 fn what_xppaut_would_read_otherwise_is_warned_of() {
-    for line in
-        ["par w=2*(1+2)", "f(u, w)=u*w", "rough draft", "par x(0)=3", "par a= 3", "x(0)=1+2", "global 0 x-1 {x=0}"]
-    {
+    for line in [
+        "par w=2*(1+2)",
+        "f(u, w)=u*w",
+        "rough draft",
+        "par x(0)=3",
+        "par a= 3",
+        "x(0)=1+2",
+        "x(0) = -1",
+        "global 0 x-1 {x=0}",
+    ] {
         assert_eq!(solver(&format!("x'=1\n{line}")).equations().warnings.len(), 1, "{line}");
     }
 }

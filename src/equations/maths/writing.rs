@@ -125,6 +125,7 @@ impl Writer<'_> {
         }
         let role = clause.left[0].word().and_then(|word| self.vocabulary.role(word));
         match (&clause.left[..], role) {
+            ([name], _) if matches!(clause.keyword, Keyword::Parameter | Keyword::Number) => self.value(clause, name),
             ([name], Some(Role::Value)) => self.value(clause, name),
             ([name, arguments], Some(Role::Function)) => self.function(clause, name, arguments),
             ([name], Some(Role::Iterated)) if clause.is_update => self.next_value(clause, name),
@@ -151,8 +152,13 @@ impl Writer<'_> {
         match &clause.left[0].kind {
             Kind::Marked(word, mark) if is_named => Some(self.marked(&greek::spelled(word), *mark)),
             Kind::Word(_) if is_named => Some(self.name_of(&clause.left[0])),
-            Kind::Word(word) if clause.left.len() == 1 && !clause.is_update && is_number(&clause.right) => {
-                let is_unused = !self.used.contains(&self.name_of(&clause.left[0])) && clause.keyword == Keyword::None;
+            Kind::Word(word)
+                if clause.left.len() == 1
+                    && clause.keyword == Keyword::None
+                    && !clause.is_update
+                    && is_number(&clause.right) =>
+            {
+                let is_unused = !self.used.contains(&self.name_of(&clause.left[0]));
                 let variable = word
                     .strip_suffix('0')
                     .filter(|_| is_unused)

@@ -76,10 +76,10 @@ impl Reader {
                 statements.shown.push(written.trim().to_owned());
             }
             Kind::Start => {
-                if !defined.value.is_plain_number() {
+                if !defined.value.is_plain_number() || written.contains("= -") {
                     statements
                         .warnings
-                        .add(at, "XPPAUT would start from a plain number only; Hopf works out the formula");
+                        .add(at, "XPPAUT would misread a start that is a formula, or has a space before its minus");
                 }
                 statements.pasts.push(defined.clone());
                 statements.starts.push(defined);
