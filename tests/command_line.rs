@@ -70,7 +70,7 @@ fn rate_depth_and_channels_are_as_asked() {
 #[test]
 fn a_failed_command_names_the_cause_and_leaves_the_old_file_as_it_was() {
     let folder = Folder::new();
-    let files = [("out.wav", "old"), ("text.mid", "hello"), ("rest.ode", "x'=-x"), ("bad.scl", "x\n2\n3/2")];
+    let files = [("out.wav", "old"), ("text.mid", "hello"), ("away.ode", "x'=1+x^2"), ("bad.scl", "x\n2\n3/2")];
     files.iter().for_each(|(name, text)| std::fs::write(folder.path(name), text).unwrap());
     let cases = [
         ("render text.mid", 1, "text.mid: it is not a MIDI file"),
@@ -78,7 +78,7 @@ fn a_failed_command_names_the_cause_and_leaves_the_old_file_as_it_was() {
         ("render --note 60 --set osc1.param.nu=1", 1, "van der Pol has mu"),
         ("render --note 60 --scale bad.scl", 1, "bad.scl: line 2"),
         ("render --note 60 --seconds 1e6", 1, "will not fit"),
-        ("tone rest.ode --freq 220 --seconds 1", 1, "comes to rest"),
+        ("tone away.ode --freq 220 --seconds 1", 1, "runs away: x"),
         ("tone van-der-pol --freq 220 --seconds 1 --set mu=99", 1, "outside the range 0 to 30"),
         ("tone van-der-pol --freq nan --seconds 1", 2, "not a number"),
         ("render", 2, "required"),

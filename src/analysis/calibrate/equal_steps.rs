@@ -28,7 +28,9 @@ const PATIENCE: u64 = 200;
 pub fn calibrate(subject: &Subject) -> Result<Option<Calibration>, Cancelled> {
     let solver = subject.solver(None);
     let start = &solver.about().starts[0];
-    let (fate, mut path) = survey(&solver, &subject.knobs, start, Effort::EXACT);
+    let affordable = if subject.request.play == Play::Period { u64::MAX } else { subject.work() / solver.shape().work };
+    let effort = Effort { most_steps: affordable.min(Effort::EXACT.most_steps as u64) as usize, ..Effort::EXACT };
+    let (fate, mut path) = survey(&solver, &subject.knobs, start, effort);
     let (survey_work, survey_steps) = (path.work(), path.steps);
     let (time, loops) = match fate {
         Fate::Runaway | Fate::TooStiff => return Ok(None),

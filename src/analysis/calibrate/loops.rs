@@ -10,6 +10,7 @@ const LEVELS: [f64; 5] = [0.5, 0.65, 0.35, 0.8, 0.2];
 const FEWEST_WITH_A_PITCH: usize = 6;
 /// Waits that usually differ from the one before by less than this factor change smoothly.
 const SMOOTH: f64 = 1.15;
+const DRIFTING: f64 = 1.01;
 /// A wait of this many usual loops is a gap between bursts.
 const GAP: f64 = 3.0;
 
@@ -74,8 +75,17 @@ impl Loops {
     }
 
     pub fn are_smooth(&self) -> bool {
+        self.usually_change_by_less_than(SMOOTH)
+    }
+
+    /// Whether they are those of a cycle that something slow is changing, and not of chaos.
+    pub fn drift(&self) -> bool {
+        self.usually_change_by_less_than(DRIFTING)
+    }
+
+    fn usually_change_by_less_than(&self, factor: f64) -> bool {
         let change = |times: &[f64]| ((times[2] - times[1]) / (times[1] - times[0])).ln().abs();
-        2 * self.times.windows(3).filter(|times| change(times) < SMOOTH.ln()).count() + 2 > self.count()
+        2 * self.times.windows(3).filter(|times| change(times) < factor.ln()).count() + 2 > self.count()
     }
 
     /// With each short burst as one loop.

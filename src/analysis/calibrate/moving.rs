@@ -124,19 +124,20 @@ impl Motion<'_> {
 
     fn irregular(&self, state: &[f64]) -> Result<Option<Calibration>, Unplayable> {
         let (subject, late) = (self.subject, self.scouting.record.later_half());
-        let is_even = subject.request.play == Play::Period || !subject.heard_loops(&late).come_in_bursts();
+        let loops = subject.heard_loops(&late);
+        let is_even = subject.request.play == Play::Period || !(loops.come_in_bursts() || loops.drift());
         if is_even
             && self.suits_equal_steps(&late, self.loop_time, MOST_CHAOS_WORK)
             && let Some(calibration) = equal_steps::calibrate(subject)?
         {
             return Ok(Some(calibration));
         }
-        let (take, variable) = (self.noisy_take(state)?, subject.heard_loops(&late).variable);
+        let (take, variable) = (self.noisy_take(state)?, loops.variable);
         if subject.heard_loops(&take.stretch).count() > 3 && take.stretch.span(variable) > 0.5 * late.span(variable) {
             return Ok(followed(subject, &take));
         }
         // That fell in a long gap. The scout has seen more.
-        let burst = own_steps::start_near(&late, subject.heard_loops(&late).times[0]);
+        let burst = own_steps::start_near(&late, loops.times[0]);
         Ok(followed(subject, &self.noisy_take(burst)?))
     }
 

@@ -8,6 +8,7 @@ use crate::dsp::{Lane, Pack, Tile};
 /// The share of a wave's range that is forgotten in each cycle, so that its middle is found again when it moves.
 const FORGETTING: f64 = 0.08;
 const HYSTERESIS_ASTRAY: f64 = 0.1;
+const MOST_TREND: f64 = 0.15;
 /// So long that no loop before it counts.
 const NEVER_LOOPED: f32 = 1e4;
 /// After this many loops have failed to come, each further one adds as much again to the speed of time, up to a limit.
@@ -21,6 +22,8 @@ const LONGEST_GAP: f32 = 48.0;
 pub struct Grip {
     /// The change of rate for each loop that the count is behind.
     gain: f32,
+    /// The same for the trend, which is added at every loop, and so keeps up with a steady change.
+    trend_gain: f32,
     /// How far it may go either way.
     octaves: f32,
     /// A longer wait between loops is rest, and says nothing about the rate.
@@ -33,11 +36,14 @@ pub struct Grip {
 
 impl Grip {
     /// More would wobble with the chaos.
-    pub const GENTLE: Self = Self { gain: 0.06, octaves: 1.0, longest_wait: 6.0, most_lateness: 5.0, forgets: false };
+    pub const GENTLE: Self =
+        Self { gain: 0.06, trend_gain: 0.0, octaves: 1.0, longest_wait: 6.0, most_lateness: 5.0, forgets: false };
     /// For loops that quicken or slow one by one, as in a burst.
-    pub const TIGHT: Self = Self { gain: 0.7, octaves: 2.0, longest_wait: 3.0, most_lateness: 0.6, forgets: true };
+    pub const TIGHT: Self =
+        Self { gain: 0.75, trend_gain: 0.25, octaves: 2.0, longest_wait: 3.0, most_lateness: 0.6, forgets: true };
     /// For a cycle whose knobs are not where it was measured.
-    const ASTRAY: Self = Self { gain: 0.3, octaves: 4.0, longest_wait: 24.0, most_lateness: 1.0, forgets: false };
+    const ASTRAY: Self =
+        Self { gain: 0.3, trend_gain: 0.0, octaves: 4.0, longest_wait: 24.0, most_lateness: 1.0, forgets: false };
 }
 
 /// What counts as a loop, and how often one should come.
@@ -59,6 +65,7 @@ pub struct Follower {
     /// The logarithm of what the time scale is multiplied by. It follows the sum of the loops' lateness, and not the
     /// latest period, which leaves no error in the long run.
     correction: Pack,
+    trend: Pack,
     /// The loops that should have come since the last that did, and the same since the note's start if that is later.
     waited: Pack,
     gap: Pack,
@@ -72,6 +79,7 @@ pub struct Follower {
 impl Follower {
     pub fn clear(&mut self, lane: usize) {
         self.correction[lane] = 0.0;
+        self.trend[lane] = 0.0;
         self.waited[lane] = NEVER_LOOPED;
         self.gap[lane] = 0.0;
         self.armed[lane] = 0.0;
@@ -138,7 +146,9 @@ impl Follower {
         let is_loop = self.waited.if_less(Pack::splat(aim.shortest_wait), Pack::ZERO, rose);
         let lateness = (self.waited - since - 1.0).min(of_grip!(most_lateness));
         let most = of_grip!(octaves) * Pack::splat(LN_2);
-        let steered = lateness.mul_add(of_grip!(gain), self.correction).max(-most).min(most);
+        let trend = lateness.mul_add(of_grip!(trend_gain), self.trend).limited(-MOST_TREND, MOST_TREND);
+        self.trend = is_loop.choose(self.waited.if_less(of_grip!(longest_wait), trend, Pack::ZERO), self.trend);
+        let steered = lateness.mul_add(of_grip!(gain), self.correction + trend).max(-most).min(most);
         let after_gap = if aim.grip.forgets { aim.astray * self.correction } else { self.correction };
         self.correction =
             is_loop.choose(self.waited.if_less(of_grip!(longest_wait), steered, after_gap), self.correction);
