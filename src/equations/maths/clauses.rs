@@ -1,10 +1,8 @@
-//! Cuts a text into clauses with one “=” each, however they share lines, and sets aside what needs no translation.
+//! Cuts a line into clauses with one “=” each.
 
-use super::pieces::{self, Kind, Piece};
-use super::{latex, typography};
-use crate::equations::syntax::arrays;
-use crate::equations::syntax::lines::{Line, OwnedLine, first_word, placed, text, trimmed, without_comment};
-use crate::equations::syntax::reader::{Command, command, is_keyword, is_stray};
+use super::pieces::{Kind, Piece};
+use super::vocabulary::function;
+use crate::equations::syntax::lines::OwnedLine;
 use crate::equations::{Position, Problem};
 
 /// Words of prose and of programs that stand before or between clauses.
@@ -30,122 +28,114 @@ pub struct Clause {
 pub enum Part {
     Clause(Clause),
     Output(Vec<Piece>),
+    /// `if v > 30 then v = c, u = u + d`: the comparison, and what is set when it becomes true.
+    Event(Clause, Vec<Clause>),
     /// Of XPPAUT's language already, but for its names.
     Command(OwnedLine),
     Verbatim(OwnedLine),
 }
 
-pub fn split(lines: &[OwnedLine]) -> Result<Vec<Part>, Problem> {
-    let (mut parts, mut is_done) = (Vec::new(), false);
-    let has_arrays = lines.iter().any(|line| arrays::has_range(line));
-    for line in joined(&if has_arrays { arrays::expand(lines)? } else { lines.to_vec() }) {
-        match trimmed(&line) {
-            [] => {}
-            whole @ [('#', _), rest @ ..] => parts.push(match first_word(rest) {
-                (word, rest) if word == "out" => plain(without_comment(rest))
-                    .and_then(|it| pieces::of(&it))
-                    .map_or(Part::Verbatim(whole.to_vec()), Part::Output),
-                (word, _) if word == "range" || word == "angle" => Part::Command(typography::plain(whole)),
-                _ => Part::Verbatim(whole.to_vec()),
-            }),
-            _ if is_done => {}
-            [('/', at), ('/', _), rest @ ..] | [('%' | '"', at), rest @ ..] => {
-                parts.push(Part::Verbatim(placed("# ", *at).chain(trimmed(rest).iter().copied()).collect()))
-            }
-            whole @ [('@', _), ..] => parts.push(Part::Verbatim(whole.to_vec())),
-            line => is_done = statement(without_remark(line), &mut parts)?,
+pub fn of(keyword: Keyword, pieces: Vec<Piece>) -> Result<Vec<Part>, Problem> {
+    let pieces = without_fillers(without_label(pieces)?);
+    match &pieces[..] {
+        [def, _, arguments] if def.word() == Some("def") => {
+            let with_values =
+                between_commas(arguments.group().unwrap_or_default()).filter(|it| it.iter().any(is_equals));
+            with_values.map(|pieces| clause(keyword, pieces).map(Part::Clause)).collect()
         }
+        [word, rest @ ..] if matches!(word.word(), Some("if" | "when" | "If" | "When")) => {
+            Ok(vec![event(rest, word.at)?])
+        }
+        _ => Ok(listed(keyword, &pieces)?.into_iter().map(Part::Clause).collect()),
     }
-    Ok(parts)
 }
 
-fn plain(line: &Line) -> Result<OwnedLine, Problem> {
-    Ok(typography::plain(&latex::printed(line)?))
-}
-
-/// Up to `#` or `//`, or to a `%` that follows a `;`.
-fn without_remark(line: &Line) -> &Line {
-    let begins = |&index: &usize| match line[index..] {
-        [('#', _), ..] | [('/', _), ('/', _), ..] => true,
-        [('%', _), ..] => {
-            line[..index].iter().rfind(|(it, _)| !it.is_whitespace()).is_some_and(|&(last, _)| last == ';')
+/// Without the number that a book prints beside an equation, like (2) or (1.3a).
+fn without_label(mut pieces: Vec<Piece>) -> Result<Vec<Piece>, Problem> {
+    let [.., before, label] = &pieces[..] else { return Ok(pieces) };
+    let is_label = match label.group().unwrap_or_default() {
+        [number] => matches!(number.kind, Kind::Number(_)),
+        [number, letter] => {
+            matches!(number.kind, Kind::Number(_)) && matches!(letter.word(), Some("a" | "b" | "c" | "d"))
         }
         _ => false,
     };
-    &line[..(0..line.len()).find(begins).unwrap_or(line.len())]
+    let may_end = before.is(",")
+        || before.is(";")
+        || before.is("'")
+        || !(before.is_sign() || before.word().and_then(function).is_some());
+    if is_label && may_end && label.is_spaced {
+        if !label.is_far && !before.is_sign() {
+            return Err(label
+                .at
+                .problem("this could be a factor, or the equation’s number; write “*” before it, or leave it out"));
+        }
+        pieces.pop();
+    }
+    Ok(pieces)
 }
 
-/// A line goes on after a sign at its end, and a line that begins with one goes on from the last.
-fn joined(lines: &[OwnedLine]) -> Vec<OwnedLine> {
-    const SIGNS: [char; 5] = ['+', '-', '−', '*', '='];
-    let (mut joined, mut may_go_on, mut must_go_on): (Vec<OwnedLine>, _, _) = (Vec::new(), false, false);
-    for line in lines.iter().map(|line| trimmed(line)) {
-        let code = text(without_remark(line));
-        let is_code = code.contains(char::is_alphanumeric) && !code.starts_with(['%', '"', '@']);
-        match joined.last_mut().filter(|_| is_code && (must_go_on || (may_go_on && code.starts_with(SIGNS)))) {
-            Some(last) => {
-                last.truncate(without_remark(last).len());
-                last.extend(placed(" ", line[0].1).chain(line.iter().copied()));
-            }
-            None => joined.push(line.to_vec()),
-        }
-        may_go_on = is_code;
-        must_go_on = is_code && code.trim_end().ends_with(&SIGNS[..4]);
-    }
-    joined
-}
-
-/// Returns whether the line ends the text.
-fn statement(line: &Line, parts: &mut Vec<Part>) -> Result<bool, Problem> {
-    // Here a single letter may well be a factor, so only the keywords themselves count.
-    let is_listing =
-        |rest: &Line| !matches!(first_word(trimmed(rest)).1.iter().find(|(it, _)| !it.is_whitespace()), Some(('[', _)));
-    let found = command(line).filter(|&(command, rest)| {
-        is_keyword(line)
-            || (first_word(line).0.len() == 1 && command != Command::Auxiliary && is_listing(rest))
-            || first_word(line).0 == "done"
-    });
-    let (keyword, rest) = match found {
-        Some((Command::Done, _)) => return Ok(true),
-        Some((Command::Parameters, rest)) => (Keyword::Parameter, rest),
-        Some((Command::Numbers, rest)) => (Keyword::Number, rest),
-        Some((Command::Starts, rest)) => (Keyword::Start, rest),
-        Some((Command::Auxiliary | Command::PassedOver, _)) => return Ok(false),
-        Some((command, _)) => {
-            parts.push(if command == Command::Table {
-                Part::Verbatim(line.to_vec())
-            } else {
-                Part::Command(typography::plain(line))
-            });
-            return Ok(false);
-        }
-        None => (Keyword::None, line),
-    };
-    let rest = plain(rest)?;
-    let written = text(&rest);
-    if keyword == Keyword::None && is_stray(trimmed(&rest)) && !written.contains(['\'', '→'])
-        || written.trim_end().ends_with(':')
-    {
-        // The reader will warn of it, unless it is only what LaTeX has left.
-        parts.extend(
-            written.contains(char::is_alphanumeric).then(|| Part::Verbatim(line.to_vec())).filter(|_| is_stray(line)),
-        );
-        return Ok(false);
-    }
-    let mut pieces = pieces::of(&rest)?;
-    // “Parameters: a = 1” and “where a = 1”.
+fn without_fillers(mut pieces: Vec<Piece>) -> Vec<Piece> {
     for index in 0..pieces.len() {
         let is_followed_by_a_name = pieces.get(index + 1).is_none_or(|next| next.is_spaced && next.word().is_some());
         if pieces[index].word().is_some_and(|word| FILLERS.contains(&word)) && is_followed_by_a_name {
             pieces[index].kind = Kind::Sign(",");
         }
     }
-    for list in pieces.split(|piece| piece.is(",") || piece.is(";")).filter(|list| !list.is_empty()) {
-        for pieces in one_by_one(list) {
-            parts.push(Part::Clause(clause(keyword, pieces)?));
-        }
+    // Where there is no “=”, as in Mathematica, “==” stands for it.
+    if !pieces.iter().any(is_equals) {
+        pieces.iter_mut().filter(|piece| piece.is("==")).for_each(|piece| piece.kind = Kind::Sign("="));
     }
-    Ok(false)
+    pieces
+}
+
+fn between_commas(pieces: &[Piece]) -> impl Iterator<Item = &[Piece]> {
+    pieces.split(|piece| piece.is(",") || piece.is(";")).filter(|list| !list.is_empty())
+}
+
+/// `a = 1, b = 2`, or `a, b = 1, 2`.
+fn listed(keyword: Keyword, pieces: &[Piece]) -> Result<Vec<Clause>, Problem> {
+    if let [names, values] = pieces.split(is_equals).collect::<Vec<_>>()[..]
+        && between_commas(names).count() > 1
+    {
+        let (names, values): (Vec<_>, Vec<_>) = (between_commas(names).collect(), between_commas(values).collect());
+        if names.len() != values.len() {
+            return Err(pieces[0].at.problem(format!(
+                "there are {} names here, and {} values",
+                names.len(),
+                values.len()
+            )));
+        }
+        let pair = |(left, right): (&[Piece], &[Piece])| Clause {
+            keyword,
+            left: left.to_vec(),
+            right: right.to_vec(),
+            is_update: false,
+            at: left[0].at,
+        };
+        return Ok(names.into_iter().zip(values).map(pair).collect());
+    }
+    between_commas(pieces).flat_map(one_by_one).map(|pieces| clause(keyword, pieces)).collect()
+}
+
+fn event(pieces: &[Piece], at: Position) -> Result<Part, Problem> {
+    let misshapen = || at.problem("an event is written like “if v > 30 then v = c, u = u + d”");
+    let end = pieces.iter().position(|piece| piece.is(",") || piece.word() == Some("then")).ok_or_else(misshapen)?;
+    let comparison = if let [only] = &pieces[..end] { only.group().unwrap_or_default() } else { &pieces[..end] };
+    let sign = comparison
+        .iter()
+        .position(|piece| ["<", ">", "<=", ">="].iter().any(|sign| piece.is(sign)))
+        .ok_or_else(misshapen)?;
+    let (mut left, mut right) = (comparison[..sign].to_vec(), comparison[sign + 1..].to_vec());
+    if comparison[sign].is("<") || comparison[sign].is("<=") {
+        std::mem::swap(&mut left, &mut right);
+    }
+    let rest: Vec<Piece> = pieces[end..].iter().filter(|piece| piece.word() != Some("then")).cloned().collect();
+    let assignments = listed(Keyword::None, &rest)?;
+    if left.is_empty() || right.is_empty() || assignments.is_empty() {
+        return Err(misshapen());
+    }
+    Ok(Part::Event(Clause { keyword: Keyword::None, left, right, is_update: false, at }, assignments))
 }
 
 fn is_equals(piece: &Piece) -> bool {

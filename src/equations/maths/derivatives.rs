@@ -17,6 +17,7 @@ const NAMED: [(&str, &str, usize); 8] = [
 ];
 
 pub fn mark(parts: &mut [Part]) {
+    name_the_elements(parts);
     rewrite_all(parts, &mut |pieces| {
         let mut index = 0;
         while index < pieces.len() {
@@ -37,9 +38,41 @@ fn rewrite_all(parts: &mut [Part], change: &mut impl FnMut(&mut Vec<Piece>)) {
                 [&mut clause.left, &mut clause.right].into_iter().for_each(|side| rewrite(side, change))
             }
             Part::Output(pieces) => rewrite(pieces, change),
+            Part::Event(comparison, assignments) => {
+                let sides =
+                    assignments.iter_mut().chain([comparison]).flat_map(|clause| [&mut clause.left, &mut clause.right]);
+                sides.for_each(|side| rewrite(side, change));
+            }
             _ => {}
         }
     }
+}
+
+/// Where a program fills `du[1]` or `dydt(1)`, those are u1′ and y1′, and `u[2]` is u2.
+fn name_the_elements(parts: &mut [Part]) {
+    let element = |pieces: &[Piece]| match pieces {
+        [name, index, ..] if index.group().is_some() && !index.is_spaced => {
+            Some((name.word()?.to_owned(), index.whole_number()?))
+        }
+        _ => None,
+    };
+    let vector = |word: &str| {
+        Some(word.strip_prefix('d')?.trim_end_matches("dt").trim_end_matches('_').to_owned())
+            .filter(|it| !it.is_empty())
+    };
+    let filled = clauses(parts).filter_map(|clause| element(&clause.left).filter(|&(_, index)| index > 0));
+    let vectors: Vec<String> = filled.filter_map(|(word, _)| vector(&word)).collect();
+    rewrite_all(parts, &mut |pieces| {
+        for place in (0..pieces.len()).rev() {
+            let Some((word, index)) = element(&pieces[place..]) else { continue };
+            pieces[place].kind = match vector(&word).filter(|name| vectors.contains(name)) {
+                Some(name) => Kind::Marked(format!("{name}{index}"), Mark::Derivative(1)),
+                None if vectors.contains(&word) => Kind::Word(format!("{word}{index}")),
+                None => continue,
+            };
+            pieces.remove(place + 1);
+        }
+    });
 }
 
 /// Each of these gives the number of pieces that the derivative is written in, its variable and its order.

@@ -23,8 +23,8 @@ const SIGNS: [(&str, &str); 20] = [
     ("lvert", "|"),
     ("rvert", "|"),
     ("vert", "|"),
-    ("quad", " "),
-    ("qquad", " "),
+    ("quad", "  "),
+    ("qquad", "  "),
     ("leftarrow", "←"),
     ("gets", "←"),
     ("mapsto", "→"),
@@ -34,7 +34,11 @@ const SIGNS: [(&str, &str); 20] = [
 ];
 
 pub fn printed(line: &Line) -> Result<OwnedLine, Problem> {
-    nested(line, 0)
+    if line.iter().any(|&(character, _)| character == '\\') {
+        nested(line, 0)
+    } else {
+        Ok(line.iter().copied().filter(|&(it, _)| it != '$').collect())
+    }
 }
 
 fn nested(mut line: &Line, depth: usize) -> Result<OwnedLine, Problem> {
@@ -43,8 +47,14 @@ fn nested(mut line: &Line, depth: usize) -> Result<OwnedLine, Problem> {
         if depth > MOST_NESTING {
             return Err(at.problem(format!("LaTeX’s braces are nested more than {MOST_NESTING} deep")));
         }
-        line = rest;
+        let whole = std::mem::replace(&mut line, rest);
         match character {
+            // Braces print nothing, but a raised or lowered part still needs them.
+            '{' if !matches!(result.last(), Some(('^' | '_', _))) => {
+                let (inner, after) = argument(whole, *at)?;
+                result.extend(nested(&with_frac_for_over(inner, *at), depth + 1)?);
+                line = after;
+            }
             '\\' => line = command(rest, *at, depth, &mut result)?,
             '$' => {}
             // It lines up the signs of several equations.
@@ -54,6 +64,20 @@ fn nested(mut line: &Line, depth: usize) -> Result<OwnedLine, Problem> {
         }
     }
     Ok(result)
+}
+
+/// `a \over b` as `\frac{a}{b}`, unless it is within further braces.
+fn with_frac_for_over(line: &Line, at: Position) -> OwnedLine {
+    const OVER: &str = "\\over ";
+    let is_outermost =
+        |place: usize| text(&line[..place]).matches('{').count() == text(&line[..place]).matches('}').count();
+    let is_over =
+        |&place: &usize| line[place].0 == '\\' && line[place..].get(..OVER.len()).is_some_and(|it| text(it) == OVER);
+    let Some(place) = (0..line.len()).filter(is_over).take(MOST_NESTING).find(|&place| is_outermost(place)) else {
+        return line.to_vec();
+    };
+    let (top, bottom) = (line[..place].iter().copied(), line[place + OVER.len()..].iter().copied());
+    placed("\\frac{", at).chain(top).chain(placed("}{", at)).chain(bottom).chain(placed("}", at)).collect()
 }
 
 /// What is in braces, or else one command or character; with what follows it.

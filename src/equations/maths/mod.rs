@@ -7,6 +7,7 @@ mod clauses;
 mod derivatives;
 mod greek;
 mod latex;
+mod lines;
 mod pieces;
 mod products;
 mod solving;
@@ -22,7 +23,7 @@ use super::Problem;
 use super::syntax::lines::OwnedLine;
 
 pub fn translate(lines: &[OwnedLine]) -> Result<Vec<OwnedLine>, Problem> {
-    let mut parts = clauses::split(lines)?;
+    let mut parts = lines::split(lines)?;
     derivatives::mark(&mut parts);
     let vocabulary = Vocabulary::of(&mut parts);
     writing::write(&parts, &vocabulary)

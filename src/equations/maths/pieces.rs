@@ -32,14 +32,15 @@ pub enum Kind {
 pub struct Piece {
     pub kind: Kind,
     pub at: Position,
-    /// Whether a space comes before it.
+    /// Whether a space comes before it, and whether that is a wide one.
     pub is_spaced: bool,
+    pub is_far: bool,
 }
 
 impl Piece {
     /// Another piece at the same place.
     pub fn with(&self, kind: Kind) -> Self {
-        Self { kind, at: self.at, is_spaced: false }
+        Self { kind, at: self.at, is_spaced: false, is_far: false }
     }
 
     pub fn is(&self, sign: &str) -> bool {
@@ -91,7 +92,8 @@ pub fn of(mut line: &Line) -> Result<Vec<Piece>, Problem> {
     loop {
         let (space, rest) = split_while(line, char::is_whitespace);
         let Some(&(first, at)) = rest.first() else { break };
-        let piece = |kind| Piece { kind, at, is_spaced: !space.is_empty() };
+        let piece =
+            |kind| Piece { kind, at, is_spaced: !space.is_empty(), is_far: space.len() > 1 || text(space) == "\t" };
         let mut length = 1;
         match first {
             '(' | '[' | '{' if open.len() == MOST_NESTING => {

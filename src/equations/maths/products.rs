@@ -59,7 +59,7 @@ impl Context<'_> {
                         named.push(Piece {
                             kind: self.kind(name, is_base, piece)?,
                             is_spaced: piece.is_spaced && place == 0,
-                            at: piece.at,
+                            ..piece.clone()
                         });
                     }
                 }

@@ -47,6 +47,12 @@ fn derivatives_are_read_however_they_are_written() {
             "d/dt x(t) = y(t)\ndy(t)/dt = 2(1 - x(t)^2) y(t)\n - x(t)\ninit x=1",
             "// a script\ndouble dxdt = y;\ndydt = mu*(1 - x**2)*y - x;  // damping\nconst mu = 2.0;\nx0 = 1;",
             "% MATLAB\nxdot = y;\ny_dot = 2.*(1 - x.^2).*y - x; % damping\nx0 = 1;",
+            "{\\displaystyle {\\frac {d^{2}x}{dt^{2}}}-\\mu (1-x^{2}){dx \\over dt}+x=0,}\nParameters: mu, x(0) = 2, 1",
+            "x' = y    (1a)\ny' = 2(1 - x^2)y - x,  (2)\nx(0) = 1",
+            "x''[t] + x[t] - 2 (1 - x[t]^2) x'[t] == 0, x[0] == 1",
+            "def field(x, y, mu=2):\n    x_dot = y\n    y_dot = mu*(1 - x**2)*y - x\n    return x_dot, y_dot\nx0 = 1",
+            "dydt(1) = y(2);\ndydt(2) = 2*(1-y(1)^2)*y(2)-y(1);\ny1(0) = 1",
+            "du[0] = u[1]\ndu[1] = 2 * (1 - u[0]^2) * u[1] - u[0]\ninit u0=1",
             "dx = y\ndy = 2*(1 - x^2)*y - x\nx[0] = 1",
             "$$\\ddot{x} - \\mu\\left(1 - x^{2}\\right)\\dot x + x = 0$$\n\\mu = 2, \\quad x(0) = 1",
             "\\begin{aligned}\n\\frac{\\mathrm{d}x}{\\mathrm{d}t} &= y, \\\\ \\frac{d y}{d t} &= \\frac{4}{2}(1-x^2)\\,y - x\n\\end{aligned}\nx_{0} = 1",
@@ -121,12 +127,24 @@ fn maps_and_delays_are_read_with_their_indices() {
 }
 
 #[test]
+fn a_reset_is_an_event() {
+    assert_mean(
+        "v'=2-v-u\nu'=-u\nglobal 1 v-1 {v=0.1;u=u+0.2}",
+        &[
+            "v' = 2 - v - u, u' = -u\nif v ≥ 1, then v ← c, u ← u + 2c\nc = 0.1",
+            "v' = 2 - v - u\nu' = -u\nwhen (1 < v) then v = 0.1 and u = u + 0.2",
+        ],
+    );
+}
+
+#[test]
 fn what_is_ambiguous_is_refused_with_the_choices() {
     let cases = [
         ("1/2x", ["…/(2*x)", "(…/2)*x"]),
         ("sin x/2", ["sin(x/2)", "sin(x)/2"]),
         ("sin a x", ["sin(a*x)", "sin(a)*x"]),
         ("e^2x", ["e^(2*x)", "e^(2)*x"]),
+        ("x (2)", ["a factor", "the equation’s number"]),
         ("abx", ["a*bx", "ab*x"]),
     ];
     for (written, choices) in cases {
@@ -173,7 +191,7 @@ proptest! {
     fn no_mathematics_makes_the_reader_panic(words in prop::collection::vec(prop::sample::select(vec![
         "x", "y", "ẋ", "ẍ", "t", "e", "n", "xy", "μ", "d", "dt", "dx", "dxdt", "x0", "'", "=", " = ", "←", "(", ")", "[", "]", "{", "}", "|", "_",
         "²", "₁", "ₙ₊₁", "₋", "[n+1]", "[n-1]", "(t-", "(t)", "(0)", "sin", " mod ", "√", "^", "/", "*", "-", "+", ",", ";", "\n", " ", "2", "0", ".",
-        "\\frac", "\\dot", "\\left", "\\\\", "\\", "&", "//", "%", "#out ", "par ", "init ", "where ", "\u{307}", "[1..2]", "[j]", "global 1 ", "table ",
+        "\\frac", "\\dot", "\\left", "\\\\", "\\", "&", "//", "%", "#out ", "par ", "init ", "where ", "if ", " then ", ">", "==", ":", "\\over ", "def ", "du[1]", "  (1)", "\u{307}", "[1..2]", "[j]", "global 1 ", "table ",
     ]), 0..14)) {
         for text in [words.concat(), format!("ẋ = {}", words.concat()), format!("ẏ = x; μ = 1; ẋ = y\n{}", words.concat()), format!("x[n+1] = {}", words.concat())] {
             match read("test", &text) {

@@ -56,7 +56,25 @@ impl Writer<'_> {
                 self.line("#out ", pieces.first().map_or(Position::START, |first| first.at), &explicit);
             }
             Part::Clause(clause) => self.clause(clause)?,
+            Part::Event(comparison, assignments) => self.event(comparison, assignments)?,
         }
+        Ok(())
+    }
+
+    fn event(&mut self, comparison: &Clause, assignments: &[Clause]) -> Result<(), Problem> {
+        let mut line = OwnedLine::new();
+        let mut add = |before: &str, pieces: &[Piece]| {
+            line.extend(placed(before, comparison.at));
+            self.explicit(pieces, &[]).map(|pieces| self.append(&pieces, &mut line))
+        };
+        add("global 1 ", &comparison.left)?;
+        add(" - (", &comparison.right)?;
+        for (index, assignment) in assignments.iter().enumerate() {
+            add(if index == 0 { ") {" } else { "; " }, &assignment.left)?;
+            add(" = ", &assignment.right)?;
+        }
+        add("}", &[])?;
+        self.lines.push(line);
         Ok(())
     }
 
