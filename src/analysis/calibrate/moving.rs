@@ -125,7 +125,10 @@ impl Motion<'_> {
     fn irregular(&self, state: &[f64]) -> Result<Option<Calibration>, Unplayable> {
         let (subject, late) = (self.subject, self.scouting.record.later_half());
         let loops = subject.heard_loops(&late);
-        let is_even = subject.request.play == Play::Period || !(loops.come_in_bursts() || loops.drift());
+        // What is heard may leave out loops that another variable shows, as Lorenz's x does.
+        let busiest = self.scouting.living.iter().map(|&variable| Loops::of(&late, variable)).max_by_key(Loops::count);
+        let is_even = subject.request.play == Play::Period
+            || busiest.is_some_and(|loops| !loops.come_in_bursts() && !loops.drift());
         if is_even
             && self.suits_equal_steps(&late, self.loop_time, MOST_CHAOS_WORK)
             && let Some(calibration) = equal_steps::calibrate(subject)?

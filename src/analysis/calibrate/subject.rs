@@ -17,6 +17,9 @@ const WORK: u64 = 70_000_000;
 /// A larger system gets more in proportion, up to this many times as much.
 const MOST_WORK: u64 = 9;
 pub const SCOUTING_TOLERANCE: f64 = 1e-6;
+/// What has shrunk to this share of its range is looked at more closely.
+const FAINT: f64 = 0.02;
+const CLOSER_TOLERANCE: f64 = 1e-9;
 /// A start that is, or leads to, a fixed point says nothing of whether that is stable. It is moved by this share.
 const NUDGE: f64 = 1e-3;
 /// A variable whose equations repeat with it is an angle once it has made this many turns.
@@ -81,7 +84,23 @@ impl<'a> Subject<'a> {
     pub fn run(&self, start: &[f64], share_of_work: f64) -> Result<Scouting, Cancelled> {
         let most_work = (self.work() as f64 * share_of_work) as u64;
         let means = Means { tolerance: SCOUTING_TOLERANCE, least_work: most_work / 16, most_work };
-        scout(&self.quiet_solver(), &self.knobs, start, means, self.progress)
+        let (solver, progress) = (self.quiet_solver(), self.progress);
+        let mut scouting = scout(&solver, &self.knobs, start, means, progress)?;
+        // Long steps can keep a faint ringing alive that the equations let die.
+        let (record, late) = (&scouting.record, scouting.record.later_half());
+        if scouting.end == End::Moving && scouting.living.iter().all(|&it| late.span(it) < FAINT * record.span(it)) {
+            let closer = scout(
+                &solver,
+                &self.knobs,
+                late.last_state(),
+                Means { tolerance: CLOSER_TOLERANCE, ..means },
+                progress,
+            )?;
+            if closer.end == End::Resting {
+                scouting.end = End::Resting;
+            }
+        }
+        Ok(scouting)
     }
 
     /// Runs it, and learns its angles, its idle counters and what of it to listen to.

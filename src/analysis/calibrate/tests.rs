@@ -123,6 +123,12 @@ fn a_ringing_is_struck_at_the_key_and_dies_away() {
 }
 
 #[test]
+fn a_swing_that_dies_slowly_is_struck_and_lorenzs_system_has_no_bursts() {
+    assert_eq!(fit(&typed("a'=w\nw'=-9.81*sin(a)-0.01*w\ninit a=2")).manner, Manner::Struck);
+    assert_eq!(fit(&typed("x'=10*(y-x)\ny'=x*(28-z)-y\nz'=x*y-8/3*z")).manner, Manner::Followed);
+}
+
+#[test]
 fn a_resting_system_is_woken_by_a_parameter_unless_the_player_has_set_it() {
     let text = format!("{FITZHUGH_NAGUMO}\nstimulus=drive/100\npar drive=0");
     assert_clean(&text, Manner::Cycle, 220.0, -90.0);

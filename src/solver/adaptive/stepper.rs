@@ -23,9 +23,9 @@ const STIFF: f64 = 2.0;
 const WORTH_IMPLICIT: f64 = 4.0;
 /// So many steps must agree before the method is changed.
 const VOTES: u32 = 6;
-/// A state that slides along a jump in its equations fails step after step. Each failure then eases the tolerance by
+/// A state that slides along a jump in its equations fails step after step. Each repeated failure eases the tolerance by
 /// this much and each success tightens it a little, so that it settles where few fail, but never beyond `LOOSEST`.
-const EASING: f64 = 1.3;
+const EASING: f64 = 2.0;
 const TIGHTENING: f64 = 0.9;
 const LOOSEST: f64 = 1e-4;
 /// The first step after an event is at most this share of the time since the last, so that no short bounce is missed.
@@ -237,7 +237,9 @@ impl Stepper {
                 self.votes = if favours_the_other { self.votes + 1 } else { self.votes.saturating_sub(1) };
                 break;
             }
-            self.easing = (self.easing * EASING).min((LOOSEST / tolerance).max(1.0));
+            if tries > 1 {
+                self.easing = (self.easing * EASING).min((LOOSEST / tolerance).max(1.0));
+            }
             step = fitting;
             edge = None;
         }
