@@ -1,6 +1,7 @@
 //! A stretch of a system's attractor, for drawing when nothing is playing.
 
 use super::lab::USUAL_OMEGA;
+use super::tuning::fit::Manner;
 use super::tuning::path::Path;
 use super::{Model, PHASES};
 use crate::solver::{Method, Orbit};
@@ -9,6 +10,8 @@ use crate::solver::{Method, Orbit};
 const CYCLE_TOLERANCE: f64 = 1e-10;
 const TOLERANCE: f64 = 1e-6;
 const MOST_CYCLE_STEPS: usize = 30_000;
+/// What typed equations may cost, in plain operations, as the window waits for the picture.
+const MOST_WORK: u64 = 8_000_000;
 /// Of a cycle, states that differ by less than this share of every variable's range are left out.
 const FINEST_DETAIL: f32 = 0.002;
 
@@ -28,6 +31,14 @@ pub fn sketch(model: &Model, knobs: &[f32], cycle: usize, most_points: usize) ->
         Method::Map | Method::Iterated => {
             let iterates = (most_points / 2) as f64;
             follow(model, Path::of_iterates(orbit, USUAL_OMEGA), 200.0..200.0 + iterates, 1.0, most_points)
+        }
+        // Its table holds states that are on the way already, so none of the work goes on settling.
+        Method::Adaptive => {
+            let tolerance = model.solver.adaptive().map_or(TOLERANCE, |system| system.stepping.tolerance);
+            let is_one_period =
+                model.fit.as_ref().is_some_and(|fit| matches!(fit.manner, Manner::Cycle | Manner::Restarted));
+            let (periods, steps) = if is_one_period { (1.0, 240.0) } else { (40.0, 40.0) };
+            follow(model, Path::new(orbit, tolerance), 0.0..periods * period, period / steps, most_points)
         }
         _ if is_cycle => {
             let path = with_steps(orbit, 240.0, CYCLE_TOLERANCE);
@@ -53,7 +64,8 @@ fn follow(model: &Model, mut path: Path, times: std::ops::Range<f64>, longest_st
     for _ in 0..3 * MOST_CYCLE_STEPS {
         let is_within =
             |(index, value): (usize, &f64)| model.shape().clock == Some(index) || value.abs() < model.bound.into();
-        if path.step(longest_step).is_err() || !path.orbit.state.iter().enumerate().all(is_within) {
+        let is_spent = path.orbit.work().is_some_and(|work| work > MOST_WORK);
+        if is_spent || path.step(longest_step).is_err() || !path.orbit.state.iter().enumerate().all(is_within) {
             break;
         }
         if path.time >= times.start {

@@ -142,6 +142,15 @@ fn on_every_cycle_each_measure_the_diagram_and_the_portrait_are_true() {
 }
 
 #[test]
+fn van_der_pols_diagram_has_one_peak_in_every_column() {
+    let system = catalogue::find("van-der-pol").unwrap();
+    for mu in (0..300).map(|column| 24.0 + 0.02 * f64::from(column)) {
+        let peaks = Probe::new(&*system.solver, &[mu], 0.0).peaks();
+        assert!(peaks.iter().all(|peak| (2.0..2.01).contains(peak)), "μ = {mu}: {peaks:?}");
+    }
+}
+
+#[test]
 fn a_stiff_transient_takes_as_long_as_it_does_in_very_small_steps() {
     let system = catalogue::find("van-der-pol").unwrap();
     for mu in [1.0, 8.0, 30.0] {

@@ -23,6 +23,10 @@ const STEPS_PER_LOOP: f64 = 48.0;
 const ITERATIONS_PER_LOOP: f64 = 64.0;
 /// Bounds what one cell can cost. A stiffer orbit is watched for fewer loops.
 const MOST_STEPS: usize = 400_000;
+/// The same for typed equations, in plain operations for each stage of a step.
+const MOST_WORK: u64 = 50_000_000;
+/// At the edge of its stability the solver can leave a ripple of up to this share of the output's size.
+const RIPPLE: f64 = 5e-4;
 const SPECTRUM_SAMPLES: usize = 4096;
 /// Partials below this share of the strongest do not count towards the harmonic content.
 const FAINTEST_PARTIAL: f64 = 1e-3;
@@ -61,7 +65,8 @@ impl<'a> Probe<'a> {
     }
 
     fn surveyed(solver: &'a dyn Solver, knobs: &'a [f64]) -> Self {
-        let (fate, path) = survey(solver, knobs, &solver.about().starts[0], Effort::SKETCH);
+        let effort = Effort { most_steps: affordable(solver, Effort::SKETCH.most_steps), ..Effort::SKETCH };
+        let (fate, path) = survey(solver, knobs, &solver.about().starts[0], effort);
         let (loop_time, period) = match fate {
             Fate::Cycle { period, loops } => (period / loops as f64, Some(period)),
             Fate::Irregular { loop_time } => (loop_time, None),
@@ -83,7 +88,9 @@ impl<'a> Probe<'a> {
     }
 
     fn record(&mut self, loops: f64) -> Option<Stretch> {
-        self.path.as_mut()?.record(loops * self.loop_time, (loops * STEPS_PER_LOOP) as usize, MOST_STEPS).ok()
+        let path = self.path.as_mut()?;
+        let most_steps = affordable(path.orbit.solver(), MOST_STEPS);
+        path.record(loops * self.loop_time, (loops * STEPS_PER_LOOP) as usize, most_steps).ok()
     }
 
     /// Nothing unless the output oscillates.
@@ -233,6 +240,10 @@ impl<'a> Probe<'a> {
     }
 }
 
+fn affordable(solver: &dyn Solver, steps: usize) -> usize {
+    steps.min((MOST_WORK / solver.shape().work.max(1)).max(10_000) as usize)
+}
+
 fn span(wave: &[f64]) -> f64 {
     wave.iter().copied().fold(f64::MIN, f64::max) - wave.iter().copied().fold(f64::MAX, f64::min)
 }
@@ -249,7 +260,7 @@ fn extremes(stretch: &Stretch, sign: f64) -> Vec<f64> {
     let points: Vec<(f64, f64)> =
         stretch.timed(stretch.output_column(0)).map(|(time, value)| (time, sign * value)).collect();
     let size = points.iter().fold(0.0_f64, |most, (_, value)| most.max(value.abs()));
-    wave::peaks(&points, 10.0 * Effort::SKETCH.tolerance * size)
+    wave::peaks(&points, RIPPLE * size)
 }
 
 /// Of an output's rises through its mean, in radians for each unit of time.

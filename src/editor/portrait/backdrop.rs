@@ -20,7 +20,9 @@ pub fn paint(painter: &Painter, camera: &Camera, orbit: &mut Orbit, pointer: Opt
     let guide = |points: Vec<Pos2>| _ = painter.add(Shape::line(points, Stroke::new(1.0, LINE)));
     let turn = |count: usize| (0..=count).map(move |step| TAU * step as f32 / count as f32);
     let marks = match camera.axes {
-        Axes::Flat(..) if shape.dimension == 2 && shape.method == Method::Flow => plane(painter, camera, orbit),
+        Axes::Flat(..) if shape.dimension == 2 && matches!(shape.method, Method::Flow | Method::Adaptive) => {
+            plane(painter, camera, orbit)
+        }
         Axes::Flat(..) | Axes::Return(_) => {
             let (rect, origin) = (painter.clip_rect(), camera.on_plane(0.0, 0.0));
             guide(vec![pos2(rect.left(), origin.y), pos2(rect.right(), origin.y)]);
