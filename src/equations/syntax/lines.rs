@@ -5,13 +5,17 @@ use crate::equations::Position;
 pub type Line = [(char, Position)];
 pub type OwnedLine = Vec<(char, Position)>;
 
-/// With those that end in one `\` joined to the next. Two are LaTeX's end of a line.
+/// With those that end in one `\` joined to the next. Two are LaTeX's end of a line, if an equation follows.
 pub fn logical_lines(source: &str) -> Vec<OwnedLine> {
     let (mut lines, mut current) = (Vec::new(), Vec::new());
-    for (line, content) in (1..).zip(source.replace("\r\n", "\n").split(['\n', '\r'])) {
+    let source = source.replace("\r\n", "\n");
+    let mut contents = (1..).zip(source.split(['\n', '\r'])).peekable();
+    while let Some((line, content)) = contents.next() {
         let content = content.trim_end();
         let is_comment = content.trim_start().starts_with(['#', '%']);
-        let continued = content.strip_suffix('\\').filter(|rest| !is_comment && !rest.ends_with('\\'));
+        let is_latex = content.ends_with("\\\\")
+            && contents.peek().is_none_or(|(_, next)| next.contains('=') || next.contains("\\end"));
+        let continued = (content.ends_with('\\') && !is_comment && !is_latex).then(|| content.trim_end_matches('\\'));
         let characters = continued.unwrap_or(content).chars().zip(1..);
         current.extend(characters.map(|(character, column)| (character, Position { line, column })));
         if continued.is_none() {
