@@ -58,6 +58,27 @@ impl Snapshot {
         Box::new(Self { trails: (0..MOST_TRAILS).map(trail).collect(), samples, modulated, ..Self::default() })
     }
 
+    /// The newest notes are drawn. A large network is picture enough with two.
+    fn choose_voices(&mut self, voices: &Voices) {
+        const FEW_VARIABLES: usize = 6;
+        let room = if self.variables > FEW_VARIABLES { 2 } else { MOST_TRAILS };
+        let mut newer_than = u64::MAX;
+        while self.used < room
+            && (self.blocks == 0 || voices.packs[voices.latest / PACK].fresh[voices.latest % PACK] != 0.0)
+        {
+            let older = voices.active().filter(|&lane| voices.voices[lane].serial < newer_than);
+            let Some(lane) = older.max_by_key(|&lane| voices.voices[lane].serial) else { break };
+            newer_than = voices.voices[lane].serial;
+            if self.trails().iter().all(|trail| trail.serial != newer_than) {
+                let trail = &mut self.trails[self.used];
+                trail.serial = newer_than;
+                trail.lane = lane;
+                trail.states.clear();
+                self.used += 1;
+            }
+        }
+    }
+
     pub fn trails(&self) -> &[Trail] {
         &self.trails[..self.used]
     }
@@ -110,24 +131,10 @@ impl Scope {
         let (Some(snapshot), Some(oscillator)) = (&mut self.filling, &rack.oscillators[self.slot]) else { return };
         let address = std::sync::Arc::as_ptr(&oscillator.setup.model.solver).addr();
         if std::mem::replace(&mut snapshot.solver_address, address) != address {
-            (snapshot.used, snapshot.variables) = (0, oscillator.trail(0).len());
+            snapshot.used = 0;
+            snapshot.variables = oscillator.trail(0).len();
         }
-        // The newest notes are drawn. A large network is picture enough with two.
-        let room = if snapshot.variables > 6 { 2 } else { MOST_TRAILS };
-        let mut newer_than = u64::MAX;
-        while snapshot.used < room
-            && (snapshot.blocks == 0 || voices.packs[voices.latest / PACK].fresh[voices.latest % PACK] != 0.0)
-        {
-            let older = voices.active().filter(|&lane| voices.voices[lane].serial < newer_than);
-            let Some(lane) = older.max_by_key(|&lane| voices.voices[lane].serial) else { break };
-            newer_than = voices.voices[lane].serial;
-            if snapshot.trails().iter().all(|trail| trail.serial != newer_than) {
-                let trail = &mut snapshot.trails[snapshot.used];
-                (trail.serial, trail.lane) = (newer_than, lane);
-                trail.states.clear();
-                snapshot.used += 1;
-            }
-        }
+        snapshot.choose_voices(voices);
         for trail in &mut snapshot.trails[..snapshot.used] {
             let (pack, lane, voice) = (trail.lane / PACK, trail.lane % PACK, &voices.voices[trail.lane]);
             if voice.serial != trail.serial || voices.packs[pack].active[lane] == 0.0 {
@@ -135,8 +142,9 @@ impl Scope {
                 continue;
             }
             let (rate, knobs) = oscillator.motion(pack, lane);
-            (trail.key, trail.rate, trail.loudness) =
-                (voice.key.number, rate, voices.packs[pack].modulators.envelopes[0].level[lane]);
+            trail.key = voice.key.number;
+            trail.rate = rate;
+            trail.loudness = voices.packs[pack].modulators.envelopes[0].level[lane];
             trail.knobs.clear();
             trail.knobs.extend(knobs);
             for frame in 0..FRAMES {
@@ -163,7 +171,8 @@ impl Scope {
         }
         snapshot.blocks += 1;
         if snapshot.blocks == BLOCKS {
-            (snapshot.voices, snapshot.keys) = (voices.playing().count(), keys());
+            snapshot.voices = voices.playing().count();
+            snapshot.keys = keys();
             snapshot.modulated.clear();
             if let Some(lane) = voices.playing().max_by_key(|&lane| voices.voices[lane].serial) {
                 snapshot.modulated.extend(rack.controls.modulated(lane / PACK, lane % PACK));
@@ -172,7 +181,8 @@ impl Scope {
                 // The window has gone. Keeping the buffer avoids freeing it here.
                 let mut snapshot = unsent.into_inner();
                 snapshot.samples.clear();
-                (snapshot.used, snapshot.blocks) = (0, 0);
+                snapshot.used = 0;
+                snapshot.blocks = 0;
                 self.filling = Some(snapshot);
             }
         }

@@ -14,6 +14,7 @@ const FORMAT: Format = Format { kind: "a file of settings", migrations: &[] };
 const MOST_BYTES: usize = 1024 * 1024;
 pub const SCALES: std::ops::RangeInclusive<f32> = 0.75..=3.0;
 pub(super) const LEFT_ALONE: &str = "The file is left as it is, and changes are not saved";
+/// For suggesting what a mistyped key was meant to be.
 const KEYS: [&str; 12] = [
     "preset",
     "keep_playing",
@@ -144,28 +145,25 @@ impl Settings {
 
     pub fn to_toml(&self) -> String {
         let AudioSettings { host, device, input, rate, buffer, channels } = &self.audio;
-        let (text, number) = (
-            |name: &Option<String>| name.as_deref().map(quoted),
-            |number: Option<u32>| number.map(|it| it.to_string()),
-        );
-        let [scale, width, height] =
-            [self.scale, self.window_size[0], self.window_size[1]].map(|value| Some(format!("{value:?}")));
+        let text = |name: &Option<String>| name.as_deref().map(quoted);
+        let whole = |number: Option<u32>| number.map(|it| it.to_string());
+        let decimal = |number: f32| Some(format!("{number:?}"));
         let values = [
-            text(&self.preset),
-            Some(self.keep_playing.to_string()),
-            text(host),
-            text(device),
-            text(input),
-            number(*rate),
-            number(*buffer),
-            number(channels.map(u32::from)),
-            text(&self.midi_only),
-            scale,
-            width,
-            height,
+            ("preset", text(&self.preset)),
+            ("keep_playing", Some(self.keep_playing.to_string())),
+            ("audio.host", text(host)),
+            ("audio.device", text(device)),
+            ("audio.input", text(input)),
+            ("audio.rate", whole(*rate)),
+            ("audio.buffer", whole(*buffer)),
+            ("audio.channels", whole(channels.map(u32::from))),
+            ("midi.only", text(&self.midi_only)),
+            ("window.scale", decimal(self.scale)),
+            ("window.width", decimal(self.window_size[0])),
+            ("window.height", decimal(self.window_size[1])),
         ];
         let mut toml = format!("format = {}\n", FORMAT.number());
-        for (key, value) in KEYS.into_iter().zip(values).filter_map(|(key, value)| Some((key, value?))) {
+        for (key, value) in values.into_iter().filter_map(|(key, value)| Some((key, value?))) {
             _ = writeln!(toml, "{key} = {value}");
         }
         let mut section = |name: &str, items: Vec<(usize, &String)>| {

@@ -12,6 +12,15 @@ const LONGEST_PATTERN: usize = 32;
 /// An output that swings by less than this share of its largest size is at rest.
 const FAINTEST: f64 = 2e-4;
 const MOST_STEPS: usize = 3_000_000;
+const FIRST_WINDOW: usize = 400;
+/// The first steps are timid, and a stiff system barely moves in them.
+const LEAST_STEPS_TO_REST: usize = 6000;
+/// A window must have this many rises to be judged, and so many windows make a trend.
+const LEAST_RISES: usize = 6;
+const TREND_WINDOWS: usize = 6;
+/// A swing that changes by more than this share in each window is fading or growing, and is given this much longer.
+const TREND: f64 = 5e-4;
+const PATIENCE_WITH_A_TREND: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Fate {
@@ -73,7 +82,7 @@ pub fn survey<'a>(solver: &'a dyn Solver, knobs: &[f64], start: &[f64], effort: 
 }
 
 fn settle(path: &mut Path, effort: Effort) -> Result<Fate, RanAway> {
-    let (mut length, mut steps, mut loops) = (400, 0, 0);
+    let (mut length, mut steps, mut loops) = (FIRST_WINDOW, 0, 0);
     let (mut level, mut loudest, mut spans) = (f64::NAN, 0.0_f64, Vec::new());
     let noise = match path.orbit.shape().method {
         Method::Flow => 20.0 * effort.tolerance,
@@ -85,15 +94,15 @@ fn settle(path: &mut Path, effort: Effort) -> Result<Fate, RanAway> {
         let began = path.time;
         let window = watch(path, length, level)?;
         let (span, count) = (window.high - window.low, window.rises.len());
-        (steps, level) = (steps + length, (window.high + window.low) / 2.0);
+        steps += length;
+        level = (window.high + window.low) / 2.0;
         loudest = loudest.max(window.high.abs()).max(window.low.abs());
-        // The first steps are timid, and a stiff system barely moves in them.
-        if span <= FAINTEST * loudest && steps > 6000 {
+        if span <= FAINTEST * loudest && steps > LEAST_STEPS_TO_REST {
             return Ok(Fate::Rest);
         }
         // A spiral into a fixed point comes back to the same place too, but with no swing left.
         let swings = window.rises.iter().rev().take(3).any(|rise| rise.depth > FAINTEST * loudest);
-        if count < 6 || !swings {
+        if count < LEAST_RISES || !swings {
             if length > effort.longest_window {
                 break;
             }
@@ -108,9 +117,12 @@ fn settle(path: &mut Path, effort: Effort) -> Result<Fate, RanAway> {
             leap_ahead(path, &window);
         }
         spans.push(span);
-        let trend = |moves: fn(&[f64]) -> bool| spans.len() > 5 && spans[spans.len() - 6..].windows(2).all(moves);
-        let (fading, growing) = (trend(|pair| pair[1] < 0.9995 * pair[0]), trend(|pair| pair[1] > 1.0005 * pair[0]));
-        if loops > effort.loops * if fading || growing { 8 } else { 1 } {
+        let trend = |moves: fn(&[f64]) -> bool| {
+            spans.last_chunk::<TREND_WINDOWS>().is_some_and(|last| last.windows(2).all(moves))
+        };
+        let (fading, growing) =
+            (trend(|pair| pair[1] < (1.0 - TREND) * pair[0]), trend(|pair| pair[1] > (1.0 + TREND) * pair[0]));
+        if loops > effort.loops * if fading || growing { PATIENCE_WITH_A_TREND } else { 1 } {
             // Right beside a bifurcation a cycle settles too slowly to wait for, but its period already has.
             let nearly = repeating(path, &window, 5e-4).filter(|fate| matches!(fate, Fate::Cycle { loops: 1, .. }));
             return Ok(match (fading, growing) {
@@ -141,9 +153,11 @@ fn watch(path: &mut Path, steps: usize, level: f64) -> Result<Window, RanAway> {
             window.rises.push(Rise { time, state, depth: level - std::mem::replace(&mut lowest, output) });
         }
         lowest = lowest.min(output);
-        (window.low, window.high) = (window.low.min(output), window.high.max(output));
+        window.low = window.low.min(output);
+        window.high = window.high.max(output);
         for ((low, high), &value) in lows.iter_mut().zip(&mut highs).zip(&path.orbit.state) {
-            (*low, *high) = (low.min(value), high.max(value));
+            *low = low.min(value);
+            *high = high.max(value);
         }
     }
     window.spans = highs.iter().zip(lows).map(|(high, low)| high - low).collect();

@@ -11,7 +11,12 @@ use crate::solver::{Method, Orbit};
 
 const ARROW_SPACING: f32 = 30.0;
 const ARROWS: Color32 = Color32::from_rgb(0x30, 0x38, 0x45);
-const CELL: f32 = 7.0;
+const ARROW_LENGTH: f32 = 11.0;
+const NULLCLINE_SPACING: f32 = 7.0;
+/// Of the portrait in a window of the usual size, in square points.
+const USUAL_AREA: f32 = 320_000.0;
+/// How near the pointer must be to a fixed point to have it named.
+const NAMING_DISTANCE: f32 = 9.0;
 const NULLCLINES: [Color32; 2] = [Color32::from_rgb(0x46, 0x58, 0x74), Color32::from_rgb(0x5a, 0x50, 0x74)];
 
 /// Returns the name of the fixed point under `pointer`.
@@ -52,7 +57,7 @@ pub fn paint(painter: &Painter, camera: &Camera, orbit: &mut Orbit, pointer: Opt
     marks.iter().for_each(|&(at, class)| mark(painter, at, class));
     marks
         .iter()
-        .find(|(at, _)| pointer.is_some_and(|pointer| pointer.distance(*at) < 9.0))
+        .find(|(at, _)| pointer.is_some_and(|pointer| pointer.distance(*at) < NAMING_DISTANCE))
         .map(|(_, class)| class.name())
 }
 
@@ -106,45 +111,59 @@ fn circle(painter: &Painter, camera: &Camera, orbit: &mut Orbit) -> Vec<(Pos2, C
         .collect()
 }
 
+/// The states of a planar flow, by their places on the screen.
+struct Plane<'a> {
+    camera: &'a Camera,
+    rect: Rect,
+}
+
 fn plane(painter: &Painter, camera: &Camera, orbit: &mut Orbit) -> Vec<(Pos2, Class)> {
-    let rect = painter.clip_rect();
-    let state_at = |point: Pos2| {
+    let plane = Plane { camera, rect: painter.clip_rect() };
+    painter.add(plane.arrows(orbit));
+    plane.paint_nullclines(painter, orbit);
+    let (low, high) = (plane.state_at(plane.rect.left_bottom()), plane.state_at(plane.rect.right_top()));
+    let on_screen = |(state, class): ([f64; 2], Class)| (camera.project(&[], &state.map(|value| value as f32)), class);
+    fixed_points::in_plane(orbit, low, high).into_iter().map(on_screen).collect()
+}
+
+impl Plane<'_> {
+    fn state_at(&self, point: Pos2) -> [f64; 2] {
         let mut state = [0.0; 2];
-        camera.unproject(point).into_iter().for_each(|(variable, value)| state[variable] = value.into());
+        self.camera.unproject(point).into_iter().for_each(|(variable, value)| state[variable] = value.into());
         state
-    };
-    let to_screen = |state: [f64; 2]| camera.project(&[], &state.map(|value| value as f32));
-    let grid = |spacing: f32| {
-        let counts = (rect.size() / spacing).ceil();
-        (
-            counts.x as usize + 1,
-            (0..=counts.y as usize).flat_map(move |row| {
-                (0..=counts.x as usize).map(move |column| rect.min + vec2(column as f32, row as f32) * spacing)
-            }),
-        )
-    };
-    // A large window gets a coarser grid, so that a frame costs the same.
-    let coarseness = (rect.area() / 320_000.0).sqrt().max(1.0);
-
-    let (corner, mut arrows) = (state_at(rect.min + Vec2::splat(1.0)), Mesh::default());
-    let per_point = [0, 1].map(|variable| corner[variable] - state_at(rect.min)[variable]);
-    let across = camera.axes.variables();
-    for point in grid(ARROW_SPACING * coarseness).1.map(|point| point + Vec2::splat(ARROW_SPACING / 2.0)) {
-        let field = orbit.field_at(&state_at(point));
-        let direction =
-            vec2((field[across[0]] / per_point[across[0]]) as f32, (field[across[1]] / per_point[across[1]]) as f32);
-        if direction.length().is_normal() {
-            add_arrow(&mut arrows, point, direction.normalized(), 11.0);
-        }
     }
-    painter.add(arrows);
 
-    // A dot wherever a derivative changes sign between two neighbours makes a dotted nullcline.
-    let (columns, points) = grid(CELL * coarseness);
-    let samples: Vec<(Pos2, Vec<f64>)> = points.map(|point| (point, orbit.field_at(&state_at(point)))).collect();
-    for (index, (here, field)) in samples.iter().enumerate() {
-        let neighbours = [samples.get(index + 1).filter(|_| (index + 1) % columns != 0), samples.get(index + columns)];
-        for (there, other) in neighbours.into_iter().flatten() {
+    /// Row by row. A large window gets a coarser grid, so that a frame costs the same.
+    fn grid(&self, spacing: f32) -> Vec<Vec<Pos2>> {
+        let spacing = spacing * (self.rect.area() / USUAL_AREA).sqrt().max(1.0);
+        let counts = (self.rect.size() / spacing).ceil();
+        let point = |column: usize, row: usize| self.rect.min + vec2(column as f32, row as f32) * spacing;
+        (0..=counts.y as usize).map(|row| (0..=counts.x as usize).map(|column| point(column, row)).collect()).collect()
+    }
+
+    fn arrows(&self, orbit: &mut Orbit) -> Mesh {
+        let (corner, beside) = (self.state_at(self.rect.min), self.state_at(self.rect.min + Vec2::splat(1.0)));
+        let ([across, up, _], mut arrows) = (self.camera.axes.variables(), Mesh::default());
+        for point in self.grid(ARROW_SPACING).concat() {
+            let point = point + Vec2::splat(ARROW_SPACING / 2.0);
+            let field = orbit.field_at(&self.state_at(point));
+            let on_screen = |variable: usize| (field[variable] / (beside[variable] - corner[variable])) as f32;
+            let direction = vec2(on_screen(across), on_screen(up));
+            if direction.length().is_normal() {
+                add_arrow(&mut arrows, point, direction.normalized(), ARROW_LENGTH);
+            }
+        }
+        arrows
+    }
+
+    /// A dot wherever a derivative changes sign between two neighbours makes a dotted nullcline.
+    fn paint_nullclines(&self, painter: &Painter, orbit: &mut Orbit) {
+        let mut sampled =
+            |row: Vec<Pos2>| row.into_iter().map(|point| (point, orbit.field_at(&self.state_at(point)))).collect();
+        let rows: Vec<Vec<(Pos2, Vec<f64>)>> = self.grid(NULLCLINE_SPACING).into_iter().map(&mut sampled).collect();
+        let side_by_side = rows.iter().flat_map(|row| row.iter().zip(&row[1..]));
+        let one_above_another = rows.array_windows().flat_map(|[upper, lower]| upper.iter().zip(lower));
+        for ((here, field), (there, other)) in side_by_side.chain(one_above_another) {
             for variable in (0..2).filter(|&variable| (field[variable] > 0.0) != (other[variable] > 0.0)) {
                 let share = (field[variable] / (field[variable] - other[variable])) as f32;
                 painter.circle_filled(
@@ -155,7 +174,4 @@ fn plane(painter: &Painter, camera: &Camera, orbit: &mut Orbit) -> Vec<(Pos2, Cl
             }
         }
     }
-
-    let (low, high) = (state_at(rect.left_bottom()), state_at(rect.right_top()));
-    fixed_points::in_plane(orbit, low, high).into_iter().map(|(state, class)| (to_screen(state), class)).collect()
 }
