@@ -76,7 +76,9 @@ pub fn slowest_near(orbit: &mut Orbit, guess: &[f64], sizes: &[f64]) -> (Vec<f64
             state.iter().zip(moves).zip(sizes).map(|((value, moved), size)| value + moved * size).collect();
         let found = speeds(orbit, &trial);
         if dot(&found, &found) < dot(&residual, &residual) {
-            (state, residual, caution) = (trial, found, caution / 10.0);
+            state = trial;
+            residual = found;
+            caution /= 10.0;
         } else {
             caution *= 10.0;
         }

@@ -57,7 +57,8 @@ impl<T: Copy> Recent<T> {
     #[inline(always)]
     pub fn push(&mut self, sample: T) {
         let oldest = self.oldest % TAPS;
-        (self.samples[oldest], self.samples[oldest + TAPS]) = (sample, sample);
+        self.samples[oldest] = sample;
+        self.samples[oldest + TAPS] = sample;
         self.oldest = (oldest + 1) % TAPS;
     }
 

@@ -58,7 +58,8 @@ pub struct Svf {
 
 impl Svf {
     pub fn clear(&mut self, lane: usize) {
-        (self.band[lane], self.low[lane]) = (0.0, 0.0);
+        self.band[lane] = 0.0;
+        self.low[lane] = 0.0;
     }
 
     #[inline(always)]

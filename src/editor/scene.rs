@@ -56,7 +56,8 @@ pub struct Scene {
 
 impl Scene {
     pub fn absorb(&mut self, snapshot: &Snapshot) {
-        (self.voices, self.keys) = (snapshot.voices, snapshot.keys);
+        self.voices = snapshot.voices;
+        self.keys = snapshot.keys;
         self.modulated.clone_from(&snapshot.modulated);
         self.peaks = [0, 1].map(|side| snapshot.peaks[side].max(0.9 * self.peaks[side]));
         if !snapshot.follows_on {

@@ -61,7 +61,8 @@ pub fn install(context: &egui::Context) {
             [(TextStyle::Body, 12.0), (TextStyle::Button, 12.0), (TextStyle::Small, 10.5), (TextStyle::Heading, 16.0)];
         style.text_styles.extend(sizes.map(|(text_style, size)| (text_style, plain(size))));
         style.text_styles.insert(TextStyle::Monospace, FontId::monospace(13.0));
-        (style.spacing.item_spacing, style.spacing.button_padding) = (vec2(5.0, 5.0), vec2(8.0, 4.0));
+        style.spacing.item_spacing = vec2(5.0, 5.0);
+        style.spacing.button_padding = vec2(8.0, 4.0);
         style.spacing.interact_size.y = 22.0;
         style.spacing.scroll = egui::style::ScrollStyle {
             bar_width: 4.0,
@@ -71,10 +72,13 @@ pub fn install(context: &egui::Context) {
         };
         style.interaction.selectable_labels = false;
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (GROUND, PANEL, WELL);
-        (visuals.window_stroke, visuals.weak_text_color) = (Stroke::new(1.0, RAISED), Some(DIM));
-        (visuals.selection.bg_fill, visuals.selection.stroke) =
-            (Color32::from_rgb(0x5a, 0x44, 0x28), Stroke::new(1.0, AMBER));
+        visuals.panel_fill = GROUND;
+        visuals.window_fill = PANEL;
+        visuals.extreme_bg_color = WELL;
+        visuals.window_stroke = Stroke::new(1.0, RAISED);
+        visuals.weak_text_color = Some(DIM);
+        visuals.selection.bg_fill = Color32::from_rgb(0x5a, 0x44, 0x28);
+        visuals.selection.stroke = Stroke::new(1.0, AMBER);
         let widgets = &mut visuals.widgets;
         let states = [
             (&mut widgets.noninteractive, PANEL),
@@ -84,8 +88,12 @@ pub fn install(context: &egui::Context) {
             (&mut widgets.open, RAISED),
         ];
         for (state, fill) in states {
-            (state.bg_fill, state.weak_bg_fill, state.fg_stroke.color, state.expansion) = (fill, fill, TEXT, 0.0);
-            (state.corner_radius, state.bg_stroke) = (CornerRadius::same(4), Stroke::NONE);
+            state.bg_fill = fill;
+            state.weak_bg_fill = fill;
+            state.fg_stroke.color = TEXT;
+            state.expansion = 0.0;
+            state.corner_radius = CornerRadius::same(4);
+            state.bg_stroke = Stroke::NONE;
         }
         widgets.inactive.bg_fill = RAISED;
         widgets.noninteractive.bg_stroke = Stroke::new(1.0, LINE);

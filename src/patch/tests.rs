@@ -59,7 +59,9 @@ proptest! {
         }
         patch.matrix[random.usize(..MATRIX_ROWS)] = MatrixRow { source: Source::Lfo2, via: Source::Wheel, target: "osc3.param.gone".into() };
         patch.temperament = Some(Temperament::new(Some("! é\nx\n1\n3/1\n".into()), None).unwrap().into());
-        (patch.name, patch.description, patch.macro_names[2]) = (name.clone(), name.clone(), name);
+        patch.name = name.clone();
+        patch.description = name.clone();
+        patch.macro_names[2] = name;
         let loaded = preset::read(&files::decode(patch.to_toml().as_bytes())).unwrap();
         prop_assert!(loaded.patch == patch && loaded.warnings.is_empty(), "{}", patch.to_toml());
     }

@@ -248,7 +248,8 @@ impl Bank {
         }
         for (column, group) in self.groups[batch.groups.clone()].iter_mut().enumerate() {
             for (index, (value, carry)) in group.state.iter_mut().zip(&mut group.carry).enumerate() {
-                (*value, *carry) = (self.work.state[index].pack(column), self.work.carry[index].pack(column));
+                *value = self.work.state[index].pack(column);
+                *carry = self.work.carry[index].pack(column);
             }
         }
     }
@@ -319,7 +320,8 @@ impl Bank {
         for frame in batch.frames.clone() {
             work.steps[frame] = position(frame + 1) as u16 - position(frame) as u16;
         }
-        (work.frames, work.step_share) = (batch.frames.clone(), (1.0 / self.iterations_per_frame) as f32);
+        work.frames = batch.frames.clone();
+        work.step_share = (1.0 / self.iterations_per_frame) as f32;
         self.solver.run(self.isa, groups.len(), work, &mut []);
         self.isa.accelerate(
             #[inline(always)]

@@ -39,7 +39,9 @@ impl History {
 
     pub fn restart(&mut self, value: impl Fn(usize) -> f32) {
         for (line, samples) in self.lines.iter_mut().enumerate() {
-            (self.first[line], self.latest[line], samples[0]) = (value(line), value(line), value(line));
+            self.first[line] = value(line);
+            self.latest[line] = value(line);
+            samples[0] = value(line);
         }
         (self.whole, self.fraction, self.held) = (0, 0.0, [f32::NAN; MOST_TAPS]);
     }
@@ -86,7 +88,8 @@ impl History {
             }
             *latest = now;
         }
-        (self.whole, self.fraction) = (self.whole + crossed, end - crossed as f32);
+        self.whole += crossed;
+        self.fraction = end - crossed as f32;
     }
 
     /// The value `points` of the grid ago, which must be at least one.
@@ -138,8 +141,9 @@ pub fn look_back<V: Vector>(histories: &mut [History], lines: &[usize], delays: 
                 let share = (points * per_shortest).clamp(0.0, 1.0);
                 let ahead = history.read(line, (points - travel).max(1.0));
                 let held = std::mem::replace(&mut history.held[tap], ahead);
-                (near[lane], start[lane], end[lane]) =
-                    (1.0 - share, share * if held.is_nan() { ahead } else { held }, share * ahead);
+                near[lane] = 1.0 - share;
+                start[lane] = share * if held.is_nan() { ahead } else { held };
+                end[lane] = share * ahead;
             }
         }
     }

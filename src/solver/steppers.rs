@@ -259,7 +259,8 @@ impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Task for Kernel<
         };
         let mut state = State { values: [zero; N], carry: [zero; N] };
         for i in 0..N {
-            (state.values[i], state.carry[i]) = (zero.load(&values[i].0, lane), zero.load(&carry[i].0, lane));
+            state.values[i] = zero.load(&values[i].0, lane);
+            state.carry[i] = zero.load(&carry[i].0, lane);
         }
         let mut taken = 0;
         for frame in frames.start..frames.end.min(FRAMES) {

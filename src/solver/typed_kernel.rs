@@ -69,7 +69,8 @@ impl<const PLAIN: bool, const PLANAR: bool> Task for Kernel<'_, PLAIN, PLANAR> {
         let mut state = [Variable { value: zero, carry: zero, slopes: zero }; MOST_IN_LANES];
         let state = &mut state[..if const { PLANAR } { 2 } else { shape.dimension }];
         for (index, variable) in state.iter_mut().enumerate() {
-            (variable.value, variable.carry) = (zero.load(&values[index].0, lane), zero.load(&carry[index].0, lane));
+            variable.value = zero.load(&values[index].0, lane);
+            variable.carry = zero.load(&carry[index].0, lane);
             registers.set(index as Register, variable.value);
         }
         for &(register, value) in &program.constants {

@@ -21,7 +21,8 @@ impl Clock {
     pub fn observe(&mut self, now: Instant, rendered_until: u64, rate: f64) {
         let seconds = now.saturating_duration_since(self.origin).as_secs_f64();
         if seconds - self.stretch_began > Self::STRETCH_SECONDS {
-            (self.leads, self.stretch_began) = ([f64::MIN, self.leads[0]], seconds);
+            self.leads = [f64::MIN, self.leads[0]];
+            self.stretch_began = seconds;
         }
         self.leads[0] = self.leads[0].max(rendered_until as f64 - seconds * rate);
     }

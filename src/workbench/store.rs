@@ -113,7 +113,8 @@ impl Workbench {
             due.extend(self.store.settings_path.clone().map(|path| (path, self.settings.to_toml())));
         }
         // A failure is reported once for each change, and not tried again and again.
-        (self.store.written, self.store.changed) = ((self.settings.clone(), Some(self.patch().clone())), None);
+        self.store.written = (self.settings.clone(), Some(self.patch().clone()));
+        self.store.changed = None;
         for (path, text) in due {
             let folder = path.parent().map_or(Ok(()), files::create_folder);
             folder

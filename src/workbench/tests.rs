@@ -60,7 +60,8 @@ fn the_last_sound_and_the_settings_come_back_unsaved_edits_included() {
     let home = tempfile::tempdir().unwrap();
     let (mut first, _) = open(home.path(), Some("init"));
     first.set(Param::Knob(0, 0), 4.5);
-    (first.settings.scale, first.settings.audio.buffer) = (1.5, Some(128));
+    first.settings.scale = 1.5;
+    first.settings.audio.buffer = Some(128);
     first.settings.favourites.insert("user/Ünï \"x\"".into());
     let (patch, settings) = (first.patch().clone(), Settings { preset: Some("init".into()), ..first.settings.clone() });
     drop(first);

@@ -51,7 +51,8 @@ impl Echo {
         if self.age == 0 {
             self.taps = [wanted; 2];
         } else if self.fade >= 1.0 && wanted.abs_diff(self.taps[1]) > wanted / 400 {
-            (self.taps, self.fade) = ([self.taps[1], wanted], 0.0);
+            self.taps = [self.taps[1], wanted];
+            self.fade = 0.0;
         }
         let openness = 1.0 - (-TAU * settings.tone_hertz / self.hertz).exp();
         let fade_step = 1.0 / (FADE_SECONDS * self.hertz);

@@ -66,7 +66,8 @@ impl Reverb {
     pub fn clear(&mut self) {
         let diffusers = self.diffusers.iter_mut().flat_map(|diffuser| &mut diffuser.lines);
         diffusers.chain(&mut self.lines).for_each(DelayLine::clear);
-        (self.dulled, self.delays) = (Pack::ZERO, Pack::ZERO);
+        self.dulled = Pack::ZERO;
+        self.delays = Pack::ZERO;
     }
 
     /// Replaces a block with its reverberation.

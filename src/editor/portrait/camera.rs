@@ -60,8 +60,8 @@ impl Bounds {
         let (variables, mut low, mut high) = (axes.variables(), [f32::MAX; 3], [f32::MIN; 3]);
         for state in states {
             for axis in 0..3 {
-                (low[axis], high[axis]) =
-                    (low[axis].min(state[variables[axis]]), high[axis].max(state[variables[axis]]));
+                low[axis] = low[axis].min(state[variables[axis]]);
+                high[axis] = high[axis].max(state[variables[axis]]);
             }
         }
         let ends = |axis: usize| match shape.is_angle(variables[axis]) {

@@ -27,7 +27,9 @@ impl Tempo {
     /// Says whether the tick is from the clock that is followed.
     pub fn tick(&mut self, port: Port, now: f64) -> bool {
         if self.count == 0 || now - self.last_tick > TIMEOUT_SECONDS {
-            (self.count, self.measured, self.leader) = (0, None, port);
+            self.count = 0;
+            self.measured = None;
+            self.leader = port;
         } else if port != self.leader {
             return false;
         }

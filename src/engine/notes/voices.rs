@@ -155,7 +155,8 @@ impl Voices {
         pack.fading[lane] = 1.0;
         // One that has not made a sound yet need not make one.
         if pack.fresh[lane] != 0.0 {
-            (pack.active[lane], pack.fresh[lane]) = (0.0, 0.0);
+            pack.active[lane] = 0.0;
+            pack.fresh[lane] = 0.0;
         }
     }
 

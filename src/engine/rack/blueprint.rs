@@ -99,7 +99,8 @@ impl Blueprint {
         for slot in (0..SYSTEM_SLOTS).filter(|&slot| patch.uses_system(slot)) {
             let found = known.model(patch.system(slot), request(slot), progress);
             let (model, request) = found.map_err(|cause| Unbuildable { slot, cause })?;
-            (blueprint.models[slot], blueprint.requests[slot]) = (Some(model), request);
+            blueprint.models[slot] = Some(model);
+            blueprint.requests[slot] = request;
         }
         Ok(blueprint)
     }

@@ -173,7 +173,8 @@ impl Hub {
             let is_open = self.is_connected(Some(&input)) || self.connect(Some(&input), "Hopf input", open).is_some();
             if is_open { &mut status.connected } else { &mut status.refused }.push(input.name);
         }
-        (status.has_virtual_port, self.last_poll) = (self.is_connected(None), SystemTime::now());
+        status.has_virtual_port = self.is_connected(None);
+        self.last_poll = SystemTime::now();
         status
     }
 }
