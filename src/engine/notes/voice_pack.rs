@@ -8,6 +8,7 @@ use crate::patch::Source;
 const FADE_SECONDS: f32 = 0.006;
 /// Long enough to hide the steps of a 7-bit controller, short enough to feel direct.
 const CONTROLLER_SECONDS: f32 = 0.005;
+const VELOCITY_SECONDS: f32 = 0.003;
 const MIDDLE_C: f64 = 60.0;
 
 #[derive(Clone, Copy, Default)]
@@ -35,10 +36,15 @@ impl Controllers {
             (&mut self.slide, wanted.slide),
             (&mut self.release_velocity, wanted.release_velocity),
         ] {
-            // Arriving exactly lets everything downstream see that it is still.
-            *now = (wanted - *now).abs().if_less(Pack::splat(1e-5), wanted, now.towards(wanted, share));
+            *now = approached(*now, wanted, share);
         }
     }
+}
+
+/// Arriving exactly lets everything downstream see that it is still.
+#[inline(always)]
+fn approached(now: Pack, wanted: Pack, share: Pack) -> Pack {
+    (wanted - now).abs().if_less(Pack::splat(1e-5), wanted, now.towards(wanted, share))
 }
 
 /// Flags are 0 or 1.
@@ -53,7 +59,11 @@ pub struct VoicePack {
     pub gate_change: Pack,
     pub fading: Pack,
     pub fade: Pack,
+    /// On its way to `struck`, as a mono voice may be struck again while it sounds.
     pub velocity: Pack,
+    pub struck: Pack,
+    /// Halfway between the two. One lag alone would leave a corner, which ticks on a pure tone.
+    eased: Pack,
     /// As a key number, on its way to `aim`.
     pub pitch: Pack,
     pub aim: Pack,
@@ -82,6 +92,9 @@ impl VoicePack {
         self.fade = (self.fade - self.fading * Pack::splat(seconds / FADE_SECONDS)).max(Pack::ZERO);
         let share = self.fresh.max(Pack::splat(seconds / (seconds + CONTROLLER_SECONDS)));
         self.controllers.approach(&self.wanted, share);
+        let share = self.fresh.max(Pack::splat(seconds / (seconds + VELOCITY_SECONDS)));
+        self.eased = approached(self.eased, self.struck, share);
+        self.velocity = approached(self.velocity, self.eased, share);
 
         let (sources, controllers) = (&mut self.modulators.sources, &self.controllers);
         sources[Source::Wheel] = controllers.wheel;

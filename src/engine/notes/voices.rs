@@ -142,7 +142,7 @@ impl Voices {
         let (pack, lane) = (&self.packs[lane / PACK], lane % PACK);
         let amp = &pack.modulators.envelopes[0];
         pack.fade[lane]
-            * (SOFTEST + pack.velocity[lane])
+            * (SOFTEST + pack.struck[lane])
             * if amp.attacking()[lane] != 0.0 { 1.0 } else { amp.level[lane] }
     }
 
@@ -324,7 +324,7 @@ impl Voicing for Voices {
         let (pack, lane) = (&mut self.packs[index / PACK], index % PACK);
         if strikes || continued.is_none() {
             // Full Touch takes the cube root of the velocity, and none its cube.
-            pack.velocity[lane] = velocity.powf(3_f32.powf(-self.rules.velocity_curve));
+            pack.struck[lane] = velocity.powf(3_f32.powf(-self.rules.velocity_curve));
             pack.modulators.trigger(lane);
         }
         pack.pitch[lane] = named_start.unwrap_or(if glides { pack.pitch[lane] } else { pitch });

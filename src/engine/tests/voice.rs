@@ -214,3 +214,13 @@ fn a_synced_echo_comes_on_time_up_to_16_seconds_and_at_half_the_time_beyond() {
         assert!((echo - first - seconds).abs() < 0.001, "{sync} at {bpm}: {echo}");
     }
 }
+
+#[test]
+fn a_mono_note_at_another_velocity_does_not_tick() {
+    let mut engine = engine("osc1.system=sine voice.mode=mono amp.attack=0.1");
+    engine.send_midi(&[0x90, 48, 127]);
+    let steady = sharpest_bend(&left(&mut engine, 0.5)[12_000..]);
+    engine.send_midi(&[0x90, 48, 40]);
+    let changing = left(&mut engine, 0.1);
+    assert!(sharpest_bend(&changing) < 3.0 * steady && peak(&changing[3000..]) < 0.5 * peak(&changing[..400]));
+}
