@@ -13,17 +13,52 @@ use crate::patch::Global;
 /// Puts one note of `init` at velocity 100 at −22 dB RMS.
 const VOICE_GAIN: f64 = 0.152;
 const DC_HERTZ: f32 = 6.0;
+/// In time constants to a period. Any quicker would take the attack away with the offset.
+const QUICKEST_LEARNING: f64 = 6.0;
 
 #[derive(Clone, Copy, Default)]
 pub struct Amplifier {
     /// Left and right.
     gains: [Ramp; 2],
     pub offsets: [Pack; MOST_CHANNELS],
+    /// The frames that each note has lasted, as long as that matters.
+    age: Pack,
 }
 
 impl Amplifier {
     pub fn clear(&mut self, lane: usize) {
         self.offsets.iter_mut().for_each(|offset| offset[lane] = 0.0);
+        self.age[lane] = 0.0;
+    }
+
+    /// A shaper or drive gives a wave an offset from its first frame, which the blocker alone would let through as a thump.
+    /// So a young note's offset is the mean of all of it so far, though not of less than a part of one period.
+    #[inline(always)]
+    pub fn find_first_offsets(
+        &mut self,
+        is_bent: Pack,
+        cycles_per_frame: Pack,
+        buses: &mut [Signal],
+        frames_per_second: f32,
+    ) {
+        let usual = Pack::splat(TAU * DC_HERTZ / frames_per_second);
+        let is_young = (self.age * usual).if_less(Pack::ONE, Pack::ONE, Pack::ZERO);
+        let (first_age, is_learning) = (self.age, is_young * is_bent);
+        self.age += is_young * FRAMES as f64;
+        if is_learning.is_zero() {
+            return;
+        }
+        for (bus, offset) in buses.iter_mut().zip(&mut self.offsets) {
+            // The blocker will take away the offset that this ends with, so each frame gets the rest here.
+            let mut learnt = *offset;
+            for (frame, sample) in bus.iter_mut().enumerate() {
+                let share = (first_age + (frame + 1) as f64).recip().min(cycles_per_frame * QUICKEST_LEARNING);
+                learnt = learnt.towards(*sample, (share - usual).max(Pack::ZERO) * is_learning);
+                *sample = *sample - learnt;
+            }
+            bus.iter_mut().for_each(|sample| *sample += learnt);
+            *offset = learnt;
+        }
     }
 
     /// `presence` is below 1 while one rack fades into another.

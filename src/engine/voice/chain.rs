@@ -3,12 +3,16 @@
 use super::amplifier::Amplifier;
 use super::filter::Filter;
 use super::mixer::{Mixer, Shaping};
-use crate::dsp::{Pack, SILENCE, Signal};
+use crate::dsp::{Lane, Pack, SILENCE, Signal, semitones_to_ratio};
 use crate::engine::format::{Format, PACKS};
 use crate::engine::modulation::controls::{Controls, PackControls};
 use crate::engine::notes::voice_pack::VoicePack;
 use crate::engine::oscillator::Oscillator;
 use crate::engine::output::mix::Mix;
+use crate::patch::{Global, Osc, Param};
+
+const CONCERT_KEY: f64 = 69.0;
+const CONCERT_HERTZ: f32 = 440.0;
 
 /// One pack of voices in one block.
 pub struct Sounding<'a> {
@@ -96,7 +100,25 @@ impl VoiceChain {
         }
         self.mixer.mix(pack, controls, fresh, (oscillators, shaping), buses);
         filter.process(controls, pitch, fresh, self.frames_per_second, buses);
+        let cycles_per_frame =
+            semitones_to_ratio(pitch - CONCERT_KEY) * Pack::splat(CONCERT_HERTZ / self.frames_per_second);
+        amplifier.find_first_offsets(
+            is_bent(controls, oscillators) * voices.active,
+            cycles_per_frame,
+            buses,
+            self.frames_per_second,
+        );
         amplifier.aim(controls, voices, fresh, presence);
         amplifier.add_to(mix, buses, self.frames_per_second);
     }
+}
+
+/// Flags the voices whose wave goes through a shaper or the filter's drive.
+#[inline(always)]
+fn is_bent(controls: &PackControls, oscillators: &[Option<Oscillator>]) -> Pack {
+    let mut amounts = if controls.plain(Global::FilterMode) != 0.0 { controls.get(Global::Drive) } else { Pack::ZERO };
+    for slot in (0..oscillators.len()).filter(|&slot| oscillators[slot].is_some()) {
+        amounts += controls.get(Param::Osc(slot, Osc::Shaper));
+    }
+    Pack::ZERO.if_less(amounts, Pack::ONE, Pack::ZERO)
 }
