@@ -104,6 +104,8 @@ section!(Osc {
     Fixed => Spec::switch("fixed", "Fixed", false), "Keeps one frequency on every key.";
     Ratio => Spec::new("ratio", "Ratio", 1.0 / 512.0, 32.0, 1.0).logarithmic(), "Its frequency, as a multiple of the note’s.";
     Frequency => hertz("frequency", "Frequency", 0.05, 10_000.0, 220.0), "Its frequency on every key.";
+    Octave => Spec::new("octave", "Octave", -4.0, 4.0, 0.0).whole(), "Shifts it by whole octaves.";
+    Semitone => Spec::new("semitone", "Semitone", -12.0, 12.0, 0.0).whole().unit(Unit::Semitones), "Shifts it by equal semitones.";
     Fine => Spec::new("fine", "Fine", -100.0, 100.0, 0.0).unit(Unit::Cents), "Detunes it by up to a semitone.";
     Level => level("level", "Level"), "How loud it is in the mix. Routes from it do not depend on this.";
     Pan => Spec::new("pan", "Pan", -1.0, 1.0, 0.0).unit(Unit::Pan), "Its place between left and right.";

@@ -169,7 +169,7 @@ fn pitch_and_level(ui: &mut Ui, cx: &mut ViewContext) {
     let fixed = Param::Osc(cx.slot, Osc::Fixed);
     heading(ui, "Pitch and level", |ui| knob::switch(ui, cx, fixed, 46.0, ACCENTS[cx.slot]));
     let pitch = if cx.patch().is_on(fixed) { Osc::Frequency } else { Osc::Ratio };
-    own_knobs(ui, cx, &[pitch, Osc::Fine, Osc::Level, Osc::Pan]);
+    own_knobs(ui, cx, &[Osc::Octave, Osc::Semitone, Osc::Fine, pitch, Osc::Level, Osc::Pan]);
 }
 
 fn unison(ui: &mut Ui, cx: &mut ViewContext) {

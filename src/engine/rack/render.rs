@@ -176,6 +176,7 @@ fn frequency(controls: &PackControls, slot: usize, note_hertz: Pack) -> Pack {
     } else {
         note_hertz * controls.get(Param::Osc(slot, Osc::Ratio))
     };
-    let cents = controls.get(Param::Osc(slot, Osc::Fine));
-    if cents.is_zero() { hertz } else { hertz * semitones_to_ratio(cents * 0.01) }
+    let steps = 12.0 * controls.plain(Param::Osc(slot, Osc::Octave)) + controls.plain(Param::Osc(slot, Osc::Semitone));
+    let semitones = controls.get(Param::Osc(slot, Osc::Fine)) * 0.01 + Pack::splat(steps);
+    if semitones.is_zero() { hertz } else { hertz * semitones_to_ratio(semitones) }
 }

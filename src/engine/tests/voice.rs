@@ -237,3 +237,9 @@ fn neither_the_shaper_nor_drive_starts_a_note_with_a_thump() {
         assert!(thump < -30.0, "{settings}: {thump} dB");
     }
 }
+
+#[test]
+fn octave_semitone_fine_and_ratio_add_up() {
+    let sound = held("osc1.octave=-1 osc1.semitone=7 osc1.fine=50 osc1.ratio=3", 60);
+    assert!(cents_off(&sound, 3.0 * hertz(55.5)).abs() < 0.5);
+}
