@@ -98,6 +98,7 @@ section!(Osc {
     Output => Spec::choice("output", "Output", [""]), "Which of the system’s signals is heard and routed.";
     Tuning => Spec::choice("tuning", "Tuning", [""]), "Exact holds the key’s pitch, Follow steers to it by ear, Free lets the knobs bend it.";
     Start => Spec::choice("start", "Start", Start::IDS), "On cycle speaks at once. From rest lets the oscillation grow by itself.";
+    SamePhase => Spec::switch("same_phase", "Same phase", false), "Every note starts at the same point of the cycle, so that each attack is alike.";
     Play => Spec::choice("play", "Play", Play::IDS), "What of typed equations sounds at the key’s pitch. New equations start on Auto.";
     Cycle => Spec::choice("cycle", "Cycle", ["inner", "outer"]), "Which of two coexisting cycles a note starts on.";
     Interval => Spec::new("interval", "Interval", -24.0, 24.0, 0.0).unit(Unit::Semitones), "How much higher the outer cycle is tuned.";

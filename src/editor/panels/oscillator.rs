@@ -10,7 +10,7 @@ use crate::editor::theme::{self, ACCENTS, AMBER, DIM, GREEN};
 use crate::editor::widgets::knob::{self, Cell};
 use crate::editor::widgets::{self, Chip, card, chips, heading, heading_text};
 use crate::patch::{
-    Env, OSCILLATORS, Osc, Param, ROUTE_SOURCE_NAMES, ROUTE_SOURCES, SLOT_NAMES, SPREAD, VOICE_ENVELOPES,
+    Env, OSCILLATORS, Osc, Param, ROUTE_SOURCE_NAMES, ROUTE_SOURCES, SLOT_NAMES, SPREAD, Start, VOICE_ENVELOPES,
 };
 use crate::systems::About;
 
@@ -186,6 +186,10 @@ fn unison(ui: &mut Ui, cx: &mut ViewContext) {
     knobs.extend((copies > 2).then_some(Osc::Blend));
     knobs.extend((copies > 1 || cx.patch().chosen(output) == SPREAD).then_some(Osc::Width));
     knobs.push(Osc::Shaper);
+    knobs.extend(
+        (Start::from_value(cx.patch().get(Param::Osc(cx.slot, Osc::Start))) == Start::OnCycle)
+            .then_some(Osc::SamePhase),
+    );
     own_knobs(ui, cx, &knobs);
 }
 

@@ -40,6 +40,8 @@ pub struct Switches {
     pub sonified: bool,
     pub tuning: Tuning,
     pub start: Start,
+    /// Whether a start on the cycle is the same for every note.
+    pub has_same_phase: bool,
     /// Which of several coexisting cycles a note starts on.
     pub cycle: usize,
 }

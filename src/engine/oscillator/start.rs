@@ -11,6 +11,8 @@ use crate::systems::MOST_KNOBS;
 
 /// How far from rest towards the cycle “beside the fixed point” is.
 const BESIDE: f32 = 2e-3;
+/// Copies that all began together would swell and then cancel. This many phases apart, they begin as they go on.
+const PHASES_BETWEEN_COPIES: usize = 1;
 /// Chaotic copies that drew the same state would never part, so each is moved by up to this share.
 const SCATTER_ON_CHAOS: f32 = 1e-4;
 const SCATTER_WITHOUT_TABLE: f32 = 1e-3;
@@ -32,10 +34,13 @@ impl Oscillator {
         let (model, pack) = (&*self.setup.model, group / self.setup.copies);
         let (knobs, usual) = (self.knobs_now(pack, lane), &model.about().starts[cycle]);
         let scales = &self.packs[pack].tuners[cycle].scales;
-        let random = &mut self.random;
+        let (copy, has_same_phase) = (group % self.setup.copies, self.setup.switches.has_same_phase);
+        let mut repeatable = fastrand::Rng::with_seed(copy as u64);
+        let random = if has_same_phase { &mut repeatable } else { &mut self.random };
         match (model.tables.get(cycle), start) {
             (Some(table), Start::OnCycle) => {
-                let state = table.state(&knobs, random.usize(..PHASES), model.shape());
+                let phase = if has_same_phase { copy * PHASES_BETWEEN_COPIES % PHASES } else { random.usize(..PHASES) };
+                let state = table.state(&knobs, phase, model.shape());
                 let stretch = 1.0 + scales.irregular[lane] * SCATTER_ON_CHAOS * random.f32();
                 self.bank.place(group, lane, |index, _| state[index] * stretch);
             }

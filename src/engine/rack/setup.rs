@@ -47,6 +47,7 @@ pub fn switches(model: &Model, format: Format, value: impl Fn(Osc) -> f32) -> Sw
         sonified,
         tuning: about.tunings[(value(Osc::Tuning) as usize).min(about.tunings.len() - 1)],
         start: Start::from_value(value(Osc::Start)),
+        has_same_phase: value(Osc::SamePhase) != 0.0,
         cycle: (value(Osc::Cycle) as usize).min(about.starts.len() - 1),
     }
 }

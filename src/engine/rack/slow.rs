@@ -27,7 +27,14 @@ pub fn slow_oscillator(model: &Arc<Model>, outputs: usize, number: usize, format
         copies: 1,
         centre: Centre::Middle,
         seed: FIRST_SEED + number as u64,
-        switches: Switches { outputs: 0..outputs, sonified: false, tuning, start: Start::OnCycle, cycle: 0 },
+        switches: Switches {
+            has_same_phase: false,
+            outputs: 0..outputs,
+            sonified: false,
+            tuning,
+            start: Start::OnCycle,
+            cycle: 0,
+        },
     })
 }
 

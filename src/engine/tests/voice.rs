@@ -243,3 +243,23 @@ fn octave_semitone_fine_and_ratio_add_up() {
     let sound = held("osc1.octave=-1 osc1.semitone=7 osc1.fine=50 osc1.ratio=3", 60);
     assert!(cents_off(&sound, 3.0 * hertz(55.5)).abs() < 0.5);
 }
+
+#[test]
+fn with_the_same_phase_repeated_bass_notes_are_equally_loud() {
+    let spread = |settings: &str| {
+        let mut engine = engine(settings);
+        let levels = (0..12).map(|_| {
+            engine.send_midi(&[0x90, 36, 100]);
+            let note = left(&mut engine, 0.15);
+            engine.send_midi(&[0x80, 36, 0]);
+            left(&mut engine, 0.2);
+            level(&note)
+        });
+        let levels: Vec<f64> = levels.collect();
+        largest(levels.iter().copied()) + largest(levels.iter().map(|level| -level))
+    };
+    for system in ["van-der-pol", "sine"] {
+        let settings = format!("osc1.system={system} osc1.unison=7");
+        assert!(spread(&settings) > 3.0 && spread(&format!("{settings} osc1.same_phase=on")) < 0.1, "{system}");
+    }
+}
