@@ -136,6 +136,10 @@ section!(Env {
     Decay => seconds("decay", "Decay", 0.005, 30.0, 0.5), "The time to settle on the sustain, to within 60 dB.";
     Sustain => share("sustain", "Sustain", 1.0), "The level while the key is down.";
     Release => seconds("release", "Release", 0.005, 20.0, 0.03), "The time to fall by 60 dB once the key is up.";
+    Delay => Spec::new("delay", "Delay", 0.0, 8.0, 0.0).curve(Power(3.0)).unit(Unit::Seconds), "The time from the key to the attack.";
+    AttackCurve => share("attack_curve", "A curve", 1.0), "From a straight rise to a rounded one.";
+    DecayCurve => share("decay_curve", "D curve", 1.0), "From a straight fall to an exponential one.";
+    ReleaseCurve => share("release_curve", "R curve", 1.0), "From a straight fall to an exponential one.";
 });
 
 section!(Lfo {

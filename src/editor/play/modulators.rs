@@ -3,6 +3,7 @@
 use egui::{Popup, PopupCloseBehavior, Rect, Ui, vec2};
 
 use crate::analysis::attractor;
+use crate::dsp::envelope::progress;
 use crate::editor::context::ViewContext;
 use crate::editor::panels::system_picker::catalogue_menu;
 use crate::editor::theme::{GREEN, TEXT};
@@ -24,6 +25,7 @@ const MODULATORS: [(&str, Modulator); 5] = [
     ("LFO 1", Modulator::Lfo(0)),
     ("LFO 2", Modulator::Lfo(1)),
 ];
+const MORE_WIDTH: f32 = 20.0;
 const WAVE_POINTS: usize = 200;
 /// As many as fit under the catalogue.
 const MOST_SYSTEM_KNOBS: usize = 9;
@@ -51,25 +53,41 @@ fn plot_curve(ui: &Ui, rect: Rect, height: impl Fn(f32) -> f32) {
 }
 
 fn envelope(ui: &mut Ui, cx: &mut ViewContext, index: usize, plot: Option<Rect>) {
-    let knobs = [Env::Attack, Env::Decay, Env::Sustain, Env::Release].map(|what| Param::Env(index, what));
-    let values = knobs.map(|knob| cx.patch().get(knob));
+    let own = |what| Param::Env(index, what);
     if let Some(rect) = plot {
-        plot_curve(ui, rect, |x| envelope_height(values, x));
+        plot_curve(ui, rect, |x| envelope_height(|what| cx.patch().get(own(what)), x));
     }
-    knob::grid(ui, cx, &knobs, GREEN);
+    cell_row(ui, |ui| {
+        let size = vec2((ui.available_width() - MORE_WIDTH) / 4.0, CELL_HEIGHT);
+        for what in [Env::Attack, Env::Decay, Env::Sustain, Env::Release] {
+            Cell::new(own(what), size, GREEN).show(ui, cx);
+        }
+        let chip = Chip { name: "Delay and curves", text_colour: TEXT, ..Chip::new("▾", false, GREEN) };
+        let opener = chip.show(ui, vec2(MORE_WIDTH, 22.0)).on_hover_text("Delay and curves");
+        Popup::menu(&opener).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+            ui.horizontal(|ui| {
+                for what in [Env::Delay, Env::AttackCurve, Env::DecayCurve, Env::ReleaseCurve] {
+                    Cell::new(own(what), vec2(64.0, CELL_HEIGHT), GREEN).show(ui, cx);
+                }
+            });
+        });
+    });
 }
 
 /// Each stage is as wide as the square root of its time, so that short ones can be seen.
-fn envelope_height([attack, decay, sustain, release]: [f32; 4], x: f32) -> f32 {
-    let widths = [attack.sqrt(), decay.sqrt(), 0.35, release.sqrt()];
+fn envelope_height(value: impl Fn(Env) -> f32, x: f32) -> f32 {
+    const SUSTAIN_WIDTH: f32 = 0.35;
+    let width = |what| value(what).sqrt();
+    let widths = [width(Env::Delay), width(Env::Attack), width(Env::Decay), SUSTAIN_WIDTH, width(Env::Release)];
     let (mut at, mut stage) = (x * widths.iter().sum::<f32>(), 0);
-    while stage < 3 && at > widths[stage] {
+    while stage + 1 < widths.len() && at > widths[stage] {
         at -= widths[stage];
         stage += 1;
     }
-    let share = at / widths[stage];
-    let (risen, left) = (1.5 * (1.0 - 3_f32.powf(-share)), 0.001_f32.powf(share));
-    [risen, sustain + (1.0 - sustain) * left, sustain, sustain * left][stage]
+    let (share, sustain) = (at / widths[stage], value(Env::Sustain));
+    let left = |curve| 1.0 - progress(false, value(curve), share);
+    let risen = progress(true, value(Env::AttackCurve), share);
+    [0.0, risen, sustain + (1.0 - sustain) * left(Env::DecayCurve), sustain, sustain * left(Env::ReleaseCurve)][stage]
 }
 
 fn lfo(ui: &mut Ui, cx: &mut ViewContext, index: usize, plot: Option<Rect>) {

@@ -3,7 +3,7 @@
 use super::controls::PackControls;
 use super::lfo::{Cycle, lfo_hertz, move_towards};
 use super::sources::Sources;
-use crate::dsp::envelope::{Envelope, Shape};
+use crate::dsp::envelope::{Envelope, Segment, Shape};
 use crate::dsp::{Pack, Rate};
 use crate::patch::{ENVELOPES, Env, LFOS, Lfo, LfoShape, Param, Source};
 
@@ -56,11 +56,22 @@ impl Modulators {
         let gated_seconds = (Pack::ONE - gate_change) * Pack::splat(shared.seconds);
         for (index, envelope) in self.envelopes.iter_mut().enumerate() {
             if uses.envelopes[index] {
+                let own = |what| Param::Env(index, what);
                 let shape = Shape {
-                    attack_seconds: controls.get(Param::Env(index, Env::Attack)),
-                    decay_seconds: controls.get(Param::Env(index, Env::Decay)),
-                    sustain: controls.get(Param::Env(index, Env::Sustain)),
-                    release_seconds: controls.get(Param::Env(index, Env::Release)),
+                    delay_seconds: controls.get(own(Env::Delay)),
+                    attack: Segment {
+                        seconds: controls.get(own(Env::Attack)),
+                        curve: controls.get(own(Env::AttackCurve)),
+                    },
+                    decay: Segment {
+                        seconds: controls.get(own(Env::Decay)),
+                        curve: controls.get(own(Env::DecayCurve)),
+                    },
+                    sustain: controls.get(own(Env::Sustain)),
+                    release: Segment {
+                        seconds: controls.get(own(Env::Release)),
+                        curve: controls.get(own(Env::ReleaseCurve)),
+                    },
                 };
                 envelope.advance(&shape, gate, gated_seconds);
             }
