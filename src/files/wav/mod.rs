@@ -71,4 +71,13 @@ mod tests {
             assert!(reader.seconds == 0.1 && (heard[699] - 0.5).abs() < 1e-3);
         }
     }
+
+    #[test]
+    fn sixteen_bits_keep_a_sound_that_is_smaller_than_their_step_and_keep_silence() {
+        let mean = |sample: f32| {
+            let bytes = written(Bits::Sixteen, 1, &vec![sample; 40_000]);
+            bytes[44..].as_chunks().0.iter().map(|&pair| f32::from(i16::from_le_bytes(pair))).sum::<f32>() / 40_000.0
+        };
+        assert!((mean(0.3 / 32_768.0) - 0.3).abs() < 0.01 && mean(0.0) == 0.0);
+    }
 }

@@ -66,13 +66,17 @@ pub struct Writer<W: Write + Seek> {
     header_bytes: u64,
     data_bytes: u64,
     bytes: Vec<u8>,
+    /// Seeded, so that the same sound gives the same file.
+    dither: fastrand::Rng,
 }
 
 impl<W: Write + Seek> Writer<W> {
     pub fn new(file: W, layout: Layout) -> std::io::Result<Self> {
         let (header, mut file) = (layout.header(), BufWriter::with_capacity(1 << 16, file));
         file.write_all(&header)?;
-        let mut writer = Self { file, layout, header_bytes: header.len() as u64, data_bytes: 0, bytes: Vec::new() };
+        let dither = fastrand::Rng::with_seed(1);
+        let mut writer =
+            Self { file, layout, header_bytes: header.len() as u64, data_bytes: 0, bytes: Vec::new(), dither };
         writer.checkpoint()?;
         Ok(writer)
     }
@@ -93,7 +97,11 @@ impl<W: Write + Seek> Writer<W> {
         } else {
             let full_scale = f64::from(1 << (8 * width - 1));
             for (bytes, &sample) in self.bytes.chunks_exact_mut(width).zip(samples) {
-                let whole = (f64::from(sample) * full_scale).round().clamp(-full_scale, full_scale - 1.0) as i32;
+                // Triangular, which makes the error a steady hiss and not a distortion. Silence stays silent.
+                let is_dithered = self.layout.bits == Bits::Sixteen && sample != 0.0;
+                let dither = if is_dithered { self.dither.f64() - self.dither.f64() } else { 0.0 };
+                let whole =
+                    (f64::from(sample) * full_scale + dither).round().clamp(-full_scale, full_scale - 1.0) as i32;
                 bytes.copy_from_slice(&whole.to_le_bytes()[..width]);
             }
         }
