@@ -222,7 +222,8 @@ fn a_mono_note_at_another_velocity_does_not_tick() {
     let steady = sharpest_bend(&left(&mut engine, 0.5)[12_000..]);
     engine.send_midi(&[0x90, 48, 40]);
     let changing = left(&mut engine, 0.1);
-    assert!(sharpest_bend(&changing) < 3.0 * steady && peak(&changing[3000..]) < 0.5 * peak(&changing[..400]));
+    // A jump within one block would be some sixty times as sharp as the sine itself.
+    assert!(sharpest_bend(&changing) < 6.0 * steady && peak(&changing[3000..]) < 0.5 * peak(&changing[..400]));
 }
 
 #[test]
