@@ -13,6 +13,8 @@ const SMOOTH: f64 = 1.15;
 const DRIFTING: f64 = 1.01;
 /// A wait of this many usual loops is a gap between bursts.
 const GAP: f64 = 3.0;
+/// Chaos misses a loop now and then, but bursts spend at least this share of their time in gaps.
+const SHARE_IN_GAPS: f64 = 0.12;
 
 pub struct Loops {
     pub variable: usize,
@@ -71,7 +73,8 @@ impl Loops {
     }
 
     pub fn come_in_bursts(&self) -> bool {
-        self.waits().last().zip(self.usual()).is_some_and(|(longest, usual)| *longest > GAP * usual)
+        let (waits, longest_loop) = (self.waits(), GAP * self.usual().unwrap_or(0.0));
+        waits.iter().filter(|&&wait| wait > longest_loop).sum::<f64>() > SHARE_IN_GAPS * waits.iter().sum::<f64>()
     }
 
     pub fn are_smooth(&self) -> bool {
