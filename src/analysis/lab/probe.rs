@@ -26,7 +26,9 @@ const MOST_STEPS: usize = 400_000;
 /// The same for typed equations, in plain operations for each stage of a step.
 const MOST_WORK: u64 = 50_000_000;
 /// At the edge of its stability the solver can leave a ripple of up to this share of the output's size.
-const RIPPLE: f64 = 5e-4;
+const RIPPLE: f64 = 2e-4;
+/// For watching, once the orbit has been found. A step at that edge can be some hundred times further off than it seems.
+const TOLERANCE: f64 = 2e-7;
 const SPECTRUM_SAMPLES: usize = 4096;
 /// Partials below this share of the strongest do not count towards the harmonic content.
 const FAINTEST_PARTIAL: f64 = 1e-3;
@@ -67,6 +69,7 @@ impl<'a> Probe<'a> {
     fn surveyed(solver: &'a dyn Solver, knobs: &'a [f64]) -> Self {
         let effort = Effort { most_steps: affordable(solver, Effort::SKETCH.most_steps), ..Effort::SKETCH };
         let (fate, path) = survey(solver, knobs, &solver.about().starts[0], effort);
+        let path = path.with_tolerance(TOLERANCE);
         let (loop_time, period) = match fate {
             Fate::Cycle { period, loops } => (period / loops as f64, Some(period)),
             Fate::Irregular { loop_time } => (loop_time, None),

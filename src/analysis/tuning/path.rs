@@ -7,11 +7,6 @@ use crate::solver::{Method, Orbit};
 const ESCAPE: f64 = 1e12;
 /// The most that an angle may turn in a step, so that its sine is seen in detail.
 const MOST_TURN: f64 = 0.2;
-/// At about twice the longest stable step, a whole step and two halves blow up alike, and so show no error. A loose
-/// tolerance lets steps reach the longest stable one, and they must not double from there.
-const LOOSE: f64 = 5e-7;
-const MOST_GROWTH: f64 = 2.0;
-const MOST_GROWTH_IF_LOOSE: f64 = 1.4;
 /// In iterations. It divides 1 exactly, so that a periodic map repeats exactly.
 pub const ITERATED_STEP: f64 = 1.0 / 8.0;
 
@@ -71,6 +66,10 @@ impl<'a> Path<'a> {
     /// Another orbit of the same system, from time zero, stepped as this one is.
     pub fn restarted(&self, orbit: Orbit<'a>, tolerance: f64) -> Self {
         Self { omega: self.omega, ..Self::with_step(orbit, tolerance, self.next_step) }
+    }
+
+    pub fn with_tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
     }
 
     pub fn is_adaptive(&self) -> bool {
@@ -144,8 +143,7 @@ impl<'a> Path<'a> {
             // The fourth root is within reach of two square roots, and a safe stand-in for the fifth.
             let excess = (error / self.tolerance).sqrt().sqrt().max(turn / MOST_TURN);
             if excess <= 1.0 {
-                let grown =
-                    size * (0.8 / excess).min(if self.tolerance > LOOSE { MOST_GROWTH_IF_LOOSE } else { MOST_GROWTH });
+                let grown = size * (0.8 / excess).min(2.0);
                 self.next_step = if size < self.next_step { self.next_step.max(grown) } else { grown.min(1e30) };
                 self.last_step = size;
                 return Ok(());
