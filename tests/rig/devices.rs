@@ -31,15 +31,18 @@ fn a_missing_device_is_named_stood_in_for_and_gone_back_to_and_no_connection_is_
     let mut hopf = headless(&sandbox, &["--device", "interface", "--input", "microphone"]);
     assert!(hopf.await_line("There is no device “interface”").contains("PulseAudio"));
     assert!(hopf.await_line("No audio input:").contains("microphone"));
-    for _ in 0..2 {
-        pulse.await_player_on("speakers");
-        let module = pulse.plug_in("interface", STEREO);
-        pulse.await_player_on("interface");
-        pulse.control(&["unload-module", &module]);
-    }
-    until("the device to be missed each time", || {
-        require(hopf.printed().matches("There is no device").count() == 3, hopf.printed())
-    });
+    // The second time it is back before Hopf has looked.
+    let mut module = pulse.plug_in("interface", STEREO);
+    pulse.await_player_on("interface");
+    pulse.control(&["unload-module", &module]);
+    module = pulse.plug_in("interface", STEREO);
+    pulse.await_player_on("interface");
+
+    let complaints = || hopf.printed().matches("There is no device").count();
+    let before = complaints();
+    pulse.control(&["unload-module", &module]);
+    pulse.await_player_on("speakers");
+    until("the device to be missed again", || require(complaints() > before, hopf.printed()));
     let clients = || pulse.control(&["list", "clients"]).matches("application.name = \"Hopf\"").count();
     until("one connection", || require(clients() == 1, format!("there are {}", clients())));
 }

@@ -25,6 +25,10 @@ pub trait AudioHost: Sync {
     /// Empty if it is not running.
     fn list(&self) -> HostListing;
     fn has_output(&self, wanted: &str) -> bool;
+    /// Whether the very device that a stream was opened on is still there.
+    fn has_device_of(&self, stream: &Stream) -> bool {
+        self.has_output(&stream.device)
+    }
     fn play(&self, settings: &AudioSettings, connect: Connect) -> Result<Stream>;
     /// Opens an input, and returns with it the end that an engine at `output_hertz` reads from.
     fn listen(&self, wanted: &str, output_hertz: u32) -> Result<(Stream, DriftingInput)>;

@@ -23,6 +23,8 @@ pub struct Health {
     pub is_suspended: AtomicBool,
     /// The server has put the stream on another device.
     pub was_moved: AtomicBool,
+    /// The server's number for the device that it was opened on. One that is plugged in again gets another.
+    pub device_number: AtomicU32,
     pub underruns: AtomicU64,
     latency_microseconds: AtomicU32,
     /// The audio thread, once it has run, so that another can raise its priority.

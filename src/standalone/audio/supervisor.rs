@@ -250,7 +250,7 @@ impl Supervisor {
     fn has_wanted_output_appeared(&self, running: &mut Running) -> bool {
         let Some(name) = named(self.settings.device.as_deref()) else { return false };
         // A server moves a stream off a device that is unplugged, but so may the user, who is not overruled.
-        if running.stream.health.was_moved.swap(false, Relaxed) && !running.host.has_output(name) {
+        if running.stream.health.was_moved.swap(false, Relaxed) && !running.host.has_device_of(&running.stream) {
             running.output.missing = Some(name.into());
             running.output.device = "the default device".into();
         }

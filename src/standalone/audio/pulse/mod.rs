@@ -8,6 +8,7 @@ mod streams;
 
 use std::ffi::CString;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use anyhow::{Context, Result};
 use pulseaudio::protocol::stream::{BufferAttr, StreamFlags};
@@ -91,6 +92,11 @@ impl AudioHost for PulseAudio {
         Connection::open().and_then(|mut connection| find(sinks(&mut connection)?, Some(wanted), None)).is_ok()
     }
 
+    fn has_device_of(&self, stream: &Stream) -> bool {
+        let sinks = Connection::open().and_then(|mut it| it.ask::<protocol::SinkInfoList>(&Command::GetSinkInfoList));
+        sinks.is_ok_and(|sinks| sinks.iter().any(|sink| sink.index == stream.health.device_number.load(Relaxed)))
+    }
+
     fn play(&self, settings: &AudioSettings, connect: Connect) -> Result<Stream> {
         let (mut connection, wanted) = (Connection::open()?, named(settings.device.as_deref()));
         let server: protocol::ServerInfo = connection.ask(&Command::GetServerInfo)?;
@@ -120,8 +126,9 @@ impl AudioHost for PulseAudio {
             props: properties(),
             ..Default::default()
         };
-        let stream = connection.ask(&Command::CreatePlaybackStream(request))?;
+        let stream: protocol::CreatePlaybackStreamReply = connection.ask(&Command::CreatePlaybackStream(request))?;
         let health = Arc::new(Health::default());
+        health.device_number.store(stream.sink_index, Relaxed);
         let running = connection
             .run(health.clone(), move |connection, health| streams::play(connection, health, &stream, callback))?;
         Ok(Stream {
