@@ -24,6 +24,7 @@ const CLOSER_TOLERANCE: f64 = 1e-9;
 const NUDGE: f64 = 1e-3;
 /// A variable whose equations repeat with it is an angle once it has made this many turns.
 const LEAST_TURNS: f64 = 3.0;
+const MOST_EXACT: f64 = 1e4;
 /// These are angles even if nothing depends on them.
 const ANGLE_NAMES: [&str; 8] = ["theta", "phi", "psi", "phase", "θ", "φ", "ϕ", "ψ"];
 
@@ -199,7 +200,10 @@ impl<'a> Subject<'a> {
         };
         let is_in_events =
             self.equations.dynamics.events.iter().flat_map(|event| &event.assignments).any(|&(set, _)| set == variable);
-        let mut trials = (0..7).map(|trial| (record.times.len().min(200) * trial / 7, 0.4 + trial as f64));
+        // Where other angles have already turned too far, rounding would hide the likeness.
+        let is_exact = |&point: &usize| self.named().all(|other| record.state(point)[other].abs() < MOST_EXACT);
+        let points = (0..record.times.len().min(200)).take_while(is_exact).count();
+        let mut trials = (0..7).map(|trial| (points * trial / 7, 0.4 + trial as f64));
         !is_in_events
             && trials.all(|(point, angle)| {
                 let [here, behind, beyond] = [0.0, -TAU, 1e3 * TAU].map(|turns| seen_at(point, angle + turns));

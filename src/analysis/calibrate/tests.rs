@@ -91,6 +91,7 @@ fn stiff_cycles_jumps_and_unmarked_angles_are_clean_on_low_and_high_keys() {
         "v'=0.04*v^2+5*v+150-u\nu'=0.02*(0.2*v-u)\nglobal 1 v-30 {v=-65;u=u+8}\ninit v=-65,u=-13",
         "g'=heav(mod(t,10)-9)-g",
         "a'=1+sin(a)/2",
+        "x[0..9]'=1+0.01*[j]+0.1*sum(0,9)of(sin(shift(x0,i')-x[j]))",
         "count'=x^2\nx'=y\ny'=(1-x^2)*y-x\ninit x=1",
     ];
     for text in texts {
