@@ -6,6 +6,7 @@ pub mod drift;
 pub mod effects;
 pub mod envelope;
 mod fast;
+pub mod fold;
 pub mod interpolator;
 pub mod kaiser;
 mod lane;

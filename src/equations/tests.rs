@@ -230,7 +230,7 @@ proptest! {
             let mut bank = Bank::new(solver.clone(), isa, 1, 0..1, 1.0);
             bank.inputs().rate.write(0, 0, Pack::splat(1.0 / 32.0));
             bank.inputs().knobs[0].write(0, 0, Pack::splat(0.75));
-            bank.advance(&Batch { groups: 0..1, frames: 0..1, steps: 2, keep_trail: false, counts_loops: false });
+            bank.advance(&Batch::plain(0..1, 0..1, 2));
             prop_assert!(bank.state(0).iter().zip(&orbit.state).all(|(found, exact)| (f64::from(found[3]) - exact).abs() < 2e-6));
         }
     }

@@ -7,22 +7,18 @@ use std::sync::Arc;
 
 use super::adaptive::{self, Lanes};
 use super::history::History;
+use super::smoother::{Smoother, Smoothing};
 use super::work::{Inputs, Work};
 use super::{Method, Solver};
+use crate::dsp::fold::FoldSteps;
 use crate::dsp::interpolator::{self, Recent};
-use crate::dsp::spline::{BandLimit, Division, Ending, MOST_STEPS, ORDER};
+use crate::dsp::spline::{Division, MOST_STEPS};
 use crate::dsp::{FRAMES, Isa, Lane, PACK, Pack, TILE_PACKS, Tile};
 
 /// Steps between the kernel and the band-limiter. This many stay in the first-level cache.
 const STEPS_AT_A_TIME: usize = 128;
 /// A trail is sure to hold this many of the first variables, the loop variable and the first angle.
 pub const TRACED_VARIABLES: usize = 16;
-
-#[derive(Clone)]
-struct Smoother {
-    sums: [Pack; ORDER],
-    end: Ending,
-}
 
 #[derive(Clone)]
 struct Group {
@@ -32,6 +28,8 @@ struct Group {
     /// One of either for each output: a flow is smoothed, a map is resampled.
     smoothers: Vec<Smoother>,
     iterates: Vec<Recent<Pack>>,
+    /// For what the shaper adds to each output of a flow.
+    fold_smoothers: Vec<Smoother>,
     histories: Vec<History>,
     /// An adaptive system's solutions, and flags for those whose `state` has been set from outside.
     lanes: Vec<adaptive::Lane>,
@@ -45,6 +43,15 @@ pub struct Batch {
     pub steps: usize,
     pub keep_trail: bool,
     pub counts_loops: bool,
+    /// Whether what the shaper adds is wanted too. A map has no such thing.
+    pub is_folded: bool,
+}
+
+#[cfg(test)]
+impl Batch {
+    pub fn plain(groups: Range<usize>, frames: Range<usize>, steps: usize) -> Self {
+        Self { groups, frames, steps, keep_trail: false, counts_loops: false, is_folded: false }
+    }
 }
 
 pub struct Bank {
@@ -54,6 +61,7 @@ pub struct Bank {
     work: Box<Work>,
     lanes: Option<Box<Lanes>>,
     outputs: Vec<[Tile; FRAMES]>,
+    folds: Vec<[Tile; FRAMES]>,
     /// A map's iterations in a frame, at most 1, and how far into an iteration the block starts.
     iterations_per_frame: f64,
     iteration_phase: f64,
@@ -76,7 +84,8 @@ impl Bank {
             state: start,
             carry: vec![Pack::ZERO; shape.dimension],
             division: Division::at_least(1),
-            smoothers: vec![Smoother { sums: [Pack::ZERO; ORDER], end: Ending::default() }; count(false)],
+            smoothers: vec![Smoother::default(); count(false)],
+            fold_smoothers: vec![Smoother::default(); count(false)],
             iterates: vec![Recent::filled(Pack::ZERO); count(true)],
             histories: vec![History::new(shape.remembered.len(), shape.memory_span); histories],
             lanes: solver.adaptive().map_or(Vec::new(), |system| vec![adaptive::Lane::new(system); PACK]),
@@ -94,6 +103,7 @@ impl Bank {
             groups: vec![group; groups],
             work: Box::new(Work::new(shape, about.knobs.len(), which)),
             outputs: vec![[Tile::ZERO; FRAMES]; outputs.len()],
+            folds: vec![[Tile::ZERO; FRAMES]; count(false)],
             iterations_per_frame,
             iteration_phase: 0.0,
             solver,
@@ -140,13 +150,10 @@ impl Bank {
 
     /// As if each of a lane's outputs had long been at `resting`.
     pub fn settle_outputs(&mut self, group: usize, lane: usize, resting: f32) {
-        let Group { division, smoothers, iterates, lanes, .. } = &mut self.groups[group];
+        let Group { division, smoothers, fold_smoothers, iterates, lanes, .. } = &mut self.groups[group];
         lanes.get_mut(lane).into_iter().for_each(|lane| lane.settle(resting));
-        for smoother in smoothers {
-            smoother.end.value[lane] = resting;
-            smoother.end.slope[lane] = 0.0;
-            smoother.sums.iter_mut().zip(division.settled).for_each(|(sum, share)| sum[lane] = share * resting);
-        }
+        smoothers.iter_mut().for_each(|smoother| smoother.settle(lane, division, resting));
+        fold_smoothers.iter_mut().for_each(|smoother| smoother.settle(lane, division, 0.0));
         for recent in iterates {
             recent.samples_mut().iter_mut().for_each(|sample| sample[lane] = resting);
         }
@@ -165,18 +172,17 @@ impl Bank {
         let old_group = &old.groups[old_group];
         self.place(group, lane, |index, _| old_group.state[index][lane]);
         self.iteration_phase = old.iteration_phase;
-        let Group { division, smoothers, histories, .. } = &mut self.groups[group];
+        let Group { division, smoothers, fold_smoothers, histories, .. } = &mut self.groups[group];
         if let Some((history, old)) = histories.get_mut(lane).zip(old_group.histories.get(lane)) {
             history.take_over(old);
         }
         if self.work.which == old.work.which {
-            let is_lane = Pack::from_fn(|index| f32::from(index == lane));
-            for (smoother, old) in smoothers.iter_mut().zip(&old_group.smoothers) {
-                let mut sums = old.sums;
-                division.take_over(old_group.division, &mut sums, old.end);
-                smoother.sums.iter_mut().zip(sums).for_each(|(sum, old)| *sum = is_lane.choose(old, *sum));
-                smoother.end.value[lane] = old.end.value[lane];
-                smoother.end.slope[lane] = old.end.slope[lane];
+            let old_smoothers = old_group.smoothers.iter().zip(&old_group.fold_smoothers);
+            for ((plain, fold), (old_plain, old_fold)) in smoothers.iter_mut().zip(fold_smoothers).zip(old_smoothers) {
+                for (smoother, mut old) in [(plain, *old_plain), (fold, *old_fold)] {
+                    old.change_division(old_group.division, division);
+                    smoother.copy_lane(lane, &old);
+                }
             }
         }
     }
@@ -213,9 +219,19 @@ impl Bank {
         &self.outputs[output]
     }
 
+    /// What the shaper adds to that, once it is normalised.
     #[inline(always)]
-    pub fn output_mut(&mut self, output: usize) -> &mut [Tile; FRAMES] {
-        &mut self.outputs[output]
+    pub fn fold(&self, output: usize) -> &[Tile; FRAMES] {
+        &self.folds[output]
+    }
+
+    /// Makes it seem that the flagged lanes of one column stood at `resting` through the last batch.
+    pub fn blank(&mut self, column: usize, frames: Range<usize>, lanes: Pack, resting: Pack) {
+        for (signals, value) in [(&mut self.outputs, resting), (&mut self.folds, Pack::ZERO)] {
+            for tile in signals.iter_mut().flat_map(|signal| &mut signal[frames.clone()]) {
+                tile.set_pack(column, lanes.choose(value, tile.pack(column)));
+            }
+        }
     }
 
     /// One variable of the last batch, by frame, if it asked for its trail.
@@ -260,8 +276,8 @@ impl Bank {
         let division = Division::at_least(batch.steps);
         let steps = division.steps();
         for group in groups.iter_mut().filter(|group| !std::ptr::eq(group.division, division)) {
-            for smoother in &mut group.smoothers {
-                division.take_over(group.division, &mut smoother.sums, smoother.end);
+            for smoother in group.smoothers.iter_mut().chain(&mut group.fold_smoothers) {
+                smoother.change_division(group.division, division);
             }
             group.division = division;
         }
@@ -272,22 +288,15 @@ impl Bank {
             work.frames = first..(first + chunk).min(batch.frames.end);
             self.solver.run(self.isa, groups.len(), work, &mut groups[0].histories);
             let taken = (work.frames.len() * steps).min(MOST_STEPS);
-            for (output, (raw, frames)) in work.outputs.iter().zip(&mut self.outputs).enumerate() {
-                for (column, group) in groups.iter().enumerate() {
-                    work.sums
-                        .iter_mut()
-                        .zip(&group.smoothers[output].sums)
-                        .for_each(|(tile, &sum)| tile.set_pack(column, sum));
-                }
-                let frames = &mut frames[work.frames.clone()];
-                self.isa
-                    .run(groups.len(), &mut BandLimit { division, steps: &raw[..taken], sums: &mut work.sums, frames });
-                for (column, group) in groups.iter_mut().enumerate() {
-                    let smoother = &mut group.smoothers[output];
-                    smoother.sums.iter_mut().zip(&work.sums).for_each(|(sum, tile)| *sum = tile.pack(column));
-                    let value = raw[taken - 1].pack(column);
-                    let before = if taken > 1 { raw[taken - 2].pack(column) } else { smoother.end.value };
-                    smoother.end = Ending { value, slope: (value - before) * steps as f64 };
+            let mut smoothing = Smoothing { isa: self.isa, division, groups, sums: &mut work.sums };
+            for (output, raw) in work.outputs.iter_mut().enumerate() {
+                let (raw, frames) = (&mut raw[..taken], work.frames.clone());
+                smoothing.run(|group| &mut group.smoothers[output], raw, &mut self.outputs[output][frames.clone()]);
+                if batch.is_folded {
+                    let folding = &work.inputs.folding;
+                    let mut fold = FoldSteps { folding, first_frame: first, steps_per_frame: steps, steps: raw };
+                    self.isa.run(batch.groups.len(), &mut fold);
+                    smoothing.run(|group| &mut group.fold_smoothers[output], raw, &mut self.folds[output][frames]);
                 }
             }
         }
@@ -305,7 +314,8 @@ impl Bank {
                 if std::mem::take(&mut placed[index]) != 0.0 {
                     lane.restart(system, state.iter().map(|values| values[index]));
                 }
-                if shared.play(system, lane, column * PACK + index, &mut self.work, &mut self.outputs[0]) {
+                let folded = batch.is_folded.then_some(&mut self.folds[0]);
+                if shared.play(system, lane, column * PACK + index, &mut self.work, &mut self.outputs[0], folded) {
                     state.iter_mut().enumerate().for_each(|(variable, values)| values[index] = lane.value(variable));
                     // So that an output which is no number is seen as a runaway.
                     smoothers[0].sums[0][index] = self.outputs[0][batch.frames.end - 1].0[column * PACK + index];

@@ -5,6 +5,7 @@ mod bank;
 mod builtin;
 mod history;
 mod orbit;
+mod smoother;
 mod steppers;
 mod typed;
 mod typed_kernel;

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Shape;
+use crate::dsp::fold::Folding;
 use crate::dsp::{FRAMES, Pack, Ramp, Tile, Vector, resident, spline};
 
 /// A value for each lane, and for each frame if it moves.
@@ -61,6 +62,8 @@ pub struct Inputs {
     pub knobs: Vec<Input>,
     /// Whether any knob moves at audio rate.
     pub is_shaken: bool,
+    /// Read only for a batch that is folded.
+    pub folding: Folding,
 }
 
 pub struct Work {
@@ -94,6 +97,7 @@ impl Work {
                 force: Input::STILL,
                 knobs: vec![Input::STILL; knobs],
                 is_shaken: false,
+                folding: Folding::NONE,
             },
             state: vec![Tile::ZERO; shape.dimension],
             carry: vec![Tile::ZERO; shape.dimension],

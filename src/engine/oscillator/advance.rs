@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::drive::Driver;
-use super::shaping::{fold, sonify};
+use super::shaping::{fold_frames, sonify};
 use super::{Oscillator, UnisonCopy};
 use crate::dsp::{FRAMES, Lane, Pack};
 use crate::patch::Start;
-use crate::solver::Batch;
+use crate::solver::{Batch, Method};
 
 /// The most time that can be owed, in frames at the top rate: a fifth of a second.
 const MOST_DEBT: f64 = 20_000.0;
@@ -27,7 +27,7 @@ impl Oscillator {
                     self.feed(&batch, driver);
                     self.bank.advance(&batch);
                     for (column, group) in batch.groups.clone().enumerate() {
-                        self.collect(group, column, frames.clone());
+                        self.collect(&batch, group, column);
                     }
                     next = batch.groups.end;
                 }
@@ -53,13 +53,20 @@ impl Oscillator {
         }
         let counts_loops = batch.iter().any(|copy| copy.pace.aim.is_some());
         let keep_trail = self.is_watched || self.setup.switches.sonified || counts_loops;
+        let groups = first..first + batch.len();
         Some(Batch {
-            groups: first..first + batch.len(),
+            is_folded: self.folds_steps() && groups.clone().any(|group| self.packs[group / copies].is_folded),
+            groups,
             frames: frames.clone(),
             steps: most(batch),
             keep_trail,
             counts_loops,
         })
+    }
+
+    #[inline(always)]
+    fn folds_steps(&self) -> bool {
+        !self.setup.switches.sonified && self.setup.model.shape().method != Method::Map
     }
 
     /// Writes the solver's inputs for a batch.
@@ -81,6 +88,12 @@ impl Oscillator {
                 }
             }
             self.feed_knobs(pack, column, frames, driver.shaken());
+            if batch.is_folded {
+                let (folding, level) = (&mut self.bank.inputs().folding, &self.copies[group].level);
+                folding.centre.set(column, &level.centre);
+                folding.gain.set(column, &level.gain);
+                folding.amount.set(column, &self.packs[pack].shaper);
+            }
         }
     }
 
@@ -132,7 +145,8 @@ impl Oscillator {
 
     /// Takes one column of the batch's output through each stage after the solver.
     #[inline(always)]
-    fn collect(&mut self, group: usize, column: usize, frames: Range<usize>) {
+    fn collect(&mut self, batch: &Batch, group: usize, column: usize) {
+        let frames = batch.frames.clone();
         let runaways = self.bank.runaways(group, self.setup.model.bound);
         if !runaways.is_zero() {
             self.recover(group, column, frames.clone(), runaways);
@@ -152,9 +166,15 @@ impl Oscillator {
         {
             sonify(trail(angle), column, pack.carrier_cycles, carrier_phase, &mut signals[0][frames.clone()]);
         }
-        if !pack.shaper.is_zero() {
+        if batch.is_folded {
+            for (output, signal) in signals.iter_mut().enumerate() {
+                for frame in frames.clone() {
+                    signal[frame] += bank.fold(output)[frame].pack(column);
+                }
+            }
+        } else if pack.is_folded {
             for signal in signals.iter_mut() {
-                fold(&pack.shaper, frames.start, &mut signal[frames.clone()]);
+                fold_frames(&pack.shaper, frames.start, &mut signal[frames.clone()]);
             }
         }
         level.add_residue(&mut signals[0][frames.clone()]);
@@ -183,11 +203,6 @@ impl Oscillator {
             level.hide_fault(lane);
             pace.caution[lane] = (pace.caution[lane] * CAUTION_PER_FAULT).min(MOST_CAUTION);
         }
-        let centre = self.copies[group].level.centre.end;
-        for output in 0..self.outputs() {
-            for tile in &mut self.bank.output_mut(output)[frames.clone()] {
-                tile.set_pack(column, runaways.choose(centre, tile.pack(column)));
-            }
-        }
+        self.bank.blank(column, frames, runaways, self.copies[group].level.centre.end);
     }
 }

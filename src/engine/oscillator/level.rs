@@ -1,10 +1,9 @@
 //! Brings one copy's outputs to ±1, and hides its faults.
 
 use super::tuner::Scales;
+use crate::dsp::fold::CLIP;
 use crate::dsp::{Lane, Pack, Ramp, Tile};
 
-/// Whatever happens, a signal stays within this.
-const CLIP: f64 = 2.6;
 /// An output may pass the size of its cycle by this much before it is turned down.
 const OVERSHOOT: f64 = 1.25;
 /// The share of a held peak that is let go in each cycle. Faster would shape the wave itself.

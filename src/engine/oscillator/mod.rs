@@ -44,6 +44,8 @@ struct PackState {
     /// Flags the lanes whose knobs made them oscillate in the last block.
     oscillated: Pack,
     shaper: Ramp,
+    /// It lasts a block longer than the shaper is up, so that the band-limiter empties.
+    is_folded: bool,
     carrier_cycles: Pack,
     /// The first copy's variables, while a portrait watches.
     trail: Vec<Signal>,
@@ -96,6 +98,7 @@ impl Oscillator {
             swung_knobs: vec![Pack::ZERO; model.about().knobs.len()],
             oscillated: Pack::ONE,
             shaper: Ramp::default(),
+            is_folded: false,
             carrier_cycles: Pack::ZERO,
             trail: vec![SILENCE; if is_audio { model.shape().dimension.min(WATCHED_VARIABLES) } else { 0 }],
         };

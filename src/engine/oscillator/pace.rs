@@ -21,6 +21,9 @@ const STEP_FROM_REST: f64 = 0.5;
 const STEP_ASTRAY: f32 = 0.5;
 /// A force throws the state off its cycle. Each unit of it takes this share more steps.
 const STEPS_PER_FORCE: f64 = 0.4;
+/// A cycle's step is measured for its first output, unfolded. The others, and the full shaper, take this share more.
+const STEPS_FOR_OTHER_OUTPUT: f64 = 0.5;
+const STEPS_FOR_SHAPER: f64 = 1.0;
 /// The count comes down only once this share of the next lower would do, so that it does not flutter.
 const STEP_HYSTERESIS: f32 = 0.9;
 
@@ -89,7 +92,7 @@ impl Pace {
         // A spiky modulator passes ±1, and the step has that much stability in hand.
         self.top_rate = (top_cycles * 2.0 - self.cycles_per_frame) * period * slowing;
 
-        let needed = (needed * slowing).max(self.rate.start / step).largest();
+        let needed = ((needed * slowing).max(self.rate.start / step) * fineness(setup, playing)).largest();
         if needed > self.steps as f32 || needed < STEP_HYSTERESIS * (self.steps - 1) as f32 {
             self.steps = (needed.ceil() as usize).clamp(1, MOST_STEPS);
         }
@@ -144,6 +147,13 @@ impl Pace {
             None => step,
         }
     }
+}
+
+/// How many times more steps it takes for harmonics not to fold than for the solution to be right.
+#[inline(always)]
+fn fineness(setup: &Setup, playing: &Playing) -> Pack {
+    let for_output = if setup.switches.outputs.start > 0 { 1.0 + STEPS_FOR_OTHER_OUTPUT } else { 1.0 };
+    (playing.shaper.sqrt() * STEPS_FOR_SHAPER + 1.0) * for_output
 }
 
 /// A note that typed equations are too dear for is played in the highest octave that they are not.

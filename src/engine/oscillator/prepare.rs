@@ -51,7 +51,9 @@ impl Oscillator {
         let (setup, state) = (&self.setup, &mut self.packs[pack]);
         state.is_playing = true;
         state.active = active;
+        let was_up = !state.shaper.is_zero();
         state.shaper.aim(playing.shaper, fresh);
+        state.is_folded = was_up || !state.shaper.is_zero();
         state.carrier_cycles =
             (playing.carrier_hertz / Pack::splat(setup.frames_per_second)).min(Pack::splat(FASTEST_CARRIER));
         for (ramp, &knob) in state.knobs.iter_mut().zip(knobs) {

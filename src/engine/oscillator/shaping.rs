@@ -2,21 +2,14 @@
 
 use std::f64::consts::{LN_2, LN_10, TAU};
 
-use crate::dsp::{Lane, Pack, Ramp, Tile};
+use crate::dsp::{Lane, Pack, Ramp, Tile, fold};
 
-/// At full, ±1 spans this many radians more than it does at zero: 5π/2 in all.
-const FOLD_RADIANS: f64 = 6.8;
-/// The straight line has given way to the sine by this part of the knob.
-const FOLD_ONSET: f64 = 1.0 / 8.0;
-
-/// From a straight line at 0 to three folds of a sine at 1.
+/// For a signal that has no steps finer than its frames: a map's, or a sonified sine.
 #[inline(always)]
-pub fn fold(amount: &Ramp, first_frame: usize, samples: &mut [Pack]) {
+pub fn fold_frames(amount: &Ramp, first_frame: usize, samples: &mut [Pack]) {
     let mut amount = amount.walk(first_frame);
     for sample in samples {
-        let amount = amount.step();
-        let folded = (*sample * (amount * FOLD_RADIANS + 1.0)).sin();
-        *sample = sample.towards(folded, (amount * (1.0 / FOLD_ONSET)).min(Pack::ONE));
+        *sample += fold::added(*sample, amount.step());
     }
 }
 

@@ -100,7 +100,7 @@ fn every_instruction_set_and_width_follows_the_f64_solver() {
                     .zip(about.defaults())
                     .for_each(|(input, knob)| input.write(group, 0, Pack::splat(knob)));
             }
-            bank.advance(&Batch { groups: 0..groups, frames: 0..64, steps: 2, keep_trail: false, counts_loops: false });
+            bank.advance(&Batch::plain(0..groups, 0..64, 2));
             let state: Vec<f64> = bank.state(groups - 1).iter().map(|value| value[7].into()).collect();
             let worst = largest(orbit.difference(&state, &orbit.state).into_iter().map(f64::abs));
             assert!(worst < 2e-4, "{} on {} with {groups} packs is off by {worst}", about.id, isa.name());

@@ -3,8 +3,9 @@
 
 use std::ops::Range;
 
+use super::integrals::Integrals;
 use super::{Adaptive, Cubic, Demand, Room, Stepper};
-use crate::dsp::spline::{self, ORDER};
+use crate::dsp::fold::Fold;
 use crate::dsp::{FRAMES, Lane as _, Tile};
 use crate::solver::work::{Inputs, Work};
 
@@ -14,13 +15,8 @@ pub const WORK_PER_SECOND: f64 = 2e8;
 const WORK_PER_FRAME: f64 = 3200.0;
 /// What it can save up for a spike.
 const MOST_SAVED: f64 = 1.5e6;
-/// Gauss and Legendre's four points from 0 to 1, with their weights.
-const POINTS: [(f64, f64); 4] = [
-    (0.069_431_844_202_973_71, 0.173_927_422_568_726_93),
-    (0.330_009_478_207_571_87, 0.326_072_577_431_273_07),
-    (0.669_990_521_792_428_1, 0.326_072_577_431_273_07),
-    (0.930_568_155_797_026_3, 0.173_927_422_568_726_93),
-];
+/// The shaper's sine is integrated in pieces over which it turns by no more than this.
+const RADIANS_PER_PIECE: f64 = 2.0;
 
 /// One voice's solution, which is up to a step ahead of what has been heard.
 #[derive(Clone)]
@@ -30,15 +26,15 @@ pub struct Lane {
     output: Cubic,
     step: f64,
     heard: f64,
-    sums: [f64; ORDER],
+    /// Of the output, and of what the shaper adds to it.
+    plain: Integrals,
+    folded: Integrals,
     saved_work: f64,
 }
 
 /// What the lanes of one oscillator share.
 pub struct Lanes {
     room: Room,
-    /// The spline's pieces, by their coefficients.
-    pieces: [[f64; ORDER]; ORDER],
     /// The variables whose trail is kept, and the one whose loops may be counted.
     traced: Vec<usize>,
     loop_variable: usize,
@@ -49,12 +45,21 @@ struct Place<'a> {
     inputs: &'a Inputs,
     lane: usize,
     which: usize,
+    is_folded: bool,
 }
 
 impl Lane {
     pub fn new(system: &Adaptive) -> Self {
         let stepper = Stepper::new(system, 0);
-        Self { stepper, output: Cubic::default(), step: 0.0, heard: 0.0, sums: [0.0; ORDER], saved_work: MOST_SAVED }
+        Self {
+            stepper,
+            output: Cubic::default(),
+            step: 0.0,
+            heard: 0.0,
+            plain: Integrals::settled(0.0),
+            folded: Integrals::settled(0.0),
+            saved_work: MOST_SAVED,
+        }
     }
 
     pub fn reseed(&mut self, seed: u64) {
@@ -71,11 +76,24 @@ impl Lane {
     /// As if its output had long been at `resting`.
     pub fn settle(&mut self, resting: f32) {
         self.output = Cubic::still(resting.into());
-        self.sums = spline::settled_integrals().map(|share| share * f64::from(resting));
+        self.plain = Integrals::settled(resting.into());
+        self.folded = Integrals::settled(0.0);
     }
 
     fn share(&self) -> f64 {
         if self.step > 0.0 { self.heard / self.step } else { 1.0 }
+    }
+
+    /// Takes in what `fold` adds while the output's step is heard from the share `from` up to the present.
+    fn fold(&mut self, fold: Fold<f64>, from: f64, left: f64, length: f64) {
+        let (output, covered) = (self.output, self.share() - from);
+        let radians = fold.radians(output.at(from + covered) - output.at(from));
+        let pieces = (radians / RADIANS_PER_PIECE) as u8 + 1;
+        let share = 1.0 / f64::from(pieces);
+        for start in (0..pieces).map(|piece| f64::from(piece) * share) {
+            let added = |point: f64| fold.added_to(output.at(from + (start + point * share) * covered));
+            self.folded.add(left - start * length, share * length, added);
+        }
     }
 
     /// At the moment that has been heard.
@@ -86,7 +104,7 @@ impl Lane {
 
 impl Lanes {
     pub fn new(system: &Adaptive, traced: Vec<usize>, loop_variable: usize) -> Self {
-        Self { room: Room::new(system), pieces: spline::pieces(), traced, loop_variable }
+        Self { room: Room::new(system), traced, loop_variable }
     }
 
     /// Advances `lane`, which is number `index` of the tiles in `work` and `output`. Says whether it moved.
@@ -97,12 +115,14 @@ impl Lanes {
         index: usize,
         work: &mut Work,
         output: &mut [Tile; FRAMES],
+        mut folded: Option<&mut [Tile; FRAMES]>,
     ) -> bool {
         let Work { inputs, frames, which, trail, keep_trail, counts_loops, .. } = work;
-        let place = Place { inputs, lane: index, which: which[0] };
+        let place = Place { inputs, lane: index, which: which[0], is_folded: folded.is_some() };
         if is_silent(&place, frames.clone()) {
             let resting = lane.output.at(lane.share()) as f32;
             output[frames.clone()].iter_mut().for_each(|tile| tile.0[index] = resting);
+            folded.into_iter().flat_map(|it| &mut it[frames.clone()]).for_each(|tile| tile.0[index] = 0.0);
             return false;
         }
         // The knobs may have moved while another lane had the room.
@@ -110,12 +130,11 @@ impl Lanes {
         for frame in frames.clone() {
             has_knobs &= !inputs.is_shaken;
             lane.saved_work = (lane.saved_work + WORK_PER_FRAME).min(MOST_SAVED);
-            let (moments, highest) = self.cross_frame(system, lane, &place, frame, &mut has_knobs);
-            for (moment, coefficients) in moments.into_iter().zip(&self.pieces) {
-                lane.sums.iter_mut().zip(coefficients).for_each(|(sum, coefficient)| *sum += moment * coefficient);
+            let highest = self.cross_frame(system, lane, &place, frame, &mut has_knobs);
+            output[frame].0[index] = lane.plain.finish_frame();
+            if let Some(folded) = &mut folded {
+                folded[frame].0[index] = lane.folded.finish_frame();
             }
-            output[frame].0[index] = lane.sums[0] as f32;
-            lane.sums = std::array::from_fn(|sum| lane.sums.get(sum + 1).copied().unwrap_or(0.0));
             if *keep_trail {
                 for &variable in &self.traced {
                     let value = f64::from(lane.value(variable));
@@ -131,7 +150,7 @@ impl Lanes {
         true
     }
 
-    /// Gives the output's integrals against the powers of the time left in the frame, and the loop variable's highest value.
+    /// Integrates the output over a frame, and gives the loop variable's highest value in it.
     fn cross_frame(
         &mut self,
         system: &Adaptive,
@@ -139,9 +158,9 @@ impl Lanes {
         place: &Place,
         frame: usize,
         has_knobs: &mut bool,
-    ) -> ([f64; ORDER], f32) {
+    ) -> f32 {
         let rate = f64::from(place.inputs.rate.of_lane(frame, place.lane)).max(0.0);
-        let (mut moments, mut highest, mut left) = ([0.0; ORDER], f32::MIN, 1.0);
+        let (mut highest, mut left) = (f32::MIN, 1.0);
         while left > 0.0 {
             if lane.heard >= lane.step && rate > 0.0 && lane.saved_work > 0.0 {
                 self.take_step(system, lane, place, frame, left * rate, has_knobs);
@@ -152,18 +171,14 @@ impl Lanes {
             let length = if ends_within { unheard / rate } else { left };
             lane.heard = if ends_within { lane.step } else { (lane.heard + left * rate).min(lane.step) };
             let covered = lane.share() - from;
-            for (point, weight) in POINTS {
-                let (mut term, time_left) =
-                    (weight * length * lane.output.at(from + point * covered), left - point * length);
-                for moment in &mut moments {
-                    *moment += term;
-                    term *= time_left;
-                }
+            lane.plain.add(left, length, |point| lane.output.at(from + point * covered));
+            if place.is_folded {
+                lane.fold(place.inputs.folding.at(0.0, frame, place.lane), from, left, length);
             }
             left -= length;
             highest = highest.max(lane.value(self.loop_variable));
         }
-        (moments, highest)
+        highest
     }
 
     fn take_step(

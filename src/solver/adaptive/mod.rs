@@ -5,6 +5,7 @@ mod elimination;
 mod events;
 mod explicit;
 mod implicit;
+mod integrals;
 mod lanes;
 mod stepper;
 mod switches;
