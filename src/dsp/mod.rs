@@ -3,6 +3,7 @@
 pub mod decimator;
 pub mod delay_line;
 pub mod drift;
+pub mod drive;
 pub mod effects;
 pub mod envelope;
 mod fast;

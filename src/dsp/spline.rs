@@ -93,6 +93,12 @@ impl Division {
         self.weights.len()
     }
 
+    /// For each step, its share in each of the sums.
+    #[inline(always)]
+    pub fn weights(&self) -> &[[f32; ORDER]] {
+        &self.weights
+    }
+
     /// Makes sums that were filled under `old` fit this division, as if the signal had always been
     /// sampled this way. Left alone, a change of step count is a click at −65 dB.
     ///

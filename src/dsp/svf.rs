@@ -36,17 +36,15 @@ impl Response {
 pub struct Coefficients {
     warped: Ramp,
     damping: Ramp,
-    drive: Ramp,
 }
 
 impl Coefficients {
-    /// `cutoff` is in cycles a frame, and `drive` runs from 0, which is exactly linear, upwards.
+    /// `cutoff` is in cycles a frame.
     #[inline(always)]
-    pub fn aim(&mut self, cutoff: Pack, resonance: Pack, drive: Pack, fresh: Pack) {
+    pub fn aim(&mut self, cutoff: Pack, resonance: Pack, fresh: Pack) {
         let angle = cutoff.limited(1e-5, 0.4) * PI;
         self.warped.aim(angle.sin() / angle.cos(), fresh);
         self.damping.aim(damping(resonance), fresh);
-        self.drive.aim(drive, fresh);
     }
 }
 
@@ -64,9 +62,6 @@ impl Svf {
 
     #[inline(always)]
     pub fn process(&mut self, response: Response, coefficients: &Coefficients, signal: &mut Signal) {
-        if !coefficients.drive.is_zero() {
-            saturate(&coefficients.drive, signal);
-        }
         let flags = match response {
             Response::Low => [0.0, 0.0, 1.0],
             Response::Band => [0.0, 1.0, 0.0],
@@ -92,16 +87,6 @@ impl Svf {
     }
 }
 
-/// A soft clip that leaves ±1 where it is, so that drive changes the tone more than the level.
-#[inline(always)]
-fn saturate(drive: &Ramp, signal: &mut Signal) {
-    let mut drive = drive.walk(0);
-    for sample in signal {
-        let amount = drive.step();
-        *sample = *sample * ((amount + 1.0) / (*sample * *sample).mul_add(amount, Pack::ONE)).sqrt();
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -116,7 +101,7 @@ mod tests {
         for response in [Response::Low, Response::Band, Response::High, Response::Notch] {
             for (ratio, resonance) in [(0.25, 0.0), (0.9, 0.7), (2.0, 0.3), (4.0, 1.0)] {
                 let (mut filter, mut coefficients) = (Svf::default(), Coefficients::default());
-                coefficients.aim(Pack::splat(0.005), Pack::splat(resonance), Pack::ZERO, Pack::ONE);
+                coefficients.aim(Pack::splat(0.005), Pack::splat(resonance), Pack::ONE);
                 let mut peak = 0.0_f32;
                 for block in 0..600 {
                     let mut signal = tone(block, 0.005 * ratio);
@@ -140,7 +125,7 @@ mod tests {
         poisoned[3] = Pack::splat(f32::NAN);
         filter.process(Response::Low, &coefficients, &mut poisoned);
         for block in 0..5000 {
-            coefficients.aim(Pack::from_fn(|_| random.f32().powi(4)), Pack::ONE, Pack::ZERO, Pack::ZERO);
+            coefficients.aim(Pack::from_fn(|_| random.f32().powi(4)), Pack::ONE, Pack::ZERO);
             let mut signal = tone(block, 0.01);
             filter.process(Response::Low, &coefficients, &mut signal);
             assert!(signal.iter().all(|sample| sample.0.iter().all(|value| value.abs() < 50.0)));

@@ -21,9 +21,13 @@ const STEP_FROM_REST: f64 = 0.5;
 const STEP_ASTRAY: f32 = 0.5;
 /// A force throws the state off its cycle. Each unit of it takes this share more steps.
 const STEPS_PER_FORCE: f64 = 0.4;
-/// A cycle's step is measured for its first output, unfolded. The others, and the full shaper, take this share more.
+/// A cycle's step is measured for its first output. The others take this share more.
 const STEPS_FOR_OTHER_OUTPUT: f64 = 0.5;
-const STEPS_FOR_SHAPER: f64 = 1.0;
+/// The full shaper adds this share to a stiff cycle's steps. A smooth cycle has few to spare, so it gets the
+/// larger share, up to so many in a period.
+const FOLD_STEPS_IF_STIFF: f64 = 0.6;
+const FOLD_STEPS_IF_SMOOTH: f64 = 3.0;
+const MOST_FOLD_STEPS_IF_SMOOTH: f64 = 150.0;
 /// The count comes down only once this share of the next lower would do, so that it does not flutter.
 const STEP_HYSTERESIS: f32 = 0.9;
 
@@ -92,7 +96,8 @@ impl Pace {
         // A spiky modulator passes ±1, and the step has that much stability in hand.
         self.top_rate = (top_cycles * 2.0 - self.cycles_per_frame) * period * slowing;
 
-        let needed = ((needed * slowing).max(self.rate.start / step) * fineness(setup, playing)).largest();
+        let needed = (needed * slowing).max(self.rate.start / step);
+        let needed = steps_against_aliases(setup, playing, needed, top_cycles).largest();
         if needed > self.steps as f32 || needed < STEP_HYSTERESIS * (self.steps - 1) as f32 {
             self.steps = (needed.ceil() as usize).clamp(1, MOST_STEPS);
         }
@@ -149,11 +154,12 @@ impl Pace {
     }
 }
 
-/// How many times more steps it takes for harmonics not to fold than for the solution to be right.
+/// The steps in a frame for no harmonic to fold back, given those that the solution needs for so many `cycles`.
 #[inline(always)]
-fn fineness(setup: &Setup, playing: &Playing) -> Pack {
-    let for_output = if setup.switches.outputs.start > 0 { 1.0 + STEPS_FOR_OTHER_OUTPUT } else { 1.0 };
-    (playing.shaper.sqrt() * STEPS_FOR_SHAPER + 1.0) * for_output
+fn steps_against_aliases(setup: &Setup, playing: &Playing, steps: Pack, cycles: Pack) -> Pack {
+    let steps = if setup.switches.outputs.start > 0 { steps * (1.0 + STEPS_FOR_OTHER_OUTPUT) } else { steps };
+    let if_smooth = (steps * FOLD_STEPS_IF_SMOOTH).min(cycles * MOST_FOLD_STEPS_IF_SMOOTH);
+    playing.shaper.sqrt().mul_add(if_smooth.max(steps * FOLD_STEPS_IF_STIFF), steps)
 }
 
 /// A note that typed equations are too dear for is played in the highest octave that they are not.

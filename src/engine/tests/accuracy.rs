@@ -5,6 +5,7 @@ use crate::analysis::Model;
 use crate::analysis::catalogue::{self, Builtin};
 use crate::analysis::spectrum::harmonics;
 use crate::dsp::Isa;
+use crate::engine::Engine;
 use crate::equations::export;
 use crate::patch::{Patch, System};
 use crate::solver::Orbit;
@@ -31,11 +32,16 @@ impl Worst {
         self.cases.push((value, case.into()));
     }
 
-    fn check(&self) {
+    fn report(&self) {
         let worst = largest(self.cases.iter().map(|&(value, _)| value));
         println!("{}: {worst:.2} at worst, of {} tones", self.what, self.cases.len());
-        let failures: Vec<_> = self.cases.iter().filter(|(value, _)| *value >= self.limit || value.is_nan()).collect();
-        assert!(failures.is_empty(), "{}: {failures:.2?}", self.what);
+        for (value, case) in self.cases.iter().filter(|(value, _)| *value >= self.limit) {
+            println!("  {value:.2}: {case}");
+        }
+    }
+
+    fn check(&self) {
+        assert!(self.cases.iter().all(|(value, _)| *value < self.limit), "{}", self.what);
     }
 }
 
@@ -96,7 +102,9 @@ fn every_cycle_is_in_tune_clean_and_true_to_its_equations() {
             );
         }
     }
-    [pitch, inharmonic, shape].iter().for_each(Worst::check);
+    let figures = [pitch, inharmonic, shape];
+    figures.iter().for_each(Worst::report);
+    figures.iter().for_each(Worst::check);
 }
 
 /// The longest stretch of a knob's range over which the system oscillates, less a tenth of the
@@ -141,5 +149,58 @@ fn the_pitch_of_every_cycle_holds_through_a_sweep_of_each_knob() {
             &format!("{} from {from} to {to} of {}", system.about().id, system.about().knobs[knob].id),
         );
     }
+    sweep.report();
     sweep.check();
+}
+
+/// One second of a held key through the whole voice: the strongest inharmonic component, in dB.
+fn inharmonic_in_voice(patch: &Patch, settings: &str, key: u8, rate: u32) -> f64 {
+    let mut patch = patch.clone();
+    for (id, value) in settings.split_whitespace().filter_map(|setting| setting.split_once('=')) {
+        patch.set(id, value).unwrap();
+    }
+    let mut engine = Engine::new(&patch, rate).unwrap();
+    engine.send_midi(&[0x90, key, 100]);
+    left(&mut engine, 0.5);
+    let spectrum = spectrum_at(&left(&mut engine, 1.0), rate);
+    // The shaper may leave little of the fundamental.
+    let harmonics = (1..=9).map(|n| (f64::from(n), spectrum.peak_near(f64::from(n) * hertz(key), 5.0)));
+    let (n, strongest) = harmonics.max_by(|a, b| spectrum.amplitude(a.1).total_cmp(&spectrum.amplitude(b.1))).unwrap();
+    worst_inharmonic(&spectrum, strongest / n, 1.0)
+}
+
+#[test]
+fn the_whole_voice_is_clean_through_every_stage() {
+    const OPEN: &str = "filter.mode=low filter.cutoff=20000";
+    let mut random = fastrand::Rng::with_seed(7);
+    let mut stages = ["the shaper", "drive", "shaper and drive", "other outputs"].map(|it| Worst::new(it, -80.0));
+    for system in cycles() {
+        for patch in settings(system, &mut random) {
+            let (model, knobs) = (model(&patch, &[]), patch.knobs(0));
+            if !model.scale(knobs, 0, 0.0).oscillates {
+                continue;
+            }
+            for (key, rate, amount) in [(96, 44_100, 1.0), (random.u8(36..96), 48_000, random.f32())] {
+                let (shaper, drive) =
+                    (format!("osc1.shaper={amount}"), format!("{OPEN} filter.drive={}", 24.0 * amount));
+                let outputs = &model.about().outputs;
+                let output =
+                    format!("osc1.output={}", outputs[random.usize(1.min(outputs.len() - 1)..outputs.len())].id);
+                for (worst, stage) in stages.iter_mut().zip([&shaper, &drive, &format!("{shaper} {drive}"), &output]) {
+                    let case = format!("{} ({}) at {knobs:?}, {stage}, key {key}", system.about().id, model.about().id);
+                    worst.note(inharmonic_in_voice(&patch, stage, key, rate), &case);
+                }
+            }
+        }
+    }
+    stages.iter().for_each(Worst::report);
+    stages.iter().for_each(Worst::check);
+}
+
+#[test]
+fn the_shaper_is_clean_on_equations_whose_steps_vary() {
+    for text in ["x' = y\ny' = 200*(1 - x^2)*y - x\ninit x=2", "v' = 1.5 - v\nglobal 1 v-1 {v=0}"] {
+        let found = inharmonic_in_voice(&typed(text), "osc1.shaper=1", 57, RATE);
+        assert!(found < -80.0, "{found:.0} dB in {text}");
+    }
 }

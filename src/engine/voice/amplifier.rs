@@ -31,6 +31,11 @@ impl Amplifier {
         self.age[lane] = 0.0;
     }
 
+    #[inline(always)]
+    pub fn has_young_note(&self, active: Pack, frames_per_second: f32) -> bool {
+        !self.age.if_less(Pack::splat(frames_per_second / (TAU * DC_HERTZ)), active, Pack::ZERO).is_zero()
+    }
+
     /// A shaper or drive gives a wave an offset from its first frame, which the blocker alone would let through as a thump.
     /// So a young note's offset is the mean of all of it so far, though not of less than a part of one period.
     #[inline(always)]

@@ -49,7 +49,7 @@ pub struct VoiceChain {
     channels: usize,
     needed_channels: usize,
     packs: Vec<Stages>,
-    frames_per_second: f32,
+    format: Format,
 }
 
 impl VoiceChain {
@@ -60,7 +60,7 @@ impl VoiceChain {
             channels: 1,
             needed_channels: 1,
             packs: vec![Stages::default(); PACKS],
-            frames_per_second: format.rate.frames_per_second(),
+            format,
         }
     }
 
@@ -99,17 +99,16 @@ impl VoiceChain {
             amplifier.clear(lane);
         }
         self.mixer.mix(pack, controls, fresh, (oscillators, shaping), buses);
-        filter.process(controls, pitch, fresh, self.frames_per_second, buses);
-        let cycles_per_frame =
-            semitones_to_ratio(pitch - CONCERT_KEY) * Pack::splat(CONCERT_HERTZ / self.frames_per_second);
-        amplifier.find_first_offsets(
-            is_bent(controls, oscillators) * voices.active,
-            cycles_per_frame,
-            buses,
-            self.frames_per_second,
-        );
+        filter.process(controls, pitch, fresh, self.format, buses);
+        let frames_per_second = self.format.rate.frames_per_second();
+        if amplifier.has_young_note(voices.active, frames_per_second) {
+            let cycles_per_frame =
+                semitones_to_ratio(pitch - CONCERT_KEY) * Pack::splat(CONCERT_HERTZ / frames_per_second);
+            let is_bent = is_bent(controls, oscillators) * voices.active;
+            amplifier.find_first_offsets(is_bent, cycles_per_frame, buses, frames_per_second);
+        }
         amplifier.aim(controls, voices, fresh, presence);
-        amplifier.add_to(mix, buses, self.frames_per_second);
+        amplifier.add_to(mix, buses, frames_per_second);
     }
 }
 
