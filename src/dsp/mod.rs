@@ -10,6 +10,7 @@ mod fast;
 pub mod fold;
 pub mod interpolator;
 pub mod kaiser;
+pub mod ladder;
 mod lane;
 mod pack;
 mod ramp;

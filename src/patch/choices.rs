@@ -1,5 +1,6 @@
 //! The choices that some parameters offer. Their ids and their order are part of the preset format.
 
+use crate::dsp::ladder;
 use crate::dsp::svf::Response;
 
 /// Declares an enum whose variants are the choices of a parameter, with their ids.
@@ -23,20 +24,29 @@ pub(super) use choices;
 
 choices!(Mode { Poly = "poly", Mono = "mono", Legato = "legato" });
 choices!(Start { OnCycle = "on-cycle", FromRest = "from-rest" });
-choices!(FilterMode { Off = "off", Low = "low", Band = "band", High = "high", Notch = "notch" });
+choices!(FilterMode { Off = "off", Low = "low", Band = "band", High = "high", Notch = "notch", Ladder = "ladder" });
 choices!(LfoShape {
     Sine = "sine", Triangle = "triangle", SawUp = "saw-up", SawDown = "saw-down", Square = "square",
     Steps = "steps", Drift = "drift", System = "system",
 });
 
 impl FilterMode {
+    /// For the modes of the state-variable filter.
     pub fn response(self) -> Option<Response> {
         match self {
-            Self::Off => None,
+            Self::Off | Self::Ladder => None,
             Self::Low => Some(Response::Low),
             Self::Band => Some(Response::Band),
             Self::High => Some(Response::High),
             Self::Notch => Some(Response::Notch),
+        }
+    }
+
+    /// At `ratio` times the cutoff.
+    pub fn gain(self, ratio: f64, resonance: f64) -> f64 {
+        match self {
+            Self::Ladder => ladder::gain(ratio, resonance),
+            _ => self.response().map_or(1.0, |response| response.gain(ratio, resonance)),
         }
     }
 }

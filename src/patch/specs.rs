@@ -54,9 +54,9 @@ fn sync(id: &str) -> Spec {
 }
 
 section!(Global {
-    FilterMode => Spec::choice("filter.mode", "Mode", FilterMode::IDS), "Which part of the spectrum the filter keeps.";
+    FilterMode => Spec::choice("filter.mode", "Mode", FilterMode::IDS), "Which part of the spectrum the filter keeps. The ladder is a low-pass twice as steep, which saturates.";
     Cutoff => hertz("filter.cutoff", "Cutoff", 20.0, 20_000.0, 4000.0), "The filter’s frequency, at middle C.";
-    Resonance => share("filter.resonance", "Resonance", 0.0), "A peak at the cutoff, up to a Q of 20.";
+    Resonance => share("filter.resonance", "Resonance", 0.0), "A peak at the cutoff, up to a Q of 20. Above 90% the ladder sings at its cutoff.";
     Drive => Spec::new("filter.drive", "Drive", 0.0, 24.0, 0.0).unit(Unit::Decibels), "Saturates the sound before the filter.";
     KeyTrack => share("filter.track", "Key track", 0.0), "How closely the cutoff follows the pitch.";
     ChorusMix => share("chorus.mix", "Mix", 0.0), "Widens and thickens the sound.";

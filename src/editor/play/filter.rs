@@ -16,18 +16,19 @@ const UNITY_HEIGHT: f32 = 0.6;
 pub fn show(ui: &mut Ui, cx: &mut ViewContext, graph_height: Option<f32>) {
     heading(ui, "Filter", |ui| knob::list(ui, cx, Global::FilterMode.into()));
     let value = |global: Global| cx.patch().get(global.into());
-    let response = FilterMode::from_value(value(Global::FilterMode)).response();
+    let mode = FilterMode::from_value(value(Global::FilterMode));
+    let is_on = mode != FilterMode::Off;
     if let Some(rect) = graph_height.map(|height| widgets::strip(ui, height - 5.0)) {
-        graph(&widgets::well(ui, rect), rect.shrink(5.0), if response.is_some() { TEXT } else { LINE }, |x| {
+        graph(&widgets::well(ui, rect), rect.shrink(5.0), if is_on { TEXT } else { LINE }, |x| {
             let ratio = Global::Cutoff.spec().range.value(f64::from(x)) / f64::from(value(Global::Cutoff));
-            let gain = response.map_or(1.0, |response| response.gain(ratio, value(Global::Resonance).into()));
+            let gain = mode.gain(ratio, value(Global::Resonance).into());
             UNITY_HEIGHT + gain_to_decibels(gain as f32) / GRAPH_DECIBELS
         });
     }
     let before = KNOBS.map(value);
-    knob::grid(ui, cx, &KNOBS.map(Param::Global), if response.is_some() { TEXT } else { DIM });
+    knob::grid(ui, cx, &KNOBS.map(Param::Global), if is_on { TEXT } else { DIM });
     // Whoever turns a filter's knob wants to hear it.
-    if response.is_none() && KNOBS.map(|knob| cx.patch().get(knob.into())) != before {
+    if !is_on && KNOBS.map(|knob| cx.patch().get(knob.into())) != before {
         cx.workbench.set(Global::FilterMode.into(), FilterMode::Low as usize as f32);
     }
 }

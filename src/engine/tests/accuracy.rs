@@ -173,7 +173,8 @@ fn inharmonic_in_voice(patch: &Patch, settings: &str, key: u8, rate: u32) -> f64
 fn the_whole_voice_is_clean_through_every_stage() {
     const OPEN: &str = "filter.mode=low filter.cutoff=20000";
     let mut random = fastrand::Rng::with_seed(7);
-    let mut stages = ["the shaper", "drive", "shaper and drive", "other outputs"].map(|it| Worst::new(it, -80.0));
+    let mut stages =
+        ["the shaper", "drive", "shaper and drive", "the ladder", "other outputs"].map(|it| Worst::new(it, -80.0));
     for system in cycles() {
         for patch in settings(system, &mut random) {
             let (model, knobs) = (model(&patch, &[]), patch.knobs(0));
@@ -186,7 +187,10 @@ fn the_whole_voice_is_clean_through_every_stage() {
                 let outputs = &model.about().outputs;
                 let output =
                     format!("osc1.output={}", outputs[random.usize(1.min(outputs.len() - 1)..outputs.len())].id);
-                for (worst, stage) in stages.iter_mut().zip([&shaper, &drive, &format!("{shaper} {drive}"), &output]) {
+                let cutoff = 20_000.0 * amount;
+                let ladder = format!("filter.mode=ladder filter.resonance=0.85 filter.cutoff={}", cutoff.max(200.0));
+                let both = format!("{shaper} {drive}");
+                for (worst, stage) in stages.iter_mut().zip([&shaper, &drive, &both, &ladder, &output]) {
                     let case = format!("{} ({}) at {knobs:?}, {stage}, key {key}", system.about().id, model.about().id);
                     worst.note(inharmonic_in_voice(&patch, stage, key, rate), &case);
                 }

@@ -264,3 +264,13 @@ fn with_the_same_phase_repeated_bass_notes_are_equally_loud() {
         assert!(spread(&settings) > 3.0 && spread(&format!("{settings} osc1.same_phase=on")) < 0.1, "{system}");
     }
 }
+
+#[test]
+fn the_ladder_sings_in_tune_with_nothing_going_in() {
+    const SINGING: &str = "osc1.level=-60 filter.mode=ladder filter.cutoff=261.6256 filter.track=1 filter.resonance=1";
+    for (key, tune) in [(36, 440.0), (60, 440.0), (69, 415.0), (96, 440.0), (108, 440.0)] {
+        let (sound, pitch) = (held(&format!("{SINGING} play.tune={tune}"), key), hertz(key) * tune / 440.0);
+        let (off, level) = (cents_off(&sound, pitch), level(&sound));
+        assert!(off.abs() < 1.0 && (-28.0..-19.0).contains(&level), "key {key}: {off:.2} cents at {level:.1} dB");
+    }
+}

@@ -9,7 +9,7 @@ use crate::engine::modulation::controls::{Controls, PackControls};
 use crate::engine::notes::voice_pack::VoicePack;
 use crate::engine::oscillator::Oscillator;
 use crate::engine::output::mix::Mix;
-use crate::patch::{Global, Osc, Param};
+use crate::patch::{FilterMode, Global, Osc, Param};
 
 const CONCERT_KEY: f64 = 69.0;
 const CONCERT_HERTZ: f32 = 440.0;
@@ -112,10 +112,13 @@ impl VoiceChain {
     }
 }
 
-/// Flags the voices whose wave goes through a shaper or the filter's drive.
+/// Flags the voices whose wave goes through a shaper, the filter's drive or the ladder's feedback.
 #[inline(always)]
 fn is_bent(controls: &PackControls, oscillators: &[Option<Oscillator>]) -> Pack {
     let mut amounts = if controls.plain(Global::FilterMode) != 0.0 { controls.get(Global::Drive) } else { Pack::ZERO };
+    if FilterMode::from_value(controls.plain(Global::FilterMode)) == FilterMode::Ladder {
+        amounts += controls.get(Global::Resonance);
+    }
     for slot in (0..oscillators.len()).filter(|&slot| oscillators[slot].is_some()) {
         amounts += controls.get(Param::Osc(slot, Osc::Shaper));
     }

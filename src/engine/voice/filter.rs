@@ -1,7 +1,8 @@
 //! The filter of eight voices, on each of their channels.
 
 use crate::dsp::drive::Drive;
-use crate::dsp::svf::{Coefficients, Svf};
+use crate::dsp::ladder::{self, Ladder};
+use crate::dsp::svf::{self, Svf};
 use crate::dsp::{FRAMES, Lane, Pack, Ramp, Signal, decibels_to_gain, semitones_to_ratio};
 use crate::engine::format::{Format, MOST_CHANNELS};
 use crate::engine::modulation::controls::PackControls;
@@ -11,11 +12,29 @@ use crate::patch::{FilterMode, Global};
 const HIGHEST_HERTZ: f32 = 30_000.0;
 /// Key tracking leaves the cutoff as it is here.
 const MIDDLE_C: f64 = 60.0;
+const CONCERT_HERTZ: f64 = 440.0;
 
 #[derive(Clone, Copy, Default)]
 pub struct Channel {
     drive: Drive,
     svf: Svf,
+    ladder: Ladder,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Coefficients {
+    svf: svf::Coefficients,
+    ladder: ladder::Coefficients,
+}
+
+impl Channel {
+    #[inline(always)]
+    fn filter(&mut self, mode: FilterMode, coefficients: &Coefficients, signal: &mut Signal) {
+        match mode.response() {
+            Some(response) => self.svf.process(response, &coefficients.svf, signal),
+            None => self.ladder.process(&coefficients.ladder, signal),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -30,6 +49,7 @@ impl Filter {
         for channel in &mut self.channels {
             channel.drive.clear(lane);
             channel.svf.clear(lane);
+            channel.ladder.clear(lane);
         }
     }
 
@@ -43,14 +63,27 @@ impl Filter {
             let was_off = old == FilterMode::Off && passage.fade.is_first_block();
             if was_off {
                 self.channels = Default::default();
+            } else if passage.fade.is_first_block() && old.response().is_some() != mode.response().is_some() {
+                self.clear_for(mode);
             }
             self.aim(controls, pitch, if was_off { Pack::ONE } else { fresh }, format);
             self.cross_fade([old, mode], passage.fade, format, buses);
-        } else if let Some(response) = mode.response() {
+        } else if mode != FilterMode::Off {
             self.aim(controls, pitch, fresh, format);
             for (channel, bus) in self.channels.iter_mut().zip(buses) {
                 channel.drive.process(format.isa, &self.drive, bus);
-                channel.svf.process(response, &self.coefficients, bus);
+                channel.filter(mode, &self.coefficients, bus);
+            }
+        }
+    }
+
+    /// The filter that `mode` uses has been standing still, with an old sound in it.
+    fn clear_for(&mut self, mode: FilterMode) {
+        for channel in &mut self.channels {
+            match mode {
+                FilterMode::Off => {}
+                FilterMode::Ladder => channel.ladder = Ladder::default(),
+                _ => channel.svf = Svf::default(),
             }
         }
     }
@@ -62,10 +95,14 @@ impl Filter {
         let cutoff = hertz / Pack::splat(format.rate.frames_per_second());
         let decibels = controls.get(Global::Drive);
         self.drive.aim(Pack::ZERO.if_less(decibels, decibels_to_gain(decibels * 2.0) - 1.0, Pack::ZERO), fresh);
-        self.coefficients.aim(cutoff, controls.get(Global::Resonance), fresh);
+        self.coefficients.svf.aim(cutoff, controls.get(Global::Resonance), fresh);
+        // A ladder that sings is a pitch of its own, and so follows the master tuning too.
+        let tuning =
+            Pack::ONE.towards(controls.get(Global::Tune) * (1.0 / CONCERT_HERTZ), controls.get(Global::KeyTrack));
+        self.coefficients.ladder.aim(cutoff * tuning, controls.get(Global::Resonance), fresh);
     }
 
-    /// Every response comes from the same state, so the old and the new each run from a copy of it.
+    /// The state-variable responses share one state, so the old and the new each run from a copy of it.
     #[inline(never)]
     fn cross_fade(&mut self, modes: [FilterMode; 2], fade: Fade, format: Format, buses: &mut [Signal]) {
         let [start, end] = fade.shares().map(Pack::splat);
@@ -73,10 +110,14 @@ impl Filter {
             let (before, mut driven) = (channel.svf, *bus);
             channel.drive.process(format.isa, &self.drive, &mut driven);
             let [old, new] = modes.map(|mode| {
-                let Some(response) = mode.response() else { return *bus };
+                if mode == FilterMode::Off {
+                    return *bus;
+                }
                 let mut signal = driven;
-                channel.svf = before;
-                channel.svf.process(response, &self.coefficients, &mut signal);
+                if mode.response().is_some() {
+                    channel.svf = before;
+                }
+                channel.filter(mode, &self.coefficients, &mut signal);
                 signal
             });
             let mut share = Ramp { start, end }.walk(0);
