@@ -4,6 +4,7 @@ use super::Engine;
 use super::loader::racks::Sounding;
 use super::modulation::lfo::{Cycle, lfo_hertz};
 use super::output::effect::Setting;
+use super::output::equaliser::Equaliser;
 use super::scope::Scope;
 use crate::dsp::{Block, FRAMES, PACK, Pack, without_denormals};
 use crate::patch::{Global, Lfo, Param, synced_beats};
@@ -59,8 +60,11 @@ impl Engine {
         let (rack, voices) = (self.racks.present(), &self.voices);
         let setting = Setting::new(|param| rack.of_latest(voices, param), self.shared.beats_per_second);
         self.is_echo_shortened = setting.is_echo_shortened;
-        if !self.is_idle() {
+        if self.is_idle() {
+            self.equaliser = Equaliser::default();
+        } else {
             self.effects.process(&mut self.output, &setting);
+            self.equaliser.process(&mut self.output, self.format.rate, setting.value);
             self.limiter.process(&mut self.output, samples);
         }
         if let Some(scope) = &mut self.scope {

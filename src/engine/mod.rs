@@ -40,6 +40,7 @@ use self::notes::tempo::Tempo;
 use self::notes::voices::Voices;
 use self::output::effect::Setting;
 use self::output::effects::Effects;
+use self::output::equaliser::Equaliser;
 use self::output::mix::Mix;
 use self::scope::Scope;
 use crate::dsp::effects::limiter::Limiter;
@@ -69,6 +70,7 @@ pub struct Engine {
     mix: Mix,
     effects: Effects,
     is_echo_shortened: bool,
+    equaliser: Equaliser,
     limiter: Limiter,
     scope: Option<Scope>,
 
@@ -150,6 +152,7 @@ impl Engine {
         self.shared = Shared::new(self.format.rate);
         self.mix.clear();
         self.effects.reset();
+        self.equaliser = Equaliser::default();
         self.limiter.clear();
         self.output.fill([0.0; FRAMES]);
         self.cursor = 0;
@@ -195,6 +198,7 @@ impl Engine {
             mix: Mix::new(format),
             effects: Effects::new(rate, isa),
             is_echo_shortened: false,
+            equaliser: Equaliser::default(),
             limiter: Limiter::new(rate, channels),
             scope: None,
             output: vec![[0.0; FRAMES]; channels],

@@ -120,6 +120,7 @@ impl Param {
     /// The part of the instrument that it belongs to.
     pub fn owner(self) -> String {
         match self {
+            Self::Global(what) if what.spec().id.starts_with("eq.") => "EQ".into(),
             Self::Global(what) => crate::spelling::capitalised(what.spec().id.split('.').next().unwrap_or_default()),
             Self::Osc(slot, _) | Self::Knob(slot, _) => SLOT_NAMES[slot].into(),
             Self::Route { to, from, .. } => format!("{} → {}", ROUTE_SOURCE_NAMES[from], SLOT_NAMES[to]),

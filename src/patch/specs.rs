@@ -49,6 +49,10 @@ fn level(id: &str, name: &str) -> Spec {
     Spec::new(id, name, SILENT_DECIBELS, 12.0, 0.0).unit(Unit::Decibels)
 }
 
+fn boost(id: &str, name: &str) -> Spec {
+    Spec::new(id, name, -15.0, 15.0, 0.0).unit(Unit::Decibels)
+}
+
 fn sync(id: &str) -> Spec {
     Spec::choice(id, "Sync", DIVISIONS.map(|(id, _)| id))
 }
@@ -86,6 +90,12 @@ section!(Global {
     Channel => Spec::choice("play.channel", "Channel", ChannelFilter::ids()), "The MIDI channel that is listened to. General MIDI’s drums are on 10.";
     Mpe => Spec::switch("play.mpe", "MPE", false), "Treats channels 2 to 16 as one finger each, with channel 1 as their master.";
     Volume => level("master.volume", "Volume"), "The level of the whole sound.";
+    LowGain => boost("eq.low", "Low"), "Lifts or cuts the bass of the whole sound.";
+    LowFrequency => hertz("eq.low_frequency", "Low at", 40.0, 1000.0, 200.0), "Where the bass ends.";
+    MidGain => boost("eq.mid", "Mid"), "Lifts or cuts about two octaves.";
+    MidFrequency => hertz("eq.mid_frequency", "Mid at", 100.0, 10_000.0, 1000.0), "The middle of those two octaves.";
+    HighGain => boost("eq.high", "High"), "Lifts or cuts the treble of the whole sound.";
+    HighFrequency => hertz("eq.high_frequency", "High at", 1000.0, 16_000.0, 4000.0), "Where the treble begins.";
 });
 
 impl Global {

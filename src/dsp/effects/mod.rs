@@ -2,5 +2,6 @@
 
 pub mod chorus;
 pub mod echo;
+pub mod equaliser;
 pub mod limiter;
 pub mod reverb;

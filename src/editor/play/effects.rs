@@ -15,14 +15,16 @@ enum Section {
     Chorus,
     Delay,
     Reverb,
+    Equaliser,
     Voice,
 }
 
-const SECTIONS: [(Section, &str); 5] = [
+const SECTIONS: [(Section, &str); 6] = [
     (Section::Mix, "Mix"),
     (Section::Chorus, "Chorus"),
     (Section::Delay, "Delay"),
     (Section::Reverb, "Reverb"),
+    (Section::Equaliser, "EQ"),
     (Section::Voice, "Voice"),
 ];
 
@@ -37,6 +39,9 @@ impl Section {
                 vec![G::DelayMix, time, G::DelaySync, G::DelayFeedback, G::DelayTone]
             }
             Self::Reverb => vec![G::ReverbMix, G::ReverbDecay, G::ReverbSize, G::ReverbDamping],
+            Self::Equaliser => {
+                vec![G::LowGain, G::LowFrequency, G::MidGain, G::MidFrequency, G::HighGain, G::HighFrequency]
+            }
             Self::Voice if Mode::from_value(patch.get(G::Mode.into())) == Mode::Poly => {
                 vec![G::Mode, G::Polyphony, G::Glide, G::Velocity, G::Pitch]
             }

@@ -2,4 +2,5 @@
 
 pub mod effect;
 pub mod effects;
+pub mod equaliser;
 pub mod mix;

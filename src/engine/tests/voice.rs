@@ -274,3 +274,30 @@ fn the_ladder_sings_in_tune_with_nothing_going_in() {
         assert!(off.abs() < 1.0 && (-28.0..-19.0).contains(&level), "key {key}: {off:.2} cents at {level:.1} dB");
     }
 }
+
+#[test]
+fn each_band_of_the_equaliser_moves_its_own_part_and_turns_without_a_click() {
+    let gain = |settings: &str, key| {
+        level(&held(&format!("osc1.system=sine {settings}"), key)) - level(&held("osc1.system=sine", key))
+    };
+    // 55 Hz, 988 Hz and 12.5 kHz.
+    for (settings, expected) in
+        [("eq.low=9", [9.0, 0.0, 0.0]), ("eq.mid=-12", [0.0, -12.0, 0.0]), ("eq.high=6", [0.0, 0.0, 6.0])]
+    {
+        let found = [33, 83, 127].map(|key| gain(settings, key));
+        assert!(
+            found.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 0.25),
+            "{settings}: {found:?}"
+        );
+    }
+    let mut engine = engine("osc1.system=sine");
+    engine.send_midi(&[0x90, 45, 100]);
+    left(&mut engine, 0.1);
+    let smooth = sharpest_bend(&left(&mut engine, 0.1));
+    for (band, decibels) in
+        [(Global::LowGain, -15.0), (Global::HighGain, 15.0), (Global::HighGain, 0.0), (Global::LowGain, 0.0)]
+    {
+        set(&mut engine, band.into(), decibels);
+        assert!(sharpest_bend(&left(&mut engine, 0.3)) < 2.0 * smooth, "{band:?} to {decibels}");
+    }
+}
