@@ -3,11 +3,13 @@
 use super::Engine;
 use super::loader::racks::Sounding;
 use super::modulation::lfo::{Cycle, lfo_hertz};
+use super::notes::arpeggiator;
+use super::notes::steps::Span;
 use super::output::effect::Setting;
 use super::output::equaliser::Equaliser;
 use super::scope::Scope;
 use crate::dsp::{Block, FRAMES, PACK, Pack, without_denormals};
-use crate::patch::{Global, Lfo, Param, synced_beats};
+use crate::patch::{Global, Lfo, Mode, Param, Pattern, step_beats, synced_beats};
 
 impl Engine {
     /// `samples` is whole frames. `input` has one sample for each, or is silent where it runs out.
@@ -44,6 +46,7 @@ impl Engine {
         let is_watched = self.scope.as_mut().is_some_and(Scope::begin_block);
         self.advance_controls();
         self.advance_time();
+        self.arpeggiate();
         let input = if self.racks.present().needs_input() { self.input.take_block() } else { [0.0; FRAMES] };
         self.shared.input_level = self.input.level;
 
@@ -89,13 +92,22 @@ impl Engine {
         followed.unwrap_or(rack.of_latest(&self.voices, Global::Tempo) / 60.0)
     }
 
+    fn block_beats(&self) -> f64 {
+        f64::from(self.shared.beats_per_second) * FRAMES as f64 / f64::from(self.format.rate.frames_per_second())
+    }
+
+    /// Where the song is, if one is running and the patch follows it.
+    fn followed_song(&self) -> Option<f64> {
+        self.song.beats().filter(|_| self.racks.present().controls.plain(Global::FollowClock) != 0.0)
+    }
+
     /// Moves the song on, and the LFOs that all notes share.
     fn advance_time(&mut self) {
         self.shared.beats_per_second = self.beats_per_second();
-        self.song.advance(f64::from(self.shared.beats_per_second * self.shared.seconds));
+        self.song.advance(self.block_beats());
         let (controls, lane) =
             (self.racks.present().controls.of_pack(self.voices.latest / PACK), self.voices.latest % PACK);
-        let song_beats = self.song.beats().filter(|_| controls.plain(Global::FollowClock) != 0.0);
+        let song_beats = self.followed_song();
         for (lfo, cycle) in self.shared.free_cycles.iter_mut().enumerate().filter(|&(lfo, _)| controls.uses.lfos[lfo]) {
             if let Some((beats, length)) = song_beats.zip(synced_beats(controls.plain(Param::Lfo(lfo, Lfo::Sync)))) {
                 *cycle = Cycle::after(beats / f64::from(length));
@@ -104,6 +116,24 @@ impl Engine {
                 cycle.advance(Pack::splat(hertz * self.shared.seconds));
             }
         }
+    }
+
+    fn arpeggiate(&mut self) {
+        if !self.arpeggiator.is_playing() {
+            return;
+        }
+        let rack = self.racks.present();
+        let value = |what: Global| rack.controls.plain(what);
+        let rules = arpeggiator::Rules {
+            pattern: Pattern::from_value(value(Global::Pattern)),
+            octaves: value(Global::Octaves) as usize,
+            mode: Mode::from_value(value(Global::Mode)),
+            step_beats: step_beats(value(Global::StepLength)).into(),
+            gate: rack.of_latest(&self.voices, Global::Gate).into(),
+            swing: rack.of_latest(&self.voices, Global::Swing).into(),
+        };
+        let span = Span { song_end: self.followed_song(), length: self.block_beats() };
+        self.arpeggiator.advance(&rules, span, &mut self.voices);
     }
 
     fn mix_voices(&mut self, input: &Block, is_watched: bool) {

@@ -53,8 +53,8 @@ pub enum Event {
     },
     /// The song's tempo in beats a minute, for a patch that follows the clock. `None` returns to the patch's own.
     Tempo(Option<f32>),
-    /// The song's position in beats, from which it runs on. Synced LFOs that notes do not restart
-    /// keep in step with it. `None` when the song stops.
+    /// The song's position in beats, from which it runs on. The arpeggiator, and synced LFOs that notes
+    /// do not restart, keep in step with it. `None` when the song stops.
     Position(Option<f64>),
     /// A MIDI message of up to three bytes, filled up with zeros.
     Midi([u8; 3]),

@@ -34,6 +34,7 @@ pub use rack::blueprint;
 use self::input::Input;
 use self::loader::racks::Racks;
 use self::modulation::modulators::Shared;
+use self::notes::arpeggiator::Arpeggiator;
 use self::notes::keyboard::Keyboard;
 use self::notes::song::Song;
 use self::notes::tempo::Tempo;
@@ -61,6 +62,7 @@ pub struct Engine {
     is_offline: bool,
 
     keyboard: Keyboard,
+    arpeggiator: Arpeggiator,
     voices: Voices,
     tempo: Tempo,
     song: Song,
@@ -145,6 +147,7 @@ impl Engine {
     pub fn reset(&mut self) {
         self.panic();
         self.keyboard.channels.reset();
+        self.arpeggiator.reset();
         self.voices.reset();
         self.tempo = Tempo::default();
         self.song = Song::default();
@@ -190,6 +193,7 @@ impl Engine {
             racks: Racks::new(loader, format),
             is_offline: false,
             keyboard: Keyboard::default(),
+            arpeggiator: Arpeggiator::default(),
             voices: Voices::default(),
             tempo: Tempo::default(),
             song: Song::default(),
@@ -218,7 +222,7 @@ impl Engine {
     /// Whether nothing sounds, and nothing will until a note is played.
     pub(crate) fn is_idle(&self) -> bool {
         let limiter_blocks = self.limiter.delay_samples() / self.format.rate.block_samples() + 2;
-        self.voices.is_silent() && self.silent_blocks > limiter_blocks
+        self.voices.is_silent() && !self.arpeggiator.is_playing() && self.silent_blocks > limiter_blocks
     }
 
     /// Whether the delay is synced to a note too long for it.

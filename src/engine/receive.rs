@@ -6,7 +6,7 @@ use super::notes::keyboard::Style;
 use super::notes::voices::Rules;
 use super::notes::voicing::Key;
 use super::{Engine, Event, Port, Retuning, retuning};
-use crate::patch::{ChannelFilter, Global, Mode, Param};
+use crate::patch::{ChannelFilter, Global, Mode, Param, Pattern};
 
 const SYSTEM_EXCLUSIVE: u8 = 0xF0;
 const SONG_POSITION: u8 = 0xF2;
@@ -25,12 +25,22 @@ impl Engine {
             Event::Set { parameter, value } if value.is_finite() => self.automate(parameter.0, value),
             Event::NoteOn { id, key: key @ ..128, velocity } if velocity.is_finite() => {
                 let key = Key { id: Some(id), ..Key::midi(0, key) };
-                self.keyboard.press(Port::SEQUENCE, key, unit(velocity), &mut self.voices);
+                self.keyboard.press(
+                    Port::SEQUENCE,
+                    key,
+                    unit(velocity),
+                    &mut self.arpeggiator.before(&mut self.voices),
+                );
             }
             // Whatever its velocity, a note must end.
             Event::NoteOff { id, velocity } => {
                 let velocity = if velocity.is_finite() { unit(velocity) } else { 0.0 };
-                self.keyboard.lift(Port::SEQUENCE.bit(), velocity, |key| key.id == Some(id), &mut self.voices);
+                self.keyboard.lift(
+                    Port::SEQUENCE.bit(),
+                    velocity,
+                    |key| key.id == Some(id),
+                    &mut self.arpeggiator.before(&mut self.voices),
+                );
             }
             Event::NotePitch { id, semitones } if semitones.is_finite() => {
                 self.voices.express(id, |note| note.semitones = semitones.clamp(-WIDEST_BEND, WIDEST_BEND));
@@ -42,7 +52,11 @@ impl Engine {
                 self.voices.express(id, |note| note.slide = unit(slide))
             }
             Event::Tempo(bpm) if bpm.is_none_or(f32::is_finite) => self.tempo.stated = bpm.map(|bpm| bpm / 60.0),
-            Event::Position(beats) if beats.is_none_or(f64::is_finite) => self.song.place(beats),
+            Event::Position(beats) if beats.is_none_or(f64::is_finite) => {
+                // The song is kept at the start of the coming block.
+                let since = f64::from(self.onset() * self.shared.seconds * self.beats_per_second());
+                self.song.place(beats.map(|beats| beats - since));
+            }
             Event::Midi(message) => self.receive(Port::SEQUENCE, &message),
             _ => {}
         }
@@ -86,7 +100,7 @@ impl Engine {
 
     fn receive_on_channel(&mut self, port: Port, message: &[u8]) {
         let heard = self.voices.heard;
-        self.keyboard.receive(port, message, &mut self.voices);
+        self.keyboard.receive(port, message, &mut self.arpeggiator.before(&mut self.voices));
         // All Sound Off reaches the effects, which every channel shares, once no channel is left playing.
         let has_silenced = heard.0 & !self.voices.heard.0 != 0;
         if has_silenced && self.voices.playing().next().is_none() {
@@ -101,7 +115,7 @@ impl Engine {
     /// Lets go of what a port holds, as when some of its messages were lost.
     pub(crate) fn let_go_of(&mut self, port: Port) {
         self.mark_moment();
-        self.keyboard.let_go_of(port, &mut self.voices);
+        self.keyboard.let_go_of(port, &mut self.arpeggiator.before(&mut self.voices));
     }
 
     /// A port's notes, controllers, zones and tuning must not outlive it.
@@ -114,12 +128,12 @@ impl Engine {
     /// Releases every key, pedal and hold.
     pub(crate) fn let_go(&mut self) {
         self.mark_moment();
-        self.keyboard.let_go(&mut self.voices);
+        self.keyboard.let_go(&mut self.arpeggiator.before(&mut self.voices));
     }
 
     /// Fades out everything, tails included.
     pub(crate) fn panic(&mut self) {
-        self.keyboard.panic(&mut self.voices);
+        self.keyboard.panic(&mut self.arpeggiator.before(&mut self.voices));
         self.effects.mute();
     }
 
@@ -172,12 +186,15 @@ impl Engine {
         };
         self.keyboard.channels.assume_mpe = value(Global::Mpe) != 0.0;
         self.keyboard.channels.usual_bend = value(Global::Bend);
+        let is_arpeggiated = Pattern::from_value(value(Global::Pattern)) != Pattern::Off;
         let style = Style {
-            mode: Mode::from_value(value(Global::Mode)),
-            hold: value(Global::Hold) != 0.0,
+            // The arpeggiator needs every key, and obeys the mode itself.
+            mode: if is_arpeggiated { Mode::Poly } else { Mode::from_value(value(Global::Mode)) },
+            hold: value(Global::Hold) != 0.0 || (is_arpeggiated && value(Global::Latch) != 0.0),
             filter: ChannelFilter::from_value(value(Global::Channel)),
         };
-        self.keyboard.set_style(style, &mut self.voices);
+        self.keyboard.set_style(style, &mut self.arpeggiator.before(&mut self.voices));
+        self.arpeggiator.switch(is_arpeggiated, &mut self.voices);
         self.voices.controllers_changed = true;
     }
 }

@@ -23,6 +23,7 @@ macro_rules! choices {
 pub(super) use choices;
 
 choices!(Mode { Poly = "poly", Mono = "mono", Legato = "legato" });
+choices!(Pattern { Off = "off", Up = "up", Down = "down", Both = "both", Played = "as-played", Random = "random" });
 choices!(Start { OnCycle = "on-cycle", FromRest = "from-rest" });
 choices!(FilterMode { Off = "off", Low = "low", Band = "band", High = "high", Notch = "notch", Ladder = "ladder" });
 choices!(LfoShape {
@@ -104,6 +105,13 @@ pub const DIVISIONS: [(&str, f32); 16] = [
     ("1/16t", 1.0 / 6.0),
     ("1/32", 0.125),
 ];
+
+/// The note lengths of an arpeggio's steps: a half note and shorter.
+pub const STEP_DIVISIONS: &[(&str, f32)] = DIVISIONS.split_at(6).1;
+
+pub fn step_beats(value: f32) -> f32 {
+    STEP_DIVISIONS[(value as usize).min(STEP_DIVISIONS.len() - 1)].1
+}
 
 /// The beats in the note length that a `sync` parameter is set to.
 pub fn synced_beats(value: f32) -> Option<f32> {

@@ -5,7 +5,7 @@
 
 use std::sync::LazyLock;
 
-use super::choices::{ChannelFilter, DIVISIONS, FilterMode, LfoShape, Mode, Start};
+use super::choices::{ChannelFilter, DIVISIONS, FilterMode, LfoShape, Mode, Pattern, STEP_DIVISIONS, Start};
 use super::parts::{MOST_UNISON, MOST_VOICES};
 use crate::systems::Curve::{Power, SignedPower};
 use crate::systems::{Play, Spec, Unit};
@@ -57,6 +57,11 @@ fn sync(id: &str) -> Spec {
     Spec::choice(id, "Sync", DIVISIONS.map(|(id, _)| id))
 }
 
+fn step_length() -> Spec {
+    let sixteenth = STEP_DIVISIONS.iter().position(|&(id, _)| id == "1/16").unwrap_or(0);
+    Spec { default: sixteenth as f32, ..Spec::choice("arp.rate", "Rate", STEP_DIVISIONS.iter().map(|&(id, _)| id)) }
+}
+
 section!(Global {
     FilterMode => Spec::choice("filter.mode", "Mode", FilterMode::IDS), "Which part of the spectrum the filter keeps. The ladder is a low-pass twice as steep, which saturates.";
     Cutoff => hertz("filter.cutoff", "Cutoff", 20.0, 20_000.0, 4000.0), "The filter’s frequency, at middle C.";
@@ -82,7 +87,7 @@ section!(Global {
     Pitch => Spec::new("voice.pitch", "Pitch", -48.0, 48.0, 0.0).unit(Unit::Semitones), "Shifts the whole voice. Modulate it for vibrato and sweeps.";
     Velocity => share("voice.velocity", "Velocity", 0.7), "How much the level depends on how hard a key is struck.";
     Hold => Spec::switch("voice.hold", "Hold", false), "Notes drone on with no key down, until the next chord.";
-    Tempo => Spec::new("tempo.bpm", "Tempo", 20.0, 300.0, 120.0).unit(Unit::BeatsPerMinute), "What synced LFOs and the delay follow.";
+    Tempo => Spec::new("tempo.bpm", "Tempo", 20.0, 300.0, 120.0).unit(Unit::BeatsPerMinute), "What synced LFOs, the delay and the arpeggiator follow.";
     FollowClock => Spec::switch("tempo.follow", "Follow clock", true), "A MIDI clock, or a file’s tempo, overrides the patch’s.";
     Tune => Spec::new("play.tune", "Tune", 400.0, 480.0, 440.0).unit(Unit::Hertz), "The pitch of the A above middle C.";
     Transpose => Spec::new("play.transpose", "Transpose", -48.0, 48.0, 0.0).whole().unit(Unit::Semitones), "Shifts every key.";
@@ -96,6 +101,12 @@ section!(Global {
     MidFrequency => hertz("eq.mid_frequency", "Mid at", 100.0, 10_000.0, 1000.0), "The middle of those two octaves.";
     HighGain => boost("eq.high", "High"), "Lifts or cuts the treble of the whole sound.";
     HighFrequency => hertz("eq.high_frequency", "High at", 1000.0, 16_000.0, 4000.0), "Where the treble begins.";
+    Pattern => Spec::choice("arp.pattern", "Pattern", Pattern::IDS), "Plays the keys that are down one after another, in this order.";
+    StepLength => step_length(), "The length of each step, at the tempo.";
+    Octaves => Spec::new("arp.octaves", "Octaves", 1.0, 4.0, 1.0).whole(), "The pattern climbs through this many octaves.";
+    Gate => Spec::new("arp.gate", "Gate", 0.05, 1.0, 0.5).unit(Unit::Share), "How much of its step each note lasts. At 100% they are tied.";
+    Swing => share("arp.swing", "Swing", 0.0), "Delays every second step: 67% is a triplet feel.";
+    Latch => Spec::switch("arp.latch", "Latch", false), "The pattern goes on with no key down, until the next chord.";
 });
 
 impl Global {

@@ -109,7 +109,7 @@ pub fn unit_symbol(unit: Unit) -> &'static str {
 /// “From rest” for `from-rest`. Variables keep their case.
 pub fn choice_name(id: &str) -> String {
     let is_word = id.len() > 3 && !id.contains(|letter: char| letter.is_ascii_digit())
-        || ["off", "low", "all", "all-but-10", "key", "amp"].contains(&id);
+        || ["off", "up", "low", "all", "all-but-10", "key", "amp"].contains(&id);
     if is_word { capitalised(&id.replace('-', " ")) } else { id.to_owned() }
 }
 

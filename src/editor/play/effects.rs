@@ -17,15 +17,17 @@ enum Section {
     Reverb,
     Equaliser,
     Voice,
+    Arpeggiator,
 }
 
-const SECTIONS: [(Section, &str); 6] = [
+const SECTIONS: [(Section, &str); 7] = [
     (Section::Mix, "Mix"),
     (Section::Chorus, "Chorus"),
     (Section::Delay, "Delay"),
     (Section::Reverb, "Reverb"),
     (Section::Equaliser, "EQ"),
     (Section::Voice, "Voice"),
+    (Section::Arpeggiator, "Arp"),
 ];
 
 impl Section {
@@ -42,6 +44,7 @@ impl Section {
             Self::Equaliser => {
                 vec![G::LowGain, G::LowFrequency, G::MidGain, G::MidFrequency, G::HighGain, G::HighFrequency]
             }
+            Self::Arpeggiator => vec![G::Pattern, G::StepLength, G::Octaves, G::Gate, G::Swing, G::Latch],
             Self::Voice if Mode::from_value(patch.get(G::Mode.into())) == Mode::Poly => {
                 vec![G::Mode, G::Polyphony, G::Glide, G::Velocity, G::Pitch]
             }

@@ -9,7 +9,7 @@ use super::voicing::{Attack, Key, Note, Voicing};
 use crate::patch::{ChannelFilter, Mode};
 
 /// Every key of four keyboards. One more ends the oldest.
-const MOST_HELD: usize = 512;
+pub(super) const MOST_HELD: usize = 512;
 /// What MIDI takes for the velocity of a release that was not measured.
 pub const USUAL_RELEASE_VELOCITY: f32 = 64.0 / 127.0;
 

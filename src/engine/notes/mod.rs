@@ -1,5 +1,6 @@
 //! From MIDI and note events to the voices that sound.
 
+pub mod arpeggiator;
 mod channel;
 pub mod channels;
 pub mod keyboard;
@@ -7,6 +8,7 @@ mod midi;
 mod port;
 pub mod retuning;
 pub mod song;
+pub mod steps;
 pub mod tempo;
 pub mod voice_pack;
 pub mod voices;

@@ -1,6 +1,7 @@
 //! The engine, tested by what comes out of it.
 
 mod accuracy;
+mod arpeggiator;
 mod changes;
 mod conformance;
 mod events;
