@@ -13,7 +13,7 @@ use crate::engine::sequence::{Cue, Player, Sequence};
 use crate::engine::{Engine, Format};
 use crate::files::{midi_file, wav};
 use crate::patch::scala::Temperament;
-use crate::patch::{OSCILLATORS, Patch, SLOT_NAMES, system_slot};
+use crate::patch::{Global, OSCILLATORS, Patch, SLOT_NAMES, system_slot};
 use crate::standalone::speakers::Speakers;
 
 const PIECE: usize = 4096;
@@ -23,7 +23,7 @@ const FADE_SECONDS: f64 = 0.5;
 const USUAL_NOTE_SECONDS: f64 = 2.0;
 
 #[derive(Args)]
-#[command(group = clap::ArgGroup::new("music").args(["file", "note"]).required(true).multiple(true))]
+#[command(group = clap::ArgGroup::new("music").args(["file", "note", "input"]).required(true).multiple(true))]
 pub struct Options {
     /// A Standard MIDI File.
     #[arg(value_name = "FILE.mid")]
@@ -149,6 +149,10 @@ impl Performance {
 
 pub fn run(options: &Options) -> Result<()> {
     let (patch, rate, speakers) = (options.patch()?, options.wav.rate, usize::from(options.channels));
+    ensure!(
+        options.file.is_some() || !options.note.is_empty() || patch.is_on(Global::InputNotes.into()),
+        "nothing plays a note: give a MIDI file or --note, or let the input play with --set input.notes=keys"
+    );
     let input = options.input.as_deref().map(|path| wav::Reader::open(path, rate)).transpose()?;
     let sequence = options.sequence(&patch, input.as_ref().map(|input| input.seconds))?;
     let overwrites = |source: &PathBuf| source.canonicalize().ok() == options.wav.output.canonicalize().ok();

@@ -13,6 +13,7 @@ pub mod kaiser;
 pub mod ladder;
 mod lane;
 mod pack;
+pub mod pitch;
 mod ramp;
 pub mod resampler;
 pub mod spline;

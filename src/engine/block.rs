@@ -46,9 +46,9 @@ impl Engine {
         let is_watched = self.scope.as_mut().is_some_and(Scope::begin_block);
         self.advance_controls();
         self.advance_time();
+        let input = self.hear_input();
+        self.play_from_input();
         self.arpeggiate();
-        let input = if self.racks.present().needs_input() { self.input.take_block() } else { [0.0; FRAMES] };
-        self.shared.input_level = self.input.level;
 
         self.voiceless_blocks = if self.voices.is_silent() { self.voiceless_blocks.saturating_add(1) } else { 0 };
         if self.voiceless_blocks <= self.mix.tail_blocks() {
@@ -116,6 +116,18 @@ impl Engine {
                 cycle.advance(Pack::splat(hertz * self.shared.seconds));
             }
         }
+    }
+
+    fn hear_input(&mut self) -> Block {
+        let rack = self.racks.present();
+        let frames = if rack.needs_input() { self.input.take_block() } else { [0.0; FRAMES] };
+        if rack.controls.uses.input_ear {
+            self.input.ear.listen(&frames, self.format.isa);
+        }
+        self.shared.input_level = self.input.level;
+        self.shared.input_pitch = self.input.ear.pitch;
+        self.shared.input_brightness = self.input.ear.brightness;
+        frames
     }
 
     fn arpeggiate(&mut self) {

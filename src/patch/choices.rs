@@ -24,6 +24,7 @@ pub(super) use choices;
 
 choices!(Mode { Poly = "poly", Mono = "mono", Legato = "legato" });
 choices!(Pattern { Off = "off", Up = "up", Down = "down", Both = "both", Played = "as-played", Random = "random" });
+choices!(InputNotes { Off = "off", Keys = "keys", Pitch = "pitch" });
 choices!(Start { OnCycle = "on-cycle", FromRest = "from-rest" });
 choices!(FilterMode { Off = "off", Low = "low", Band = "band", High = "high", Notch = "notch", Ladder = "ladder" });
 choices!(LfoShape {

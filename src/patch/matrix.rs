@@ -8,6 +8,7 @@ choices!(Source {
     Key = "key", Wheel = "wheel", Pressure = "pressure", KeyPressure = "key-pressure", Slide = "slide",
     Random = "random", Macro1 = "macro1", Macro2 = "macro2", Macro3 = "macro3", Macro4 = "macro4",
     InputLevel = "input-level", Order = "order", ReleaseVelocity = "release-velocity",
+    InputPitch = "input-pitch", InputBrightness = "input-brightness",
 });
 
 impl Source {
@@ -25,7 +26,7 @@ impl Source {
 
     /// Whether it runs from −1 to 1, and not from 0 to 1.
     pub fn is_bipolar(self) -> bool {
-        matches!(self, Self::Lfo1 | Self::Lfo2 | Self::Key | Self::Random)
+        matches!(self, Self::Lfo1 | Self::Lfo2 | Self::Key | Self::Random | Self::InputPitch)
     }
 }
 

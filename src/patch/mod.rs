@@ -24,7 +24,7 @@ mod wiring;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-pub use choices::{ChannelFilter, FilterMode, LfoShape, Mode, Pattern, Start, step_beats, synced_beats};
+pub use choices::{ChannelFilter, FilterMode, InputNotes, LfoShape, Mode, Pattern, Start, step_beats, synced_beats};
 pub use ids::system_slot;
 pub use matrix::{MatrixRow, Source};
 pub use param::Param;

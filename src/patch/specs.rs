@@ -5,7 +5,9 @@
 
 use std::sync::LazyLock;
 
-use super::choices::{ChannelFilter, DIVISIONS, FilterMode, LfoShape, Mode, Pattern, STEP_DIVISIONS, Start};
+use super::choices::{
+    ChannelFilter, DIVISIONS, FilterMode, InputNotes, LfoShape, Mode, Pattern, STEP_DIVISIONS, Start,
+};
 use super::parts::{MOST_UNISON, MOST_VOICES};
 use crate::systems::Curve::{Power, SignedPower};
 use crate::systems::{Play, Spec, Unit};
@@ -107,6 +109,8 @@ section!(Global {
     Gate => Spec::new("arp.gate", "Gate", 0.05, 1.0, 0.5).unit(Unit::Share), "How much of its step each note lasts. At 100% they are tied.";
     Swing => share("arp.swing", "Swing", 0.0), "Delays every second step: 67% is a triplet feel.";
     Latch => Spec::switch("arp.latch", "Latch", false), "The pattern goes on with no key down, until the next chord.";
+    InputNotes => Spec::choice("input.notes", "Plays", InputNotes::IDS), "A voice or instrument at the audio input plays the notes: the nearest keys, or its exact pitch.";
+    InputThreshold => Spec::new("input.threshold", "Threshold", -54.0, -12.0, -36.0).unit(Unit::Decibels), "The level at which the audio input starts a note.";
 });
 
 impl Global {

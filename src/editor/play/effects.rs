@@ -18,9 +18,10 @@ enum Section {
     Equaliser,
     Voice,
     Arpeggiator,
+    Input,
 }
 
-const SECTIONS: [(Section, &str); 7] = [
+const SECTIONS: [(Section, &str); 8] = [
     (Section::Mix, "Mix"),
     (Section::Chorus, "Chorus"),
     (Section::Delay, "Delay"),
@@ -28,6 +29,7 @@ const SECTIONS: [(Section, &str); 7] = [
     (Section::Equaliser, "EQ"),
     (Section::Voice, "Voice"),
     (Section::Arpeggiator, "Arp"),
+    (Section::Input, "In"),
 ];
 
 impl Section {
@@ -45,6 +47,7 @@ impl Section {
                 vec![G::LowGain, G::LowFrequency, G::MidGain, G::MidFrequency, G::HighGain, G::HighFrequency]
             }
             Self::Arpeggiator => vec![G::Pattern, G::StepLength, G::Octaves, G::Gate, G::Swing, G::Latch],
+            Self::Input => vec![G::InputNotes, G::InputThreshold],
             Self::Voice if Mode::from_value(patch.get(G::Mode.into())) == Mode::Poly => {
                 vec![G::Mode, G::Polyphony, G::Glide, G::Velocity, G::Pitch]
             }
@@ -67,6 +70,9 @@ impl EffectsCard {
         cell_row(ui, |ui| {
             for knob in knobs {
                 Cell::new(knob, size, TEXT).label(self.label(cx, knob).map(String::from)).show(ui, cx);
+            }
+            if self.section == Section::Input && !cx.host.has_audio_input() {
+                ui.weak("Choose an audio input\nin Settings.");
             }
         });
     }

@@ -6,7 +6,7 @@ use super::sources::Sources;
 use super::values::{Passage, Values};
 use crate::dsp::{Lane, Pack};
 use crate::engine::format::PACKS;
-use crate::patch::{ENVELOPES, LFOS, MATRIX_ROWS, Osc, Param, Patch, Source, VOICE_ENVELOPES};
+use crate::patch::{ENVELOPES, Global, LFOS, MATRIX_ROWS, Osc, Param, Patch, Source, VOICE_ENVELOPES};
 use crate::systems::Range;
 
 const UNMODULATED: u8 = u8::MAX;
@@ -35,6 +35,8 @@ pub struct Uses {
     pub lfos: [bool; LFOS],
     pub order: bool,
     pub input_level: bool,
+    /// Whether the input's pitch or brightness is needed.
+    pub input_ear: bool,
 }
 
 pub struct Controls {
@@ -154,6 +156,9 @@ impl Controls {
             lfos: Source::LFOS.map(|source| self.matrix.reads(source)),
             order: self.matrix.reads(Source::Order),
             input_level: self.matrix.reads(Source::InputLevel),
+            input_ear: self.matrix.reads(Source::InputPitch)
+                || self.matrix.reads(Source::InputBrightness)
+                || self.plain(Global::InputNotes) != 0.0,
         };
     }
 

@@ -18,6 +18,8 @@ pub struct Shared {
     /// The LFOs that notes do not restart.
     pub free_cycles: [Cycle; LFOS],
     pub input_level: f32,
+    pub input_pitch: f32,
+    pub input_brightness: f32,
 }
 
 impl Shared {
@@ -90,5 +92,7 @@ impl Modulators {
             }
         }
         self.sources[Source::InputLevel] = Pack::splat(shared.input_level);
+        self.sources[Source::InputPitch] = Pack::splat(shared.input_pitch);
+        self.sources[Source::InputBrightness] = Pack::splat(shared.input_brightness);
     }
 }

@@ -10,7 +10,9 @@ impl Port {
     /// A file being played, or a program that embeds the engine.
     pub const SEQUENCE: Self = Self(0);
     pub const WINDOW: Self = Self(1);
-    pub const DEVICES: Range<u8> = 2..64;
+    /// The audio input, when it plays notes.
+    pub const INPUT: Self = Self(2);
+    pub const DEVICES: Range<u8> = 3..64;
     pub const ALL_BITS: u64 = u64::MAX;
 
     pub fn bit(self) -> u64 {

@@ -209,6 +209,19 @@ impl Voices {
         self.holding(|key| key.id == Some(id), |voice, _, _| change(&mut voice.expression));
     }
 
+    /// The same for a note whose key is still down.
+    pub fn express_held(&mut self, id: u32, change: impl Fn(&mut Expression)) {
+        self.controllers_changed = true;
+        self.holding(
+            |key| key.id == Some(id),
+            |voice, _, _| {
+                if voice.is_down {
+                    change(&mut voice.expression);
+                }
+            },
+        );
+    }
+
     fn pitch_of(&self, key: Key) -> Option<f32> {
         let number = key.number.checked_add_signed(self.rules.transpose)?;
         self.retuned.pitch(key.channel, number, *self.rules.pitches.get(number)?)

@@ -131,7 +131,7 @@ impl Rack {
     }
 
     pub fn needs_input(&self) -> bool {
-        self.router.listens_to(AUDIO_INPUT) || self.controls.uses.input_level
+        self.router.listens_to(AUDIO_INPUT) || self.controls.uses.input_level || self.controls.uses.input_ear
     }
 
     pub fn faults(&self) -> u64 {

@@ -5,6 +5,7 @@ mod arpeggiator;
 mod changes;
 mod conformance;
 mod events;
+mod input;
 mod midi;
 mod notes;
 mod onsets;

@@ -1,5 +1,11 @@
 //! The audio input: gathered by the sample, and handed on by the block at the frame rate.
 
+mod ear;
+mod playing;
+mod transcriber;
+
+use self::ear::Ear;
+use self::transcriber::Transcriber;
 use crate::dsp::interpolator::{self, Recent};
 use crate::dsp::{Block, FRAMES, Rate, sanitised};
 
@@ -14,6 +20,8 @@ pub struct Input {
     recent: Recent<f32>,
     /// From 0 to 1.
     pub level: f32,
+    pub ear: Ear,
+    transcriber: Transcriber,
     rate: Rate,
 }
 
@@ -21,7 +29,14 @@ impl Input {
     pub fn new(rate: Rate) -> Self {
         // The first call builds its table.
         interpolator::weights(0.0);
-        Self { gathered: [0.0; FRAMES], recent: Recent::filled(0.0), level: 0.0, rate }
+        Self {
+            gathered: [0.0; FRAMES],
+            recent: Recent::filled(0.0),
+            level: 0.0,
+            ear: Ear::new(rate),
+            transcriber: Transcriber::default(),
+            rate,
+        }
     }
 
     /// `samples` begin this far into the block.
