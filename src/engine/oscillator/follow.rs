@@ -1,8 +1,9 @@
 //! Holopainen's adaptive tuning: counts a system's loops, and steers its time scale until they
-//! come as often as the key says.
+//! come as often as the key says. Within a tone of that, the ridge of the spectrum has the last word.
 
 use std::f32::consts::LN_2;
 
+use super::ridge::Ridge;
 use crate::dsp::{Lane, Pack, Tile};
 
 /// The share of a wave's range that is forgotten in each cycle, so that its middle is found again when it moves.
@@ -16,6 +17,13 @@ const LONGEST_UNHURRIED: f64 = 6.0;
 const MOST_HURRY: f64 = 24.0;
 /// A gap of this many of the key's cycles, hurried as it is, is taken for the end.
 const LONGEST_GAP: f32 = 48.0;
+/// The loops alone steer for the first cycles of a note.
+const CYCLES_BEFORE_RIDGE: f32 = 16.0;
+/// While the ridge is a quarter turn ahead, time runs slower by this share, and by the next more after each cycle.
+const RIDGE_PULL: f64 = 0.09;
+const RIDGE_GAIN: f64 = 0.001;
+/// The logarithm of a whole tone.
+const FURTHEST_RIDGE: f64 = 0.1155;
 
 /// How hard a lane is steered.
 #[derive(Clone, Copy)]
@@ -58,6 +66,9 @@ pub struct Aim {
     pub grip: Grip,
     /// Flags the lanes whose knobs are not where they were measured, so that their level is not known either.
     pub astray: Pack,
+    /// Flags the lanes that are steered by their ridge too, and gives the size of their wave.
+    pub seeks_ridge: Pack,
+    pub span: Pack,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -66,6 +77,12 @@ pub struct Follower {
     /// latest period, which leaves no error in the long run.
     correction: Pack,
     trend: Pack,
+    /// The logarithm of how much more often than the key's cycles the loops must come, for the ridge to be at the key.
+    lean: Pack,
+    /// The part of that which only holds the ridge's phase for the moment.
+    pull: Pack,
+    ridge: Ridge,
+    cycles: Pack,
     /// The loops that should have come since the last that did, and the same since the note's start if that is later.
     waited: Pack,
     gap: Pack,
@@ -80,6 +97,10 @@ impl Follower {
     pub fn clear(&mut self, lane: usize) {
         self.correction[lane] = 0.0;
         self.trend[lane] = 0.0;
+        self.lean[lane] = 0.0;
+        self.pull[lane] = 0.0;
+        self.ridge.clear(lane);
+        self.cycles[lane] = 0.0;
         self.waited[lane] = NEVER_LOOPED;
         self.gap[lane] = 0.0;
         self.armed[lane] = 0.0;
@@ -91,6 +112,7 @@ impl Follower {
     #[inline(always)]
     pub fn keep_only(&mut self, following: Pack) {
         self.correction = self.correction * following;
+        self.lean = self.lean * following;
         self.gap = self.gap * following;
         self.waited = following.choose(self.waited, Pack::splat(NEVER_LOOPED));
     }
@@ -98,7 +120,7 @@ impl Follower {
     /// What the time scale is multiplied by.
     #[inline(always)]
     pub fn trim(&self) -> Pack {
-        self.correction.exp()
+        (self.correction + self.lean).exp()
     }
 
     /// What it is multiplied by as well, to get through a long gap between bursts.
@@ -115,7 +137,28 @@ impl Follower {
 
     #[inline(always)]
     pub fn listen(&mut self, frames: &[Tile], column: usize, aim: &Aim) {
-        let (astray, loops) = (aim.astray, aim.loops_per_frame);
+        if aim.seeks_ridge.is_zero() {
+            (self.lean, self.pull) = (Pack::ZERO, Pack::ZERO);
+            return self.count_rises(frames, column, aim, aim.loops_per_frame);
+        }
+        let before = self.correction;
+        self.count_rises(frames, column, aim, aim.loops_per_frame * self.lean.exp());
+        let lead = self.ridge.lead(frames, column, [aim.level, aim.span], aim.loops_per_frame);
+        let cycles = aim.loops_per_frame * frames.len() as f64;
+        self.cycles = (self.cycles + cycles).min(Pack::splat(CYCLES_BEFORE_RIDGE));
+        // A block that holds several cycles is steered as if it held one, or it would overshoot.
+        let gentled = lead / cycles.max(Pack::ONE);
+        let (pull, drift) = (-gentled * RIDGE_PULL, -gentled * cycles.min(Pack::ONE) * RIDGE_GAIN);
+        // Whatever the count has changed is taken back, so that it only sets the limits.
+        let lasting = self.lean - self.pull + (before - self.correction) + drift;
+        let is_steered = self.cycles.if_less(Pack::splat(CYCLES_BEFORE_RIDGE), Pack::ZERO, aim.seeks_ridge);
+        self.pull = pull * is_steered;
+        self.lean = lasting.limited(-FURTHEST_RIDGE, FURTHEST_RIDGE) * is_steered + self.pull;
+    }
+
+    #[inline(always)]
+    fn count_rises(&mut self, frames: &[Tile], column: usize, aim: &Aim, loops: Pack) {
+        let astray = aim.astray;
         if !astray.is_zero() {
             self.measure_range(frames, column, loops);
         }

@@ -7,6 +7,7 @@ mod follow;
 mod level;
 mod pace;
 mod prepare;
+mod ridge;
 mod setup;
 mod shaping;
 mod start;

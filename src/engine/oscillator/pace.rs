@@ -22,10 +22,10 @@ const STEP_ASTRAY: f32 = 0.5;
 /// A force throws the state off its cycle. Each unit of it takes this share more steps.
 const STEPS_PER_FORCE: f64 = 0.4;
 /// A cycle's step is measured for its first output. The others take this share more.
-const STEPS_FOR_OTHER_OUTPUT: f64 = 0.5;
+const STEPS_FOR_OTHER_OUTPUT: f64 = 0.7;
 /// The full shaper adds this share to a stiff cycle's steps. A smooth cycle has few to spare, so it gets the
 /// larger share, up to so many in a period.
-const FOLD_STEPS_IF_STIFF: f64 = 0.6;
+const FOLD_STEPS_IF_STIFF: f64 = 0.8;
 const FOLD_STEPS_IF_SMOOTH: f64 = 3.0;
 const MOST_FOLD_STEPS_IF_SMOOTH: f64 = 150.0;
 /// The count comes down only once this share of the next lower would do, so that it does not flutter.
@@ -130,6 +130,9 @@ impl Pace {
             shortest_wait: rhythm.map_or(0.0, |rhythm| rhythm.shortest_wait),
             grip: if rhythm.is_some_and(|rhythm| rhythm.is_smooth) { Grip::TIGHT } else { Grip::GENTLE },
             astray,
+            // An LFO is not heard as a pitch, and bursts have none between them.
+            seeks_ridge: if setup.frames_per_block > 1 && rhythm.is_none() { following } else { Pack::ZERO },
+            span: scales.loop_span,
         });
         if self.aim.is_none() {
             return period;

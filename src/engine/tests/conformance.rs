@@ -122,29 +122,42 @@ fn a_map_sounds_the_same_at_any_rate() {
     }
 }
 
-/// Counts rises through the mean, but not the ringing of a band-limited pulse about a wave that dwells there.
-fn loops_per_second(samples: &[f32]) -> f64 {
-    let smooth: Vec<f32> = samples.windows(3).map(|it| 0.25 * (it[0] + it[2]) + 0.5 * it[1]).collect();
-    f64::from(RATE) * crate::analysis::wave::rises_per_sample(&smooth, 0.015).unwrap()
+/// How far from the key, in cents, the middle of the spectrum's strongest ridge within a major third of it lies.
+fn ridge_cents(samples: &[f32], key_hertz: f64) -> f64 {
+    let spectra: Vec<_> = samples.chunks_exact(RATE as usize / 2).map(spectrum).collect();
+    let bins = (1..spectra[0].bins.len()).map(|bin| {
+        let power: f64 = spectra.iter().map(|spectrum| spectrum.bins[bin].powi(2)).sum();
+        (cents(bin as f64 * spectra[0].hertz_per_bin, key_hertz), power)
+    });
+    let near: Vec<(f64, f64)> = bins.filter(|(cents, _)| cents.abs() < 400.0).collect();
+    let (top, _) = near.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+    let ridge = || near.iter().filter(|(cents, _)| (cents - top).abs() < 50.0);
+    ridge().map(|(cents, power)| cents * power).sum::<f64>() / ridge().map(|(_, power)| power).sum::<f64>()
+}
+
+fn followed_cents(patch: &Patch, key: u8) -> f64 {
+    let samples = samples_of(&mut tone(patch, hertz(key), RATE, Isa::chosen()), 7 * RATE as usize);
+    ridge_cents(&samples[RATE as usize..], hertz(key))
 }
 
 #[test]
-fn following_brings_chaos_within_five_cents_of_the_key() {
-    let mut random = fastrand::Rng::with_seed(9);
-    for system in ["rossler", "toda-jerk"].map(|id| catalogue::find(id).unwrap()) {
+fn following_brings_the_ridge_of_chaos_within_fifteen_cents_of_the_key() {
+    let (mut random, mut misses, mut worst) = (fastrand::Rng::with_seed(9), Vec::new(), 0.0_f64);
+    for (id, output) in [("rossler", "x"), ("toda-jerk", "z"), ("nose-hoover", "x"), ("lorenz", "z"), ("chua", "y")] {
+        let system = catalogue::find(id).unwrap();
         let drawn =
-            (0..12).map(|_| system.about().knobs.iter().map(|knob| knob.range.value(random.f64()) as f32).collect());
-        for knobs in corners(system).into_iter().chain(drawn) {
-            for key in [57, 69, 84] {
-                let samples = samples_of(
-                    &mut tone(&patch_of(system, &knobs), hertz(key), RATE, Isa::chosen()),
-                    3 * RATE as usize,
-                );
-                let off = cents(loops_per_second(&samples[RATE as usize..]), hertz(key));
-                assert!(off.abs() < 5.0, "{} at {knobs:?}, key {key}: {off:.1} cents", system.about().id);
+            (0..8).map(|_| system.about().knobs.iter().map(|knob| knob.range.value(random.f64()) as f32).collect());
+        for knobs in corners(system).into_iter().chain(drawn).filter(|it| system.model().scale(it, 0, 0.0).oscillates) {
+            let mut patch = patch_of(system, &knobs);
+            patch.set("osc1.output", output).unwrap();
+            for (key, off) in [57, 69, 84].map(|key| (key, followed_cents(&patch, key))) {
+                worst = worst.max(off.abs());
+                misses.extend((off.abs() > 15.0).then(|| format!("{id} at {knobs:?}, key {key}: {off:.0} cents")));
             }
         }
     }
+    println!("the ridge of chaos, in cents: {worst:.1} at worst");
+    assert!(misses.is_empty(), "{misses:#?}");
 }
 
 #[test]
