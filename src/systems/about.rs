@@ -141,6 +141,8 @@ pub struct About {
     pub tunings: &'static [Tuning],
     /// The variable whose rises through its mean are counted as loops.
     pub loop_variable: usize,
+    /// That variable is an angle, and each whole turn of it is a loop.
+    pub counts_turns: bool,
     pub view: View,
     /// Rest stays stable, so a note has to throw the state to its start.
     pub kicked: bool,
@@ -179,6 +181,7 @@ impl About {
             scaling: Scaling::Cycle,
             tunings: &[Tuning::Exact, Tuning::Follow, Tuning::Free],
             loop_variable: 0,
+            counts_turns: false,
             view: View::Plane,
             kicked: false,
             reversible: false,
@@ -225,6 +228,11 @@ impl About {
     /// For a system whose pitch the key sets through a drive or a speed, and nothing else could.
     pub fn free(self, scaling: Scaling) -> Self {
         self.scaled(scaling, &[Tuning::Free])
+    }
+
+    /// For phases that the key drives, and whose loop variable Follow can also bring to the key.
+    pub fn free_or_followed(self, scaling: Scaling) -> Self {
+        Self { counts_turns: true, ..self.scaled(scaling, &[Tuning::Free, Tuning::Follow]) }
     }
 
     pub fn view(self, view: View) -> Self {

@@ -9,6 +9,8 @@ pub const MEASURED_OUTPUTS: usize = 3;
 #[derive(Clone, Copy, Debug)]
 pub struct Estimate {
     pub period: f32,
+    /// What Follow expects a loop to take, before it has heard one.
+    pub loop_period: f32,
     pub longest_step: f32,
     pub amplitudes: [f32; MEASURED_OUTPUTS],
 }
@@ -19,7 +21,18 @@ const RADIANS_PER_STEP: f32 = 0.5;
 impl Estimate {
     /// For phases, where a speed of 1 is the note and `fastest` is the quickest change to resolve.
     pub fn of_phases(fastest: f32) -> Self {
-        Self { period: TAU, longest_step: RADIANS_PER_STEP / fastest, amplitudes: [1.0; MEASURED_OUTPUTS] }
+        Self::new(TAU, RADIANS_PER_STEP / fastest, [1.0; MEASURED_OUTPUTS])
+    }
+
+    pub fn new(period: f32, longest_step: f32, amplitudes: [f32; MEASURED_OUTPUTS]) -> Self {
+        Self { period, loop_period: period, longest_step, amplitudes }
+    }
+
+    /// For a first phase that runs as in Adler's equation, θ′ = `speed` + `pull`·sin θ.
+    pub fn slipping(self, speed: f32, pull: f32) -> Self {
+        // A phase that is pulled to a stop has no period, and should not hurry time without end.
+        const SLOWEST: f32 = 0.12;
+        Self { loop_period: TAU / (speed * speed - pull * pull).max((SLOWEST * speed).powi(2)).sqrt(), ..self }
     }
 }
 

@@ -76,10 +76,10 @@ impl Scale {
 }
 
 impl From<Estimate> for Scale {
-    fn from(Estimate { period, longest_step, amplitudes }: Estimate) -> Self {
+    fn from(Estimate { period, loop_period, longest_step, amplitudes }: Estimate) -> Self {
         Self {
             period,
-            loop_period: period,
+            loop_period,
             longest_step,
             oscillates: true,
             irregular: false,

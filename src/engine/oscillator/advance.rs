@@ -159,7 +159,11 @@ impl Oscillator {
             level.normalise(&bank.output(output)[frames.clone()], column, frames.start, &mut signal[frames.clone()]);
         }
         if let Some(aim) = &pace.aim {
-            pace.follower.listen(trail(model.loop_variable), column, aim);
+            if model.about().counts_turns {
+                pace.follower.count_turns(trail(model.loop_variable), column, aim);
+            } else {
+                pace.follower.listen(trail(model.loop_variable), column, aim);
+            }
         }
         if self.setup.switches.sonified
             && let Some(angle) = model.shape().first_angle()

@@ -2,6 +2,7 @@
 //! come as often as the key says. Within a tone of that, the ridge of the spectrum has the last word.
 
 use std::f32::consts::LN_2;
+use std::f64::consts::TAU;
 
 use super::ridge::Ridge;
 use crate::dsp::{Lane, Pack, Tile};
@@ -49,6 +50,8 @@ impl Grip {
     /// For loops that quicken or slow one by one, as in a burst.
     pub const TIGHT: Self =
         Self { gain: 0.75, trend_gain: 0.25, octaves: 2.0, longest_wait: 3.0, most_lateness: 0.6, forgets: true };
+    /// For a phase that FM may slow to a fraction of its speed.
+    pub const WIDE: Self = Self { gain: 0.1, octaves: 2.0, longest_wait: 12.0, most_lateness: 2.0, ..Self::GENTLE };
     /// For a cycle whose knobs are not where it was measured.
     const ASTRAY: Self =
         Self { gain: 0.3, trend_gain: 0.0, octaves: 4.0, longest_wait: 24.0, most_lateness: 1.0, forgets: false };
@@ -88,6 +91,8 @@ pub struct Follower {
     gap: Pack,
     armed: Pack,
     last: Pack,
+    /// For an angle, how far it has come since the last loop.
+    turned: Pack,
     /// The wave's recent extremes.
     low: Pack,
     high: Pack,
@@ -104,6 +109,7 @@ impl Follower {
         self.waited[lane] = NEVER_LOOPED;
         self.gap[lane] = 0.0;
         self.armed[lane] = 0.0;
+        self.turned[lane] = 0.0;
         self.low[lane] = 1e30;
         self.high[lane] = -1e30;
     }
@@ -154,6 +160,24 @@ impl Follower {
         let is_steered = self.cycles.if_less(Pack::splat(CYCLES_BEFORE_RIDGE), Pack::ZERO, aim.seeks_ridge);
         self.pull = pull * is_steered;
         self.lean = lasting.limited(-FURTHEST_RIDGE, FURTHEST_RIDGE) * is_steered + self.pull;
+    }
+
+    /// Like `listen`, for an angle. It may go backwards for a while, so only whole turns count.
+    #[inline(always)]
+    pub fn count_turns(&mut self, frames: &[Tile], column: usize, aim: &Aim) {
+        let (loops, whole) = (aim.loops_per_frame, Pack::splat(TAU as f32));
+        for frame in frames {
+            let angle = frame.pack(column).limited(-TAU, TAU);
+            let moved = (angle - std::mem::replace(&mut self.last, angle)).wrapped();
+            self.turned = (self.turned + moved).max(-whole);
+            self.waited += loops;
+            let is_round = self.turned.if_less(whole, Pack::ZERO, Pack::ONE);
+            if !is_round.is_zero() {
+                self.turned = self.turned - whole * is_round;
+                let share = self.turned / moved.max(Pack::splat(1e-30));
+                self.count(is_round, loops * share.limited(0.0, 1.0), aim);
+            }
+        }
     }
 
     #[inline(always)]

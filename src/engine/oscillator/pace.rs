@@ -128,7 +128,11 @@ impl Pace {
             hysteresis: scales.loop_span * Pack::splat(model.loop_hysteresis),
             loops_per_frame: self.cycles_per_frame * astray.choose(Pack::splat(loops), Pack::ONE),
             shortest_wait: rhythm.map_or(0.0, |rhythm| rhythm.shortest_wait),
-            grip: if rhythm.is_some_and(|rhythm| rhythm.is_smooth) { Grip::TIGHT } else { Grip::GENTLE },
+            grip: match rhythm {
+                Some(rhythm) if rhythm.is_smooth => Grip::TIGHT,
+                _ if model.about().counts_turns => Grip::WIDE,
+                _ => Grip::GENTLE,
+            },
             astray,
             // An LFO is not heard as a pitch, and bursts have none between them.
             seeks_ridge: if setup.frames_per_block > 1 && rhythm.is_none() { following } else { Pack::ZERO },

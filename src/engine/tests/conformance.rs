@@ -188,3 +188,20 @@ fn a_lane_that_runs_away_is_restarted_and_counted_without_a_blast() {
     let sound = left(&mut engine, 0.5);
     assert!(engine.faults() == 1 && peak(&sound) < 0.35 && level(&sound[12_000..]) > -32.0);
 }
+
+#[test]
+fn following_brings_the_fm_systems_and_the_maps_back_to_the_key() {
+    for settings in [
+        "osc1.system=cross-fm osc1.param.j=0.7 osc1.param.i=0.5",
+        "osc1.system=dual-fm osc1.param.k=0.5 osc1.param.j=0.8",
+        "osc1.system=triple-fm osc1.param.k=0.6",
+        "osc1.system=circle-map osc1.param.k=0.95",
+        "osc1.system=circle-fm osc1.param.k=0.8",
+        "osc1.system=circle-fm-averaged osc1.param.k=0.6",
+        "osc1.system=cross-fm-map osc1.param.k=0.4",
+    ] {
+        let [free, followed] =
+            ["free", "follow"].map(|tuning| followed_cents(&patch(&format!("{settings} osc1.tuning={tuning}")), 62));
+        assert!(free.abs() > 30.0 && followed.abs() < 5.0, "{settings}: {free:.0} cents free, {followed:.0} followed");
+    }
+}

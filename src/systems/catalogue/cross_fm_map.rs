@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::shared::maps::map;
 use crate::dsp::Lane;
-use crate::systems::{About, Map, Spec, System, View};
+use crate::systems::{About, Estimate, Map, Spec, System, View};
 
 pub struct CrossFmMap;
 
@@ -13,7 +13,8 @@ impl System<4, 6> for CrossFmMap {
 
     fn about() -> About {
         let (own, other) = ("Feedback from itself: saw, then noise.", "FM from the other oscillator.");
-        map("cross-fm-map", "Cross-FM map")
+        map("cross-fm-map", "Cross-FM map", |_, _| Estimate::of_phases(1.0))
+            .loops_counted_on(2)
             .sounds("Two operators that feed each other")
             .equations(&[
                 "x ← sin(θ + b₁x + c₁y)",

@@ -42,9 +42,6 @@ const LEAST_DAMPING: f32 = 1e-3;
 fn estimate(knobs: &[f32], _peak: f32) -> Estimate {
     let [gamma, k] = leading(knobs);
     let steps = if gamma < LEAST_DAMPING { UNDAMPED_STEPS } else { DAMPED_STEPS };
-    Estimate {
-        period: TAU / (k - gamma * gamma / 4.0).sqrt(),
-        longest_step: TAU / k.sqrt() / steps,
-        amplitudes: [k.sqrt(), 1.0, 1.0],
-    }
+    let longest_step = TAU / k.sqrt() / steps;
+    Estimate::new(TAU / (k - gamma * gamma / 4.0).sqrt(), longest_step, [k.sqrt(), 1.0, 1.0])
 }

@@ -22,7 +22,7 @@ pub fn fm_pairs<const PAIRS: usize>(id: &str, name: &str, carriers: [f32; PAIRS]
         .knob(Spec::new("j", "Index j", 0.0, 2.0, 1.2).help("The depth of FM in each pair."))
         .knob(Spec::new("k", "Coupling k", 0.0, 1.0, 0.05).help("Pulls each carrier and its modulator together."))
         .knob(Spec::new("m", "Cross m", 0.0, 1.0, 0.2).help("How much each modulator is bent by the next."))
-        .free(Scaling::Formula(estimate::<PAIRS>))
+        .free_or_followed(Scaling::Formula(estimate::<PAIRS>))
         .view(View::Torus(0, PAIRS));
     for (id, name, defaults) in [("carrier", "Carrier", carriers), ("modulator", "Modulator", modulators)] {
         for (n, default) in (1..).zip(defaults) {
@@ -41,7 +41,7 @@ fn estimate<const PAIRS: usize>(knobs: &[f32], _peak: f32) -> Estimate {
     let largest = |values: &[f32]| values.iter().copied().fold(0.0, f32::max);
     let [j, k, m] = leading(knobs);
     let (frequencies, shares) = knobs[SHARED_KNOBS..].split_at(2 * PAIRS);
-    Estimate::of_phases(largest(frequencies) + (j + 2.0 * k + m) * largest(shares))
+    Estimate::of_phases(largest(frequencies) + (j + 2.0 * k + m) * largest(shares)).slipping(frequencies[0], 0.0)
 }
 
 #[inline(always)]

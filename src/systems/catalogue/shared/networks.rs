@@ -13,7 +13,7 @@ pub fn network_estimate(mu: f32, coupling: f32, fastest: f32, peak: f32) -> Esti
     // A margin above the peak, for it may still be growing.
     let reach = (1.15 * peak + 0.3).clamp(2.0, greatest_reach);
     let stiffness = mu * (reach * reach + 2.0 * coupling);
-    Estimate { period: TAU, longest_step: 1.0 / (0.8 * stiffness + 4.0 * fastest), amplitudes: [2.0; MEASURED_OUTPUTS] }
+    Estimate::new(TAU, 1.0 / (0.8 * stiffness + 4.0 * fastest), [2.0; MEASURED_OUTPUTS])
 }
 
 pub fn delay(id: &str, name: &str, default: f32) -> Spec {

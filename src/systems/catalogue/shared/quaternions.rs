@@ -41,5 +41,5 @@ pub fn crossover<L: Lane>(u: L, slope: L) -> L {
 pub fn estimate_between(slow: [f32; 3], fast: [f32; 3], slope: f32) -> Estimate {
     let [slow, fast] = [slow, fast].map(|[i, j, k]| (i * i + j * j + k * k).sqrt().max(LEAST_SPEED));
     let longest_step = 1.0 / (slow.max(fast) * (slope + 5.0));
-    Estimate { period: 2.0 * TAU / (slow + fast), longest_step, amplitudes: [1.0; MEASURED_OUTPUTS] }
+    Estimate::new(2.0 * TAU / (slow + fast), longest_step, [1.0; MEASURED_OUTPUTS])
 }
