@@ -11,7 +11,7 @@ const CYCLE_TOLERANCE: f64 = 1e-10;
 const TOLERANCE: f64 = 1e-6;
 const MOST_CYCLE_STEPS: usize = 30_000;
 /// What typed equations may cost, in plain operations, as the window waits for the picture.
-const MOST_WORK: u64 = 8_000_000;
+pub(super) const MOST_WORK: u64 = 8_000_000;
 /// Of a cycle, states that differ by less than this share of every variable's range are left out.
 const FINEST_DETAIL: f32 = 0.002;
 
@@ -134,7 +134,7 @@ pub fn wave(model: &Model, knobs: &[f32], count: usize) -> Vec<f32> {
     values.take_while(|value| value.is_finite()).collect()
 }
 
-fn start(model: &Model, knobs: &[f32], cycle: usize) -> Vec<f64> {
+pub(super) fn start(model: &Model, knobs: &[f32], cycle: usize) -> Vec<f64> {
     match model.tables.get(cycle) {
         Some(table) => {
             table.state(knobs, PHASES / 2, model.shape())[..table.dimension].iter().copied().map(f64::from).collect()

@@ -5,6 +5,7 @@ pub mod attractor;
 pub mod calibrate;
 pub mod fixed_points;
 pub mod lab;
+pub mod pitched;
 pub mod spectrum;
 pub mod trace;
 pub mod tuning;

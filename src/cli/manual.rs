@@ -7,9 +7,9 @@ use anyhow::Result;
 use clap::{Args, CommandFactory, ValueEnum};
 use clap_complete::Shell;
 
-use crate::analysis::attractor;
 use crate::analysis::catalogue::{self, Builtin};
 use crate::analysis::lab::Picture;
+use crate::analysis::{attractor, pitched};
 use crate::patch::{Env, Global, Lfo, Osc, Param, Patch, Route, Source, files, value};
 use crate::systems::{Kind, Spec, Unit, View};
 
@@ -108,7 +108,8 @@ fn systems_page() -> String {
     );
     for family in catalogue::all().chunk_by(|a, b| a.about().family == b.about().family) {
         _ = writeln!(page, "\n## {}", family[0].about().family.name());
-        for about in family.iter().map(Builtin::about) {
+        for system in family {
+            let about = system.about();
             let (id, equations) = (&about.id, about.equations.join("\n"));
             _ = writeln!(
                 page,
@@ -118,6 +119,9 @@ fn systems_page() -> String {
             let outputs: Vec<&str> = about.outputs.iter().map(|output| output.id.as_str()).collect();
             let tunings: Vec<&str> = about.tunings.iter().map(|tuning| tuning.id()).collect();
             let (state, outputs, tunings) = (about.variables.join(", "), outputs.join(", "), tunings.join(", "));
+            let model = system.model();
+            let pitched = pitched::ids(&model, &about.defaults()).map(|ids| format!(" (pitched: {})", ids.join(", ")));
+            let outputs = outputs + &pitched.unwrap_or_default();
             _ = writeln!(page, "State: {state}. Outputs: {outputs}. Tunings: {tunings}. Met in: {}.", about.source);
             if !about.knobs.is_empty() {
                 page.extend(["\n", TABLE_HEAD]);

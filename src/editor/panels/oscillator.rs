@@ -30,7 +30,7 @@ impl OscillatorPanel {
             ui.add_space(2.0);
             system_picker::show(ui, cx, sketch);
             if cx.patch().uses_system(cx.slot) {
-                self.scrolling_controls(ui, cx);
+                self.scrolling_controls(ui, cx, sketch);
             } else {
                 ui.add_space(12.0);
                 ui.vertical_centered(|ui| ui.weak("This oscillator is off.\nSwitch it on, or pick a system for it."));
@@ -38,7 +38,7 @@ impl OscillatorPanel {
         });
     }
 
-    fn scrolling_controls(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
+    fn scrolling_controls(&mut self, ui: &mut Ui, cx: &mut ViewContext, sketch: &Sketch) {
         let rect = ui.available_rect_before_wrap();
         // The bar sits in the card's margin, so that the knobs do not shift when it appears.
         widgets::within(ui, SLOT_NAMES[cx.slot], rect.with_max_x(rect.right() + 8.0), Default::default(), |ui| {
@@ -56,7 +56,7 @@ impl OscillatorPanel {
                 way_of_playing(ui, cx);
                 further_knobs(ui, cx, system.about());
                 pitch_and_level(ui, cx);
-                unison(ui, cx);
+                unison(ui, cx, sketch);
                 self.input(ui, cx);
                 envelope(ui, cx);
             });
@@ -172,7 +172,7 @@ fn pitch_and_level(ui: &mut Ui, cx: &mut ViewContext) {
     own_knobs(ui, cx, &[Osc::Octave, Osc::Semitone, Osc::Fine, pitch, Osc::Level, Osc::Pan]);
 }
 
-fn unison(ui: &mut Ui, cx: &mut ViewContext) {
+fn unison(ui: &mut Ui, cx: &mut ViewContext, sketch: &Sketch) {
     let (copies, output) = (cx.patch().copies(cx.slot), Param::Osc(cx.slot, Osc::Output));
     heading(ui, if copies > 1 { "Unison" } else { "Unison and shape" }, |ui| {
         if cx.patch().spec(output).range.max > 0.0 {
@@ -180,6 +180,9 @@ fn unison(ui: &mut Ui, cx: &mut ViewContext) {
             ui.weak("Output");
         }
     });
+    if let Some(pitched) = &sketch.pitched {
+        ui.weak(format!("Outputs with a clear pitch: {pitched}"));
+    }
     // Only what can be heard at this count of copies is offered.
     let mut knobs = vec![Osc::Unison];
     knobs.extend((copies > 1).then_some(Osc::Detune));

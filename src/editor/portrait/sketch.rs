@@ -5,7 +5,7 @@ use std::sync::Arc;
 use egui::{Color32, Painter, Rect, Shape, Stroke};
 
 use super::camera::{Axes, Bounds, Camera, USUAL_TURN};
-use crate::analysis::{Model, attractor};
+use crate::analysis::{Model, attractor, pitched};
 use crate::patch::{Osc, Param, System};
 use crate::workbench::Workbench;
 
@@ -24,6 +24,8 @@ pub struct Sketch {
     /// Nothing while typed equations are not playing.
     pub subject: Option<Subject>,
     pub states: Vec<Vec<f32>>,
+    /// The outputs that have a pitch, where some have none.
+    pub pitched: Option<String>,
 }
 
 impl Sketch {
@@ -39,6 +41,7 @@ impl Sketch {
         let is_current = |it: &Subject| Arc::ptr_eq(&it.model, &model) && it.knobs == knobs && it.cycle == cycle;
         if !self.subject.as_ref().is_some_and(is_current) {
             self.states = attractor::sketch(&model, &knobs, cycle, POINTS);
+            self.pitched = pitched::ids(&model, &knobs).map(|ids| ids.join(", "));
             self.subject = Some(Subject { model, knobs, cycle });
         }
     }
