@@ -93,3 +93,18 @@ fn noise_is_a_source() {
         |force: f32| worst_inharmonic(&spectrum(&held(&format!("osc1.from.noise.force={force}"), 69)), 440.0, 1.0);
     assert!(floor(0.0) < -90.0 && floor(1.0) > -60.0);
 }
+
+#[test]
+fn a_route_into_a_quaternions_angle_is_phase_modulation() {
+    // Ω is i everywhere, so the output is a sine, and exp(iα) adds α to its phase.
+    let plain = "osc1.system=quaternion osc1.tuning=free osc1.output=q1 osc1.param.i1=1 osc1.param.j1=0 osc1.param.k1=0 \
+        osc1.param.i2=1 osc1.param.j2=0 osc1.param.k2=0";
+    let modulator = "osc2.system=sine osc2.ratio=0.1 osc2.level=-60 osc1.from.osc2.target=left";
+    // A depth of 1/4π is an index of 1, where Bessel's J₁/J₀ is 0.575.
+    let carrier = spectrum(&held(plain, 69)).peak_near(440.0, 1200.0);
+    let spectrum = spectrum(&held(&format!("{plain} {modulator} osc1.from.osc2.depth=0.07958"), 69));
+    for side in [-44.0, 44.0] {
+        let ratio = spectrum.amplitude(carrier + side) / spectrum.amplitude(carrier);
+        assert!((ratio - 0.575).abs() < 0.01, "{ratio}");
+    }
+}

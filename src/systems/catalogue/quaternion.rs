@@ -2,29 +2,43 @@
 
 use std::f32::consts::{FRAC_PI_2, PI};
 
-use super::shared::quaternions::{crossover, estimate_between, on_the_sphere, slope, with_frequencies};
+use super::shared::quaternions::{
+    crossover, estimate_between, on_the_sphere, phase_knobs, phase_modulated, slope, with_frequencies,
+};
 use crate::dsp::Lane;
 use crate::systems::scaling::leading;
 use crate::systems::{About, Estimate, Rotation, Spec, System};
 
 pub struct Quaternion;
 
-impl System<4, 8> for Quaternion {
+impl System<4, 10> for Quaternion {
     fn about() -> About {
-        in_quadrants("quaternion", "Quaternion").sounds("Reedy, and only partly pitched").equations(&[
-            "q′ = Ω·q",
-            "Ω = sΩ₁ + (1 − s)Ω₂",
-            "s = s(q₁(q₁ cos a + qᵢ sin a))",
-        ])
+        in_quadrants("quaternion", "Quaternion")
+            .sounds("Reedy, and only partly pitched")
+            .equations(&["q′ = Ω·q", "Ω = sΩ₁ + (1 − s)Ω₂", "s = s(q₁(q₁ cos a + qᵢ sin a))"])
+            .refinements(phase_knobs())
+    }
+
+    #[inline(always)]
+    fn output<L: Lane>(q: [L; 4], [.., left, right]: [L; 10], which: usize) -> L {
+        phase_modulated(q, left, right, which)
     }
 }
 
-impl Rotation<8> for Quaternion {
+impl Rotation<10> for Quaternion {
     #[inline(always)]
-    fn frequency<L: Lane>([real, i, ..]: [L; 4], [i1, j1, k1, i2, j2, k2, slope, inclination]: [L; 8]) -> [L; 3] {
-        let share = crossover(real * real.mul_add(inclination.cos(), i * inclination.sin()), slope);
-        [i2.towards(i1, share), j2.towards(j1, share), k2.towards(k1, share)]
+    fn frequency<L: Lane>(q: [L; 4], [quadrants @ .., _, _]: [L; 10]) -> [L; 3] {
+        frequency_in_quadrants(q, quadrants)
     }
+}
+
+#[inline(always)]
+pub fn frequency_in_quadrants<L: Lane>(
+    [real, i, ..]: [L; 4],
+    [i1, j1, k1, i2, j2, k2, slope, inclination]: [L; 8],
+) -> [L; 3] {
+    let share = crossover(real * real.mul_add(inclination.cos(), i * inclination.sin()), slope);
+    [i2.towards(i1, share), j2.towards(j1, share), k2.towards(k1, share)]
 }
 
 /// The state and knobs, which the quaternion filter has too.

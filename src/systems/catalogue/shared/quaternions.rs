@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use crate::dsp::Lane;
 use crate::systems::catalogue::sources::PUCKETTE;
-use crate::systems::{About, Estimate, Family, MEASURED_OUTPUTS, Scaling, Spec, Tuning, View};
+use crate::systems::{About, Estimate, Family, MEASURED_OUTPUTS, Scaling, Spec, Tuning, View, pick};
 
 /// The slowest that the estimate takes a turn to be, as the stepper never lets Ω fall to zero.
 const LEAST_SPEED: f32 = 0.1;
@@ -29,6 +29,23 @@ pub fn with_frequencies(mut about: About, knobs: &[(&str, &str, f32)], help: &st
 
 pub fn slope() -> Spec {
     Spec::new("slope", "Slope", 1.0, 100.0, 10.0).logarithmic().help("How sharply Ω switches. Steeper is brighter.")
+}
+
+/// The two angles of Puckette’s phase modulation. They turn what is heard, and leave the state alone.
+pub fn phase_knobs() -> [Spec; 2] {
+    let angle = |id, name, help| Spec::new(id, name, -TAU, TAU, 0.0).help(help);
+    [
+        angle("left", "Left α", "The output is exp(iα)·q. Let a route shake it for phase modulation."),
+        angle("right", "Right β", "The output is q·exp(jβ). Let a route shake it for phase modulation."),
+    ]
+}
+
+/// One component of exp(iα)·q·exp(jβ).
+#[inline(always)]
+pub fn phase_modulated<L: Lane>([a, b, c, d]: [L; 4], left: L, right: L, which: usize) -> L {
+    let (cos, sin) = (left.cos(), left.sin());
+    let [a, b, c, d] = [cos * a - sin * b, cos * b + sin * a, cos * c - sin * d, cos * d + sin * c];
+    pick([a, b, c, d], which).mul_add(right.cos(), pick([-c, -d, a, b], which) * right.sin())
 }
 
 /// s(u) = ½ + ½ tanh(2·slope·u)
