@@ -137,7 +137,7 @@ pub fn wave(model: &Model, knobs: &[f32], count: usize) -> Vec<f32> {
 pub(super) fn start(model: &Model, knobs: &[f32], cycle: usize) -> Vec<f64> {
     match model.tables.get(cycle) {
         Some(table) => {
-            table.state(knobs, PHASES / 2, model.shape())[..table.dimension].iter().copied().map(f64::from).collect()
+            model.state(table, knobs, PHASES / 2)[..table.dimension].iter().copied().map(f64::from).collect()
         }
         None => model.about().starts[0].clone(),
     }

@@ -130,7 +130,7 @@ pub struct About {
     /// Where the system starts. One with several cycles has a start on each.
     pub starts: Vec<Vec<f64>>,
     pub knobs: Vec<Spec>,
-    /// The knobs from here on are refinements, which the window folds away.
+    /// The knobs from here on are refinements, which the window folds away, and no built-in table follows.
     pub main_knobs: usize,
     /// The first is the default.
     pub outputs: Vec<Output>,
@@ -150,6 +150,8 @@ pub struct About {
     pub reversible: bool,
     /// The switch that reads delays as milliseconds.
     pub milliseconds_knob: Option<usize>,
+    /// The k of x″ = −γF(x′) − kx, where γ is the first knob. In other units that is the system with k = 1 and γ/√k.
+    pub spring_knob: Option<usize>,
     /// What a *Force* of 1 adds.
     pub force_gain: f32,
     /// A state beyond this has run away.
@@ -186,6 +188,7 @@ impl About {
             kicked: false,
             reversible: false,
             milliseconds_knob: None,
+            spring_knob: None,
             force_gain: 1.0,
             bound: 1e3,
             step_cap: f32::MAX,
@@ -248,6 +251,10 @@ impl About {
     /// Adds the switch that reads delays as milliseconds.
     pub fn milliseconds_switch(self, switch: Spec) -> Self {
         Self { milliseconds_knob: Some(self.knobs.len()), ..self }.knob(switch)
+    }
+
+    pub fn spring(self, stiffness: Spec) -> Self {
+        Self { spring_knob: Some(self.knobs.len()), ..self }.refinements([stiffness])
     }
 
     pub fn spread_in_stereo(self, outputs: usize) -> Self {

@@ -50,7 +50,13 @@ impl Builtin {
             stored_table(&name).or_else(|| self.compute_table(cycle, &Progress::default()).ok()?)
         };
         let tables = || self.table_files().into_iter().enumerate().filter_map(table).collect();
-        self.model.get_or_init(|| Arc::new(Model::new(self.solver.clone(), tables(), &self.about().defaults()))).clone()
+        let make = || {
+            let (about, tables): (_, Vec<Table>) = (self.about(), tables());
+            let refinements = about.defaults().into_iter().enumerate().skip(about.main_knobs);
+            let untabulated = if tables.is_empty() { Vec::new() } else { refinements.collect() };
+            Arc::new(Model { untabulated, ..Model::new(self.solver.clone(), tables, &about.defaults()) })
+        };
+        self.model.get_or_init(make).clone()
     }
 
     pub fn compute_table(&self, cycle: usize, progress: &Progress) -> Result<Option<Table>, Cancelled> {
@@ -59,10 +65,10 @@ impl Builtin {
             solver: &*self.solver,
             start: &about.starts[cycle],
             knobs: about.defaults().into_iter().map(f64::from).collect(),
-            axes: (0..about.knobs.len()).collect(),
+            axes: (0..about.main_knobs).collect(),
             scaling: about.scaling,
             loop_variable: about.loop_variable,
-            most_knots: if about.knobs.len() == 1 { 160 } else { 56 },
+            most_knots: if about.main_knobs == 1 { 160 } else { 56 },
             is_awaited: false,
             longest_window: usize::MAX,
         };

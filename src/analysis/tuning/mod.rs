@@ -5,6 +5,7 @@ pub mod fit;
 mod model;
 pub mod path;
 mod scale;
+mod spring;
 pub mod steps;
 pub mod stretch;
 pub mod survey;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::fit::Fit;
 use super::tabulate::LOOP_HYSTERESIS;
-use super::{Scale, Table};
+use super::{Scale, Table, spring};
 use crate::solver::{Shape, Solver};
-use crate::systems::{About, MEASURED_OUTPUTS, Scaling};
+use crate::systems::{About, MEASURED_OUTPUTS, MOST_VARIABLES, Scaling};
 
 /// Near a Hopf bifurcation a cycle shrinks to nothing. Below this share of its usual size it is left to fade.
 const SMALLEST_NORMALISED: f32 = 0.08;
@@ -76,9 +76,25 @@ impl Model {
             (Scaling::Driven(knob), Some(table)) => {
                 Scale { period: std::f32::consts::TAU / knobs[knob], ..table.scale(knobs) }
             }
-            (_, Some(table)) => table.scale(knobs),
+            (_, Some(table)) => match self.about().spring_knob {
+                Some(spring) => spring::scale(table, knobs, spring),
+                None => table.scale(knobs),
+            },
             (_, None) => self.reference,
         }
+    }
+
+    /// A state from one of its tables: on the cycle for a `phase` below `PHASES`, else at rest.
+    pub fn state(&self, table: &Table, knobs: &[f32], phase: usize) -> [f32; MOST_VARIABLES] {
+        match self.about().spring_knob {
+            Some(spring) => spring::state(table, knobs, spring, phase, self.shape()),
+            None => table.state(knobs, phase, self.shape()),
+        }
+    }
+
+    /// The loops in one period, for steering the pitch while a knob is astray. None if they say nothing of it.
+    pub fn loops_per_period(&self) -> f32 {
+        self.fit.as_ref().map_or(f32::from(!self.untabulated.is_empty()), |fit| fit.loops)
     }
 
     /// The range that is normalised to full level.

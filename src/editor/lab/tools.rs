@@ -9,10 +9,14 @@ use crate::editor::widgets::{Chip, dropdown, dropdown_button, pick_from};
 use crate::solver::Solver;
 use crate::systems::Scaling;
 
+const MOST_OFFERED: usize = 12;
+
 /// The knobs that an axis can sweep.
 fn sweepable(solver: &dyn Solver) -> Vec<usize> {
     let about = solver.about();
-    (0..about.main_knobs).filter(|&knob| about.knobs[knob].is_continuous()).collect()
+    // A network has a refinement for every link, which would bury the rest.
+    let offered = if about.knobs.len() <= MOST_OFFERED { about.knobs.len() } else { about.main_knobs };
+    (0..offered).filter(|&knob| about.knobs[knob].is_continuous()).collect()
 }
 
 pub fn first_experiment(solver: Arc<dyn Solver>) -> Option<Experiment> {

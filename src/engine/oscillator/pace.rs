@@ -116,10 +116,10 @@ impl Pace {
         let keeps_reference = tuning == Tuning::Free && model.about().tunings.len() > 1;
         let period = if keeps_reference { Pack::splat(model.reference.period) } else { scales.period };
         // A cycle whose period is not known for these knobs is steered by the period that it shows.
-        let loops = model.fit.as_ref().filter(|_| tuning != Tuning::Free).map_or(0.0, |fit| fit.loops);
+        let loops = if tuning == Tuning::Free { 0.0 } else { model.loops_per_period() };
         let astray = if loops > 0.0 { scales.astray * (Pack::ONE - following) } else { Pack::ZERO };
         let steered = following + astray;
-        if model.fit.is_some() {
+        if model.fit.is_some() || !model.untabulated.is_empty() {
             self.follower.keep_only(steered);
         }
         let rhythm = model.fit.as_ref().and_then(|fit| fit.rhythm);

@@ -40,7 +40,7 @@ impl Oscillator {
         match (model.tables.get(cycle), start) {
             (Some(table), Start::OnCycle) => {
                 let phase = if has_same_phase { copy * PHASES_BETWEEN_COPIES % PHASES } else { random.usize(..PHASES) };
-                let state = table.state(&knobs, phase, model.shape());
+                let state = model.state(table, &knobs, phase);
                 let stretch = 1.0 + scales.irregular[lane] * SCATTER_ON_CHAOS * random.f32();
                 self.bank.place(group, lane, |index, _| state[index] * stretch);
             }
@@ -48,7 +48,7 @@ impl Oscillator {
                 self.bank.place(group, lane, |index, _| usual[index] as f32);
             }
             (Some(table), Start::FromRest) => {
-                let [rest, moving] = [PHASES, 0].map(|phase| table.state(&knobs, phase, model.shape()));
+                let [rest, moving] = [PHASES, 0].map(|phase| model.state(table, &knobs, phase));
                 self.bank.place(group, lane, |index, _| rest[index] + BESIDE * (moving[index] - rest[index]));
             }
             (None, _) => self.bank.place(group, lane, |index, _| match (model.shape().is_angle(index), start) {
@@ -80,7 +80,7 @@ impl Oscillator {
         let (knobs, Some(table)) = (self.knobs_now(group / self.setup.copies, lane), model.tables.first()) else {
             return;
         };
-        let [rest, moving] = [PHASES, 0].map(|phase| table.state(&knobs, phase, model.shape()));
+        let [rest, moving] = [PHASES, 0].map(|phase| model.state(table, &knobs, phase));
         if !model.about().kicked {
             self.bank.place(group, lane, |index, value| value + BESIDE * (moving[index] - rest[index]));
         } else if copy.level.held_peak[lane] * copy.level.gain.end[lane] < RESTING_LEVEL {

@@ -64,7 +64,13 @@ fn settings(system: &'static Builtin, random: &mut fastrand::Rng) -> Vec<Patch> 
     let about = system.about();
     let drawn = (0..3).map(|_| about.knobs.iter().map(|knob| knob.range.value(random.f64()) as f32).collect());
     let all = corners(system).into_iter().chain(drawn).chain([about.defaults()]);
-    let mut patches: Vec<Patch> = all.map(|knobs| patch_of(system, &knobs)).collect();
+    let mut tabulated: Vec<Vec<f32>> = Vec::new();
+    for knobs in all.map(|knobs| knobs[..about.main_knobs].to_vec()) {
+        if !tabulated.contains(&knobs) {
+            tabulated.push(knobs);
+        }
+    }
+    let mut patches: Vec<Patch> = tabulated.iter().map(|knobs| patch_of(system, knobs)).collect();
     if system.model().scale(&about.defaults(), 0, 0.0).oscillates {
         let mut typed = Patch::default();
         typed.choose_system(0, System::typed(&export::text_of(&about.id).unwrap()).unwrap());
@@ -128,7 +134,7 @@ fn living_stretch(system: &Builtin, knob: usize) -> Option<[f32; 2]> {
 fn the_pitch_of_every_cycle_holds_through_a_sweep_of_each_knob() {
     const BLOCKS: usize = 7500;
     let mut sweep = Worst::new("pitch through a sweep, in cents", 2.0);
-    for (system, knob) in cycles().flat_map(|system| (0..system.about().knobs.len()).map(move |knob| (system, knob))) {
+    for (system, knob) in cycles().flat_map(|system| (0..system.about().main_knobs).map(move |knob| (system, knob))) {
         let Some([from, mut to]) = living_stretch(system, knob) else { continue };
         // Further up, its cycle attracts too weakly to keep up with the knob. docs/accuracy.md says so.
         if system.about().id == "homoclinic" {
@@ -207,4 +213,28 @@ fn the_shaper_is_clean_on_equations_whose_steps_vary() {
         let found = inharmonic_in_voice(&typed(text), "osc1.shaper=1", 57, RATE);
         assert!(found < -80.0, "{found:.0} dB in {text}");
     }
+}
+
+#[test]
+fn the_frictions_stay_in_tune_at_any_stiffness_and_speed() {
+    let mut figures =
+        [Worst::new("pitch, in cents", 0.5), Worst::new("the strongest inharmonic component, in dB", -80.0)];
+    for settings in [
+        "osc1.system=bow osc1.param.k=0.25",
+        "osc1.system=bow osc1.param.k=4",
+        "osc1.system=bow osc1.param.k=0.25 osc1.param.gamma=3",
+        "osc1.system=fictional-friction osc1.param.k=0.25",
+        "osc1.system=fictional-friction osc1.param.k=4 osc1.param.sigma=0.2",
+        "osc1.system=fictional-friction osc1.param.v0=0.5",
+        "osc1.system=fictional-friction osc1.param.v0=1.2 osc1.param.k=0.5",
+    ] {
+        for key in [45, 69, 96] {
+            let (sound, case) = (held(settings, key), format!("{settings}, key {key}"));
+            assert!((-27.0..-17.0).contains(&level(&sound)), "{case}: {} dB", level(&sound));
+            figures[0].note(cents_off(&sound, hertz(key)).abs(), &case);
+            figures[1].note(inharmonic_in_voice(&patch(settings), "", key, RATE), &case);
+        }
+    }
+    figures.iter().for_each(Worst::report);
+    figures.iter().for_each(Worst::check);
 }

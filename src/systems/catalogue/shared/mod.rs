@@ -3,6 +3,7 @@
 pub mod chaos;
 pub mod fm_pairs;
 pub mod forced;
+pub mod frictions;
 pub mod maps;
 pub mod networks;
 pub mod quaternions;
