@@ -227,7 +227,7 @@ proptest! {
         let mut orbit = Orbit::new(&*solver, &[0.75], &[]);
         (0..2).for_each(|_| orbit.step(1.0 / 64.0));
         for isa in Isa::all() {
-            let mut bank = Bank::new(solver.clone(), isa, 1, 0..1, 1.0);
+            let mut bank = Bank::new(solver.clone(), isa, 1, 0..1, 1.0, crate::solver::Reach::Usual);
             bank.inputs().rate.write(0, 0, Pack::splat(1.0 / 32.0));
             bank.inputs().knobs[0].write(0, 0, Pack::splat(0.75));
             bank.advance(&Batch::plain(0..1, 0..1, 2));

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::adaptive::{self, Lanes};
-use super::history::History;
+use super::history::{History, Reach};
 use super::smoother::{Smoother, Smoothing};
 use super::work::{Inputs, Work};
 use super::{Method, Solver};
@@ -75,6 +75,7 @@ impl Bank {
         groups: usize,
         outputs: Range<usize>,
         iterations_per_frame: f64,
+        reach: Reach,
     ) -> Self {
         let (shape, about) = (solver.shape(), solver.about());
         let count = |method| if (shape.method == Method::Map) == method { outputs.len() } else { 0 };
@@ -87,7 +88,7 @@ impl Bank {
             smoothers: vec![Smoother::default(); count(false)],
             fold_smoothers: vec![Smoother::default(); count(false)],
             iterates: vec![Recent::filled(Pack::ZERO); count(true)],
-            histories: vec![History::new(shape.remembered.len(), shape.memory_span); histories],
+            histories: vec![History::new(shape, reach); histories],
             lanes: solver.adaptive().map_or(Vec::new(), |system| vec![adaptive::Lane::new(system); PACK]),
             placed: Pack::ONE,
         };

@@ -1,15 +1,40 @@
 //! The past of one lane of a delay system, on an even grid of the system's own time.
 
+use super::Shape;
 use crate::dsp::{PACK, Vector, resident};
 
-const LENGTH: usize = 2048;
 pub const MOST_TAPS: usize = 16;
 /// Delay systems run one pack at a time.
 const WIDEST: usize = PACK;
 
+/// How far back a history goes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    /// As far as its system's `memory_span`.
+    Usual,
+    Long,
+}
+
+impl Reach {
+    /// For the highest value of a system's delay factor.
+    pub fn for_factor(factor: Option<f32>) -> Self {
+        if factor.is_some_and(|factor| factor > 1.0) { Self::Long } else { Self::Usual }
+    }
+
+    /// The points in a line, which are a power of two, and how many usual spans they cover.
+    fn points_and_spans(self) -> (usize, f64) {
+        match self {
+            Self::Usual => (2048, 1.0),
+            Self::Long => (8192, 6.3),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct History {
-    lines: Vec<[f32; LENGTH]>,
+    /// One line after another.
+    lines: Vec<f32>,
+    length: usize,
     /// Each line's value at the start, which is also what earlier times read, and its value now.
     first: Vec<f32>,
     latest: Vec<f32>,
@@ -24,12 +49,14 @@ pub struct History {
 }
 
 impl History {
-    pub fn new(lines: usize, span: f64) -> Self {
+    pub fn new(shape: &Shape, reach: Reach) -> Self {
+        let (lines, (length, spans)) = (shape.remembered.len(), reach.points_and_spans());
         Self {
-            lines: resident(lines, [0.0; LENGTH]),
+            lines: resident(lines * length, 0.0),
+            length,
             first: vec![0.0; lines],
             latest: vec![0.0; lines],
-            points_per_time: ((LENGTH - 8) as f64 / span) as f32,
+            points_per_time: ((length - 8) as f64 / (shape.memory_span * spans)) as f32,
             whole: 0,
             fraction: 0.0,
             held: [f32::NAN; MOST_TAPS],
@@ -38,7 +65,7 @@ impl History {
     }
 
     pub fn restart(&mut self, value: impl Fn(usize) -> f32) {
-        for (line, samples) in self.lines.iter_mut().enumerate() {
+        for (line, samples) in self.lines.chunks_exact_mut(self.length).enumerate() {
             self.first[line] = value(line);
             self.latest[line] = value(line);
             samples[0] = value(line);
@@ -49,17 +76,20 @@ impl History {
     /// Restarts from `value(line, time)` for times up to zero, and then jumps to `present`.
     pub fn restart_after(&mut self, value: impl Fn(usize, f64) -> f32, present: impl Fn(usize) -> f32) {
         self.restart(&present);
-        for (line, samples) in self.lines.iter_mut().enumerate() {
+        for (line, samples) in self.lines.chunks_exact_mut(self.length).enumerate() {
             for (point, sample) in samples.iter_mut().enumerate() {
-                *sample = value(line, (point as f64 - (LENGTH - 1) as f64) / f64::from(self.points_per_time));
+                *sample = value(line, (point as f64 - (self.length - 1) as f64) / f64::from(self.points_per_time));
             }
-            samples[LENGTH - 1] = (samples[LENGTH - 1] + present(line)) / 2.0;
+            samples[self.length - 1] = (samples[self.length - 1] + present(line)) / 2.0;
         }
-        self.whole = LENGTH - 1;
+        self.whole = self.length - 1;
     }
 
-    /// Copies the past of another history of the same system, without allocating.
+    /// Copies the past of another history of the same system and reach, without allocating.
     pub fn take_over(&mut self, old: &Self) {
+        if self.length != old.length {
+            return;
+        }
         self.lines.copy_from_slice(&old.lines);
         self.first.copy_from_slice(&old.first);
         self.latest.copy_from_slice(&old.latest);
@@ -69,22 +99,22 @@ impl History {
     }
 
     pub fn draw_towards(&mut self, other: &Self, share: f32) {
-        let own = self.lines.as_flattened_mut().iter_mut().chain(&mut self.latest).chain(&mut self.held);
-        let others = other.lines.as_flattened().iter().chain(&other.latest).chain(&other.held);
+        let own = self.lines.iter_mut().chain(&mut self.latest).chain(&mut self.held);
+        let others = other.lines.iter().chain(&other.latest).chain(&other.held);
         own.zip(others).for_each(|(value, other)| *value = other + (*value - other) * share);
     }
 
     /// Moves on by `time`, at the end of which the lines have these values.
     #[inline(always)]
     fn record(&mut self, time: f32, value: impl Fn(usize) -> f32) {
-        let travel = (time * self.points_per_time).min(LENGTH as f32);
+        let travel = (time * self.points_per_time).min(self.length as f32);
         let end = self.fraction + travel;
         let crossed = end as u32 as usize;
-        for (line, (samples, latest)) in self.lines.iter_mut().zip(&mut self.latest).enumerate() {
+        for (line, (samples, latest)) in self.lines.chunks_exact_mut(self.length).zip(&mut self.latest).enumerate() {
             let (now, before) = (value(line), *latest);
             let slope = (now - before) / travel;
             for point in 1..=crossed {
-                samples[(self.whole + point) % LENGTH] = before + slope * (point as f32 - self.fraction);
+                samples[(self.whole + point) & (self.length - 1)] = before + slope * (point as f32 - self.fraction);
             }
             *latest = now;
         }
@@ -95,13 +125,13 @@ impl History {
     /// The value `points` of the grid ago, which must be at least one.
     #[inline(always)]
     fn read(&self, line: usize, points: f32) -> f32 {
-        let back = (points - self.fraction).min((LENGTH - 2) as f32);
+        let back = (points - self.fraction).min((self.length - 2) as f32);
         let whole = back as u32 as usize;
         if whole >= self.whole {
             return self.first[line];
         }
-        let (newer, older) =
-            (self.lines[line][(self.whole - whole) % LENGTH], self.lines[line][(self.whole - whole - 1) % LENGTH]);
+        let at = |point: usize| self.lines[line * self.length + (point & (self.length - 1))];
+        let (newer, older) = (at(self.whole - whole), at(self.whole - whole - 1));
         newer + (older - newer) * (back - whole as f32)
     }
 }

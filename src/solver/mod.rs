@@ -14,6 +14,7 @@ mod work;
 pub use adaptive::{Stepping, WORK_PER_SECOND, noise_step};
 pub use bank::{Bank, Batch, TRACED_VARIABLES};
 pub use builtin::catalogue;
+pub use history::Reach;
 pub use orbit::Orbit;
 pub use typed::Typed;
 

@@ -1,7 +1,7 @@
 //! One solution in f64: for tables, traces and pictures.
 
 use super::adaptive::{Demand, Room, Stepper};
-use super::history::History;
+use super::history::{History, Reach};
 use super::{Memory, Method, Shape, Solver};
 use crate::dsp::Lane;
 
@@ -29,7 +29,8 @@ impl<'a> Orbit<'a> {
             memory.adaptive = Some(Box::new((stepper, room)));
         }
         if shape.method == Method::Delay {
-            let mut history = History::new(shape.remembered.len(), shape.memory_span);
+            let factor = solver.about().delay_factor_knob.map(|knob| knobs[knob] as f32);
+            let mut history = History::new(shape, Reach::for_factor(factor));
             let present = |line: usize| state[shape.remembered[line]] as f32;
             match solver.before_start(0, 0.0, knobs) {
                 Some(_) => history

@@ -150,6 +150,8 @@ pub struct About {
     pub reversible: bool,
     /// The switch that reads delays as milliseconds.
     pub milliseconds_knob: Option<usize>,
+    /// The knob that multiplies every delay. Above 1 it needs a longer memory.
+    pub delay_factor_knob: Option<usize>,
     /// The k of x″ = −γF(x′) − kx, where γ is the first knob. In other units that is the system with k = 1 and γ/√k.
     pub spring_knob: Option<usize>,
     /// What a *Force* of 1 adds.
@@ -188,6 +190,7 @@ impl About {
             kicked: false,
             reversible: false,
             milliseconds_knob: None,
+            delay_factor_knob: None,
             spring_knob: None,
             force_gain: 1.0,
             bound: 1e3,
@@ -251,6 +254,10 @@ impl About {
     /// Adds the switch that reads delays as milliseconds.
     pub fn milliseconds_switch(self, switch: Spec) -> Self {
         Self { milliseconds_knob: Some(self.knobs.len()), ..self }.knob(switch)
+    }
+
+    pub fn delay_factor(self, factor: Spec) -> Self {
+        Self { delay_factor_knob: Some(self.knobs.len()), ..self }.refinements([factor])
     }
 
     pub fn spring(self, stiffness: Spec) -> Self {

@@ -157,6 +157,8 @@ fn further_knobs(ui: &mut Ui, cx: &mut ViewContext, about: &About) {
     }
     // A network's further knobs belong to its members, which have their place in the Network tab.
     if about.network.is_some() {
+        let factor: Vec<Param> = about.delay_factor_knob.iter().map(|&knob| Param::Knob(cx.slot, knob)).collect();
+        knob::grid(ui, cx, &factor, ACCENTS[cx.slot]);
         heading(ui, "Pulse and vibrato", |_| {});
         own_knobs(ui, cx, &[Osc::Pulse, Osc::PulseRate, Osc::Vibrato, Osc::VibratoRate]);
     } else if about.knobs.len() > about.main_knobs {

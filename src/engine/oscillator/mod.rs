@@ -106,8 +106,14 @@ impl Oscillator {
         let copy = UnisonCopy { signals: vec![SILENCE; outputs.len()], ..UnisonCopy::default() };
         let map_hertz = if is_audio { MAP_HERTZ } else { SLOW_MAP_HERTZ };
         let iterations = (f64::from(map_hertz) / f64::from(setup.frames_per_second)).min(1.0);
-        let mut bank =
-            Bank::new(model.solver.clone(), setup.isa, setup.packs * setup.copies, outputs.clone(), iterations);
+        let mut bank = Bank::new(
+            model.solver.clone(),
+            setup.isa,
+            setup.packs * setup.copies,
+            outputs.clone(),
+            iterations,
+            setup.reach,
+        );
         bank.seed_noise(setup.seed);
         Self {
             bank,

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::analysis::Model;
 use crate::dsp::{Isa, Pack};
 use crate::patch::{ROUTE_SOURCES, Start};
+use crate::solver::Reach;
 use crate::systems::Tuning;
 
 /// What an output is measured from.
@@ -27,6 +28,7 @@ pub struct Setup {
     pub packs: usize,
     pub copies: usize,
     pub centre: Centre,
+    pub reach: Reach,
     pub seed: u64,
     pub switches: Switches,
 }

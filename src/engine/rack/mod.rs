@@ -14,6 +14,7 @@ pub mod structure;
 use self::blueprint::Blueprint;
 use self::setup::{KnobRoom, setup, switches};
 use self::slow::slow_oscillator;
+use self::structure::reach;
 use super::format::{Format, PACKS};
 use super::modulation::controls::Controls;
 use super::notes::voice_pack::VoicePack;
@@ -48,10 +49,18 @@ pub struct Rack {
 impl Rack {
     pub fn new(Blueprint { patch, structure, models, .. }: &Blueprint, format: Format) -> Box<Self> {
         let oscillator = |slot: usize| Some(Oscillator::new(setup(patch, slot, models[slot].clone()?, format)));
-        let lfo = |lfo: usize| Some(slow_oscillator(models[OSCILLATORS + lfo].as_ref()?, 1, lfo, format));
+        let lfo = |lfo: usize| {
+            Some(slow_oscillator(models[OSCILLATORS + lfo].as_ref()?, 1, lfo, reach(patch, OSCILLATORS + lfo), format))
+        };
         let slow_network = |slot: usize, which: usize| {
             let model = models[slot].as_ref().filter(|_| structure.slow_networks[slot][which])?;
-            Some(slow_oscillator(model, model.about().outputs.len(), LFOS + 2 * slot + which, format))
+            Some(slow_oscillator(
+                model,
+                model.about().outputs.len(),
+                LFOS + 2 * slot + which,
+                reach(patch, slot),
+                format,
+            ))
         };
         let oscillators = std::array::from_fn(oscillator);
         let mut rack = Box::new(Self {
@@ -114,8 +123,10 @@ impl Rack {
             }
             Param::Knob(slot, knob) => {
                 let oscillator = self.oscillators.iter().chain(&self.lfos).nth(slot).and_then(Option::as_ref);
-                oscillator
-                    .is_none_or(|it| it.setup.model.untabulated.iter().any(|&(untabulated, _)| untabulated == knob))
+                oscillator.map(|it| &it.setup.model).is_none_or(|model| {
+                    model.about().delay_factor_knob == Some(knob)
+                        || model.untabulated.iter().any(|&(untabulated, _)| untabulated == knob)
+                })
             }
             _ => false,
         }

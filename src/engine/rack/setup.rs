@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::structure::reach;
 use crate::analysis::Model;
 use crate::dsp::{FRAMES, Lane, Pack};
 use crate::engine::format::{Format, PACKS};
@@ -26,6 +27,7 @@ pub fn setup(patch: &Patch, slot: usize, model: Arc<Model>, format: Format) -> S
         packs: PACKS,
         copies: patch.copies(slot),
         centre: Centre::Mean,
+        reach: reach(patch, slot),
         seed: slot as u64 + 1,
         switches: switches(&model, format, |what| patch.get(Param::Osc(slot, what))),
         model,

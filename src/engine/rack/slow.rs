@@ -12,11 +12,12 @@ use crate::engine::modulation::modulators::Shared;
 use crate::engine::notes::voices::Voices;
 use crate::engine::oscillator::{Centre, Oscillator, Playing, Setup, Switches, Undriven};
 use crate::patch::{LFOS, Lfo, LfoShape, OSCILLATORS, Osc, Param, Start};
+use crate::solver::Reach;
 
 /// Keeps their random starts apart from the oscillators'.
 const FIRST_SEED: u64 = 100;
 
-pub fn slow_oscillator(model: &Arc<Model>, outputs: usize, number: usize, format: Format) -> Oscillator {
+pub fn slow_oscillator(model: &Arc<Model>, outputs: usize, number: usize, reach: Reach, format: Format) -> Oscillator {
     let tuning = model.about().tunings[0];
     Oscillator::new(Setup {
         model: model.clone(),
@@ -26,6 +27,7 @@ pub fn slow_oscillator(model: &Arc<Model>, outputs: usize, number: usize, format
         packs: PACKS,
         copies: 1,
         centre: Centre::Middle,
+        reach,
         seed: FIRST_SEED + number as u64,
         switches: Switches {
             has_same_phase: false,

@@ -6,6 +6,7 @@ use crate::engine::format::{PACKS, packs_for};
 use crate::engine::routing::taps::DelayLines;
 use crate::patch::scala::Temperament;
 use crate::patch::{Global, LFOS, OSCILLATORS, Osc, Param, Patch, ROUTE_SOURCES, Route, SPREAD, System};
+use crate::solver::Reach;
 
 /// The depths that call for a slow copy of a network: one pulses its members, and one bends them.
 pub const SLOW_NETWORKS: [Osc; 2] = [Osc::Pulse, Osc::Vibrato];
@@ -16,13 +17,14 @@ struct OscillatorStructure {
     copies: usize,
     /// Whether all of a network's outputs are heard.
     is_spread: bool,
+    reach: Reach,
 }
 
 #[derive(Clone)]
 pub struct Structure {
     /// Nothing for one that is off.
     oscillators: [Option<OscillatorStructure>; OSCILLATORS],
-    lfos: [Option<System>; LFOS],
+    lfos: [Option<(System, Reach)>; LFOS],
     temperament: Option<Arc<Temperament>>,
     pub slow_networks: [[bool; 2]; OSCILLATORS],
     pub delay_lines: [DelayLines; ROUTE_SOURCES],
@@ -34,6 +36,11 @@ pub fn is_spread(patch: &Patch, slot: usize) -> bool {
     patch.system(slot).about().spread.is_some() && patch.chosen(Param::Osc(slot, Osc::Output)) == SPREAD
 }
 
+/// How far back the delays of the system in a slot can be turned.
+pub fn reach(patch: &Patch, slot: usize) -> Reach {
+    Reach::for_factor(patch.system(slot).about().delay_factor_knob.map(|knob| patch.highest(Param::Knob(slot, knob))))
+}
+
 impl Structure {
     pub fn of(patch: &Patch) -> Self {
         let system = |slot| patch.uses_system(slot).then(|| patch.system(slot).clone());
@@ -42,6 +49,7 @@ impl Structure {
                 system: system(slot)?,
                 copies: patch.copies(slot),
                 is_spread: is_spread(patch, slot),
+                reach: reach(patch, slot),
             })
         };
         let has_slow_network =
@@ -50,7 +58,7 @@ impl Structure {
         let has_lines = delay_lines != [DelayLines::NONE; ROUTE_SOURCES];
         Self {
             oscillators: std::array::from_fn(oscillator),
-            lfos: std::array::from_fn(|lfo| system(OSCILLATORS + lfo)),
+            lfos: std::array::from_fn(|lfo| Some((system(OSCILLATORS + lfo)?, reach(patch, OSCILLATORS + lfo)))),
             temperament: patch.temperament.clone(),
             slow_networks: std::array::from_fn(|slot| SLOW_NETWORKS.map(|depth| has_slow_network(slot, depth))),
             delay_lines,

@@ -108,3 +108,17 @@ fn a_route_into_a_quaternions_angle_is_phase_modulation() {
         assert!((ratio - 0.575).abs() < 0.01, "{ratio}");
     }
 }
+
+#[test]
+fn a_long_delay_is_heard_when_it_arrives_and_can_be_turned_up_while_playing() {
+    // The second reed pulls on the first, which knows nothing of it for 50 periods.
+    const PAIR: &str = "osc1.system=delayed-pair osc1.output=x1 osc1.same_phase=on osc1.param.detune=0.2 osc1.param.beta12=0 \
+        osc1.param.beta21=1 osc1.param.tau_self=0 osc1.param.tau_a=20";
+    let mut engine = engine(PAIR);
+    engine.set_offline(true);
+    engine.send(setting(&patch(PAIR), "osc1.param.tau_factor", "15.7"));
+    engine.send_midi(&[0x90, 45, 100]);
+    let (sound, period) = (left(&mut engine, 0.7), RATE as usize / 110);
+    let [waiting, pulled] = [44, 54].map(|first| level(&sound[first * period..][..4 * period]));
+    assert!(pulled > waiting + 6.0, "{waiting:.1} dB, then {pulled:.1} dB");
+}

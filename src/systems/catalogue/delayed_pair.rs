@@ -1,6 +1,6 @@
 //! Neukom’s two van der Pol oscillators, coupled through their delayed velocities.
 
-use super::shared::networks::{damping, delay, milliseconds, network_estimate};
+use super::shared::networks::{damping, delay, delay_factor, milliseconds, network_estimate};
 use super::sources::NEUKOM;
 use crate::dsp::Lane;
 use crate::systems::scaling::leading;
@@ -8,7 +8,7 @@ use crate::systems::{About, Curve, DelayFlow, Entry, Estimate, Family, Scaling, 
 
 pub struct DelayedPair;
 
-impl System<4, 9> for DelayedPair {
+impl System<4, 10> for DelayedPair {
     const FORCE: Entry = Entry::Variable(1);
 
     fn about() -> About {
@@ -36,22 +36,23 @@ impl System<4, 9> for DelayedPair {
             .knob(delay("tau_a", "2 → 1 τa", 1.0))
             .knob(delay("tau_b", "1 → 2 τb", 1.0))
             .milliseconds_switch(milliseconds())
+            .delay_factor(delay_factor())
             .free(Scaling::Formula(estimate))
             .view(View::Members)
             .spread_in_stereo(2)
     }
 }
 
-impl DelayFlow<4, 9, 4> for DelayedPair {
+impl DelayFlow<4, 10, 4> for DelayedPair {
     const DELAYED: [usize; 4] = [1, 3, 3, 1];
 
     #[inline(always)]
-    fn delays<L: Lane>([.., own, a, b, _]: [L; 9]) -> [L; 4] {
-        [own, own, a, b]
+    fn delays<L: Lane>([.., own, a, b, _, factor]: [L; 10]) -> [L; 4] {
+        [own * factor, own * factor, a * factor, b * factor]
     }
 
     #[inline(always)]
-    fn field<L: Lane>([x1, v1, x2, v2]: [L; 4], parameters: [L; 9], [own1, own2, from2, from1]: [L; 4]) -> [L; 4] {
+    fn field<L: Lane>([x1, v1, x2, v2]: [L; 4], parameters: [L; 10], [own1, own2, from2, from1]: [L; 4]) -> [L; 4] {
         let [mu, detune, gamma, beta12, beta21, ..] = parameters;
         let omega = detune + 1.0;
         [

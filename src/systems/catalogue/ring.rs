@@ -1,7 +1,7 @@
 //! Eight van der Pol oscillators in a ring or chain, as in Neukom’s studies. He describes the
 //! network in words; these equations are this project’s own.
 
-use super::shared::networks::{damping, delay, milliseconds, network_estimate};
+use super::shared::networks::{damping, delay, delay_factor, milliseconds, network_estimate};
 use super::sources::NEUKOM;
 use crate::dsp::Lane;
 use crate::systems::scaling::leading;
@@ -13,6 +13,8 @@ const COUNT: usize = 8;
 /// Among the shared knobs.
 const SHARED_LEFT: usize = 2;
 const SHARED_RIGHT: usize = 3;
+const SHARED_LEFT_DELAY: usize = 4;
+const SHARED_RIGHT_DELAY: usize = 5;
 const CLOSED: usize = 6;
 /// After the shared knobs come five groups of eight, which multiply them for one member or link.
 const FREQUENCY: usize = 8;
@@ -20,7 +22,8 @@ const LEFT: usize = FREQUENCY + COUNT;
 const RIGHT: usize = LEFT + COUNT;
 const LEFT_DELAY: usize = RIGHT + COUNT;
 const RIGHT_DELAY: usize = LEFT_DELAY + COUNT;
-const KNOBS: usize = RIGHT_DELAY + COUNT;
+const DELAY_FACTOR: usize = RIGHT_DELAY + COUNT;
+const KNOBS: usize = DELAY_FACTOR + 1;
 
 pub struct Ring;
 
@@ -55,6 +58,7 @@ impl System<16, KNOBS> for Ring {
             .knob(Spec::switch("closed", "Closed", true).help("Off, the ring is a chain with free ends."))
             .milliseconds_switch(milliseconds())
             .refinements(refinements())
+            .delay_factor(delay_factor())
             .free(Scaling::Formula(estimate))
             .view(View::Members)
             .spread_in_stereo(COUNT)
@@ -68,7 +72,8 @@ impl DelayFlow<16, KNOBS, 16> for Ring {
 
     #[inline(always)]
     fn delays<L: Lane>(knobs: [L; KNOBS]) -> [L; 16] {
-        let [_, _, _, _, left, right, ..] = knobs;
+        let (left, right) =
+            (knobs[SHARED_LEFT_DELAY] * knobs[DELAY_FACTOR], knobs[SHARED_RIGHT_DELAY] * knobs[DELAY_FACTOR]);
         let mut delays = [left; 16];
         for n in 0..COUNT {
             delays[n] = left * knobs[LEFT_DELAY + n];

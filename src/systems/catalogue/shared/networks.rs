@@ -23,7 +23,12 @@ pub fn delay(id: &str, name: &str, default: f32) -> Spec {
 
 pub fn milliseconds() -> Spec {
     Spec::switch("milliseconds", "Delays in ms", false)
-        .help("Delays keep their length on every key, up to ten periods.")
+        .help("Delays keep their length on every key, up to ten periods, or 64 with “All τ ×”.")
+}
+
+pub fn delay_factor() -> Spec {
+    let help = "Multiplies every delay, up to 64 periods. With long delays the network takes long to settle.";
+    Spec::new("tau_factor", "All τ ×", 1.0, 20.0, 1.0).logarithmic().help(help)
 }
 
 pub fn damping(default: f32) -> Spec {
