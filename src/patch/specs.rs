@@ -55,6 +55,14 @@ fn boost(id: &str, name: &str) -> Spec {
     Spec::new(id, name, -15.0, 15.0, 0.0).unit(Unit::Decibels)
 }
 
+fn coupling(id: &str, name: &str) -> Spec {
+    Spec::new(id, name, 0.0, 3.0, 0.1).curve(Power(3.0))
+}
+
+fn ring_delay(id: &str, name: &str) -> Spec {
+    Spec::new(id, name, 0.0, 20.0, 0.0).curve(Power(1.5))
+}
+
 fn sync(id: &str) -> Spec {
     Spec::choice(id, "Sync", DIVISIONS.map(|(id, _)| id))
 }
@@ -145,6 +153,11 @@ section!(Osc {
     PulseRate => hertz("pulse_rate", "Pulse rate", 0.05, 20.0, 3.0), "The pace of the ring that pulses.";
     Vibrato => Spec::new("vibrato", "Vibrato", 0.0, 400.0, 0.0).curve(Power(2.0)).unit(Unit::Cents), "How far a slow ring bends each member’s pitch.";
     VibratoRate => hertz("vibrato_rate", "Vib. rate", 0.05, 20.0, 5.0), "The pace of the ring that bends.";
+    OwnLinks => Spec::switch("own_links", "Own links", false), "The two slow rings have a coupling and a delay of their own, and not the heard ring’s.";
+    PulseCoupling => coupling("pulse_coupling", "Pulse pull"), "With own links, how strongly neighbours draw each other’s pulses into step.";
+    PulseDelay => ring_delay("pulse_delay", "Pulse τ"), "With own links, the delay between neighbours’ pulses, with 6.28 to a period.";
+    VibratoCoupling => coupling("vibrato_coupling", "Vib. pull"), "With own links, how strongly neighbours draw each other’s vibratos into step.";
+    VibratoDelay => ring_delay("vibrato_delay", "Vib. τ"), "With own links, the delay between neighbours’ vibratos, with 6.28 to a period.";
 });
 
 section!(Route {

@@ -25,7 +25,9 @@ pub struct Link {
     /// The link's gain is its own knob times one that it shares with others.
     pub gain_knob: usize,
     pub shared_gain_knob: usize,
+    /// And so is its delay.
     pub delay_knob: usize,
+    pub shared_delay_knob: usize,
     /// A switch that cuts the link when it is off.
     pub switch: Option<usize>,
 }

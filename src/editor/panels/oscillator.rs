@@ -159,8 +159,12 @@ fn further_knobs(ui: &mut Ui, cx: &mut ViewContext, about: &About) {
     if about.network.is_some() {
         let factor: Vec<Param> = about.delay_factor_knob.iter().map(|&knob| Param::Knob(cx.slot, knob)).collect();
         knob::grid(ui, cx, &factor, ACCENTS[cx.slot]);
-        heading(ui, "Pulse and vibrato", |_| {});
+        let own_links = Param::Osc(cx.slot, Osc::OwnLinks);
+        heading(ui, "Pulse and vibrato", |ui| knob::switch(ui, cx, own_links, 66.0, ACCENTS[cx.slot]));
         own_knobs(ui, cx, &[Osc::Pulse, Osc::PulseRate, Osc::Vibrato, Osc::VibratoRate]);
+        if cx.patch().is_on(own_links) {
+            own_knobs(ui, cx, &[Osc::PulseCoupling, Osc::PulseDelay, Osc::VibratoCoupling, Osc::VibratoDelay]);
+        }
     } else if about.knobs.len() > about.main_knobs {
         let knobs: Vec<Param> = (about.main_knobs..about.knobs.len()).map(|knob| Param::Knob(cx.slot, knob)).collect();
         ui.collapsing(heading_text("More parameters"), |ui| knob::grid(ui, cx, &knobs, ACCENTS[cx.slot]));

@@ -13,9 +13,15 @@ use crate::engine::notes::voices::Voices;
 use crate::engine::oscillator::{Centre, Oscillator, Playing, Setup, Switches, Undriven};
 use crate::patch::{LFOS, Lfo, LfoShape, OSCILLATORS, Osc, Param, Start};
 use crate::solver::Reach;
+use crate::systems::About;
 
 /// Keeps their random starts apart from the oscillators'.
 const FIRST_SEED: u64 = 100;
+/// Of the network that pulses, and of the one that bends.
+const SLOW_KNOBS: [[Osc; 3]; 2] = [
+    [Osc::PulseRate, Osc::PulseCoupling, Osc::PulseDelay],
+    [Osc::VibratoRate, Osc::VibratoCoupling, Osc::VibratoDelay],
+];
 
 pub fn slow_oscillator(model: &Arc<Model>, outputs: usize, number: usize, reach: Reach, format: Format) -> Oscillator {
     let tuning = model.about().tunings[0];
@@ -38,6 +44,16 @@ pub fn slow_oscillator(model: &Arc<Model>, outputs: usize, number: usize, reach:
             cycle: 0,
         },
     })
+}
+
+/// Gives every link of a network the same shared gain and delay.
+fn relink(about: &About, gain: Pack, delay: Pack, knobs: &mut [Pack]) {
+    for link in about.network.iter().flat_map(|network| &network.members).flat_map(|member| &member.links) {
+        knobs[link.shared_gain_knob] = gain;
+        knobs[link.shared_delay_knob] = delay;
+    }
+    about.milliseconds_knob.into_iter().for_each(|knob| knobs[knob] = Pack::ZERO);
+    about.delay_factor_knob.into_iter().for_each(|knob| knobs[knob] = Pack::ONE);
 }
 
 fn run_block(oscillator: &mut Oscillator) {
@@ -102,11 +118,15 @@ impl Rack {
     #[inline(never)]
     pub(super) fn run_slow_networks(&mut self, voices: &Voices, old: Option<&Self>) {
         for slot in 0..OSCILLATORS {
-            for (which, rate) in [Osc::PulseRate, Osc::VibratoRate].into_iter().enumerate() {
+            for (which, [rate, coupling, delay]) in SLOW_KNOBS.into_iter().enumerate() {
                 let Some(network) = &mut self.slow_networks[slot][which] else { continue };
                 for pack in voices.active_packs() {
                     let (controls, voice) = (self.controls.of_pack(pack), &voices.packs[pack]);
                     let knobs = read_knobs(&controls, slot, &network.setup.model, &mut self.knobs[0]);
+                    if controls.plain(Param::Osc(slot, Osc::OwnLinks)) != 0.0 {
+                        let [coupling, delay] = [coupling, delay].map(|what| controls.get(Param::Osc(slot, what)));
+                        relink(network.setup.model.about(), coupling, delay, knobs);
+                    }
                     let fresh = if self.is_new { voice.active } else { voice.fresh };
                     network.prepare(
                         pack,

@@ -122,3 +122,20 @@ fn a_long_delay_is_heard_when_it_arrives_and_can_be_turned_up_while_playing() {
     let [waiting, pulled] = [44, 54].map(|first| level(&sound[first * period..][..4 * period]));
     assert!(pulled > waiting + 6.0, "{waiting:.1} dB, then {pulled:.1} dB");
 }
+
+#[test]
+fn with_links_of_its_own_the_pulse_ring_locks_while_the_heard_ring_does_not() {
+    // How far the level of the whole swings, in dB. Pulses that are in step leave gaps.
+    let swing = |links: &str| {
+        let mut engine = engine(&format!(
+            "osc1.system=ring osc1.param.spread=0.2 osc1.param.closed=off osc1.pulse=1 osc1.pulse_rate=5 osc1.pulse_coupling=2 {links}"
+        ));
+        engine.send_midi(&[0x90, 84, 100]);
+        left(&mut engine, 3.0);
+        let mut levels: Vec<f64> = left(&mut engine, 3.0).chunks(960).map(level).collect();
+        levels.sort_by(f64::total_cmp);
+        levels[levels.len() * 9 / 10] - levels[levels.len() / 10]
+    };
+    let [shared, own] = ["", "osc1.own_links=on"].map(swing);
+    assert!(own > shared + 6.0, "{shared:.1} dB and {own:.1} dB");
+}

@@ -120,6 +120,7 @@ fn member(n: usize) -> Member {
         gain_knob: LEFT + n,
         shared_gain_knob: SHARED_LEFT,
         delay_knob: LEFT_DELAY + n,
+        shared_delay_knob: SHARED_LEFT_DELAY,
         switch: (n == 0).then_some(CLOSED),
     };
     let right = Link {
@@ -127,6 +128,7 @@ fn member(n: usize) -> Member {
         gain_knob: RIGHT + n,
         shared_gain_knob: SHARED_RIGHT,
         delay_knob: RIGHT_DELAY + n,
+        shared_delay_knob: SHARED_RIGHT_DELAY,
         switch: (n == COUNT - 1).then_some(CLOSED),
     };
     Member { position: 2 * n, velocity: 2 * n + 1, frequency_knob: FREQUENCY + n, links: vec![left, right] }
