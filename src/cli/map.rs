@@ -20,19 +20,19 @@ pub struct Options {
     /// The parameter across: ID, or ID=LOW:HIGH. Join several with commas to turn them together.
     #[arg(long, value_name = "AXIS")]
     x: Option<String>,
-    /// The parameter upwards. Without it the picture is a bifurcation diagram.
+    /// The parameter upwards. Without it the picture is a bifurcation diagram, or a measure's curve.
     #[arg(long, value_name = "AXIS")]
     y: Option<String>,
-    /// What the colours of a map show.
-    #[arg(long, default_value = "amplitude", requires = "y", value_parser = one_of(Measure::ALL.map(|it| (it.id(), it))))]
-    measure: Measure,
+    /// What the colours of a map show [default: amplitude]. Without --y, it is drawn as a curve.
+    #[arg(long, conflicts_with = "figure", value_parser = one_of(Measure::ALL.map(|it| (it.id(), it))))]
+    measure: Option<Measure>,
     /// Set another parameter. May be repeated.
     #[arg(long, value_name = "ID=V", value_parser = setting)]
     set: Vec<Setting>,
     /// One of the sources' own pictures instead.
     #[arg(long, value_parser = FIGURES.map(|figure| figure.id), conflicts_with_all = ["system", "x", "y", "set"])]
     figure: Option<String>,
-    /// Cells along each axis [default: 96 for a map, 720 for a diagram].
+    /// Cells along each axis [default: 96 for a map, 240 for a curve, 720 for a diagram].
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(2..=2048))]
     size: Option<u16>,
     /// A .png or .csv file to write. May be repeated.
@@ -62,7 +62,7 @@ impl Options {
         let system = find_system(name)?;
         let (knobs, omega) = exact_knobs(&system, &self.set)?;
         ensure!(
-            self.measure.applies_to(system.as_solver()),
+            self.measure.is_none_or(|measure| measure.applies_to(system.as_solver())),
             "{name} has nothing to beat against; that takes a forced system or a network"
         );
         let (x, y) = (sweep(&system, x)?, self.y.as_deref().map(|y| sweep(&system, y)).transpose()?);
@@ -70,7 +70,10 @@ impl Options {
             y.iter().flat_map(|y| &y.knobs).all(|knob| !x.knobs.contains(knob)),
             "--x and --y must be different parameters"
         );
-        let plot = y.map_or(Plot::Bifurcation, |y| Plot::Map { y, measure: self.measure });
+        let plot = match y {
+            Some(y) => Plot::Map { y, measure: self.measure.unwrap_or(Measure::Amplitude) },
+            None => self.measure.map_or(Plot::Bifurcation, Plot::Curve),
+        };
         Ok(Experiment {
             solver: system.solver(),
             knobs: knobs.iter().map(|&knob| knob as f32).collect(),
@@ -90,7 +93,12 @@ pub fn run(options: &Options) -> Result<()> {
         _ => bail!("{}: the name must end in .png or .csv", path.display()),
     };
     let kinds: Vec<bool> = options.output.iter().map(is_picture).collect::<Result<_>>()?;
-    let size = options.size.map_or(if experiment.plot == Plot::Bifurcation { 720 } else { 96 }, usize::from);
+    let usual_size = match experiment.plot {
+        Plot::Map { .. } => 96,
+        Plot::Curve(_) => 240,
+        Plot::Bifurcation => 720,
+    };
+    let size = options.size.map_or(usual_size, usize::from);
     let findings = with_progress("Measuring", |progress| experiment.run(size, progress))?;
     for (path, is_picture) in options.output.iter().zip(kinds) {
         files::write(path, &if is_picture { findings.to_png() } else { findings.to_csv().into_bytes() })?;

@@ -45,6 +45,12 @@ impl Measure {
         }
     }
 
+    /// What follows the colours of a map.
+    pub fn legend(self) -> String {
+        let lines = if self == Self::Frequency { "; lines are semitones" } else { "" };
+        format!("{}{lines}", self.unit())
+    }
+
     /// A beat needs two things to beat: a drive and its system, or two members of a network.
     pub fn applies_to(self, solver: &dyn Solver) -> bool {
         self != Self::Beat

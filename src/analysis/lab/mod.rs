@@ -2,6 +2,7 @@
 
 #[cfg(test)]
 mod conformance;
+mod lines;
 mod measure;
 pub mod papers;
 mod picture;
@@ -12,6 +13,7 @@ mod tests;
 use std::fmt::Write;
 use std::sync::Arc;
 
+pub use lines::Segment;
 pub use measure::Measure;
 pub use picture::{PERIOD_COLOURS, Picture, gradient};
 
@@ -49,6 +51,11 @@ impl Sweep {
         self.at((index as f32 + 0.5) / count as f32)
     }
 
+    /// As a player would say it.
+    pub fn name(&self, solver: &dyn Solver) -> String {
+        self.knobs.iter().map(|&knob| solver.about().knobs[knob].name.as_str()).collect::<Vec<_>>().join(" = ")
+    }
+
     pub fn label(&self, solver: &dyn Solver) -> String {
         self.knobs.iter().map(|&knob| solver.about().knobs[knob].id.as_str()).collect::<Vec<_>>().join("=")
     }
@@ -62,6 +69,14 @@ pub enum Plot {
     },
     /// The peaks of the output, against the one parameter.
     Bifurcation,
+    /// A measure against the one parameter.
+    Curve(Measure),
+}
+
+impl Plot {
+    pub fn is_map(&self) -> bool {
+        matches!(self, Self::Map { .. })
+    }
 }
 
 #[derive(Clone)]
@@ -88,7 +103,7 @@ pub struct Findings {
     pub experiment: Experiment,
     pub size: usize,
     /// For a map, one value a cell from the bottom row up, and none where there is no oscillation.
-    /// For a diagram, each column's peaks.
+    /// For a diagram, each column's peaks. For a curve, each column's value.
     pub cells: Vec<Vec<f32>>,
 }
 
@@ -102,16 +117,27 @@ impl Experiment {
         knobs
     }
 
+    /// What the upward axis shows.
+    pub fn height_name(&self) -> String {
+        match &self.plot {
+            Plot::Map { y, .. } => y.name(&*self.solver),
+            Plot::Bifurcation => "Peaks of the output".into(),
+            Plot::Curve(measure) => format!("{}, {}", measure.name(), measure.unit()),
+        }
+    }
+
     /// `size` cells along each axis.
     pub fn run(&self, size: usize, progress: &Progress) -> Result<Findings, Cancelled> {
-        let count = if self.plot == Plot::Bifurcation { size } else { size * size };
+        let count = if self.plot.is_map() { size * size } else { size };
         let cells = progress.map(&(0..count).collect::<Vec<_>>(), |&index| {
             let y = if let Plot::Map { y, .. } = &self.plot { y.cell(index / size, size) } else { 0.0 };
             let knobs: Vec<f64> =
                 self.knobs_at(self.x.cell(index % size, size), y).into_iter().map(f64::from).collect();
             let probe = Probe::new(&*self.solver, &knobs, self.omega);
             match self.plot {
-                Plot::Map { measure, .. } => probe.measure(measure).map(|value| value as f32).into_iter().collect(),
+                Plot::Map { measure, .. } | Plot::Curve(measure) => {
+                    probe.measure(measure).map(|value| value as f32).into_iter().collect()
+                }
                 Plot::Bifurcation => probe.peaks(),
             }
         })?;
@@ -134,6 +160,13 @@ impl Findings {
                         x.cell(index % self.size, self.size),
                         y.cell(index / self.size, self.size)
                     );
+                }
+            }
+            Plot::Curve(measure) => {
+                _ = writeln!(text, ",{}", measure.id());
+                for (index, cell) in self.cells.iter().enumerate() {
+                    let value = cell.first().map(f32::to_string).unwrap_or_default();
+                    _ = writeln!(text, "{},{value}", x.cell(index, self.size));
                 }
             }
             Plot::Bifurcation => {

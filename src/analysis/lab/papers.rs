@@ -11,23 +11,36 @@ pub struct Figure {
     pub system: &'static str,
     fixed: &'static [(&'static str, f32)],
     x: Axis,
-    y: Axis,
+    /// Nothing for a curve.
+    y: Option<Axis>,
     measure: Measure,
 }
 
 const fn self_tuned(id: &'static str, name: &'static str, measure: Measure) -> Figure {
-    Figure { id, name, system: "self-tuned", fixed: &[], x: (&["k"], 0.125, 2.0), y: (&["gamma"], -0.2, 2.0), measure }
+    Figure {
+        id,
+        name,
+        system: "self-tuned",
+        fixed: &[],
+        x: (&["k"], 0.125, 2.0),
+        y: Some((&["gamma"], -0.2, 2.0)),
+        measure,
+    }
 }
 
 const fn pair(id: &'static str, name: &'static str, fixed: &'static [(&'static str, f32)], x: Axis, y: Axis) -> Figure {
-    Figure { id, name, system: "delayed-pair", fixed, x, y, measure: Measure::Beat }
+    Figure { id, name, system: "delayed-pair", fixed, x, y: Some(y), measure: Measure::Beat }
+}
+
+const fn beat_curve(id: &'static str, name: &'static str, fixed: &'static [(&'static str, f32)]) -> Figure {
+    Figure { y: None, ..pair(id, name, fixed, DELAYS, DELAYS) }
 }
 
 const DELAYS: Axis = (&["tau_self", "tau_a", "tau_b"], 0.0, 12.0);
 const COUPLING: &[&str] = &["beta12", "beta21"];
 const DETUNING: Axis = (&["detune"], 0.0, 1.5);
 
-pub const FIGURES: [Figure; 10] = [
+pub const FIGURES: [Figure; 13] = [
     self_tuned("self-tuned-frequency", "Self-tuned: frequency", Measure::Frequency),
     self_tuned("self-tuned-amplitude", "Self-tuned: amplitude", Measure::Amplitude),
     self_tuned("self-tuned-transient", "Self-tuned: transient", Measure::Transient),
@@ -38,7 +51,7 @@ pub const FIGURES: [Figure; 10] = [
         system: "cross-fm-map",
         fixed: &[("b2", 0.5)],
         x: (&["c1", "c2"], -1.0, 4.0),
-        y: (&["b1"], -0.5, 5.0),
+        y: Some((&["b1"], -0.5, 5.0)),
         measure: Measure::Period,
     },
     pair(
@@ -64,6 +77,19 @@ pub const FIGURES: [Figure; 10] = [
     ),
     pair("beat-detuning", "Beat: delay and detuning", &[("beta12", 0.5), ("beta21", 0.5)], DELAYS, DETUNING),
     pair("beat-coupling", "Beat: delay and coupling", &[("detune", 0.8)], DELAYS, (COUPLING, 0.0, 1.0)),
+    pair(
+        "beat-one-way",
+        "Beat: delay and one coupling",
+        &[("detune", 0.8), ("beta21", 0.4)],
+        DELAYS,
+        (&["beta12"], 0.0, 3.0),
+    ),
+    beat_curve("beat-delay", "Beat along the delay", &[("detune", 0.8), ("beta12", 0.5), ("beta21", 0.5)]),
+    beat_curve(
+        "beat-long-delay",
+        "Beat along a long delay",
+        &[("detune", 0.8), ("beta12", 0.5), ("beta21", 0.5), ("tau_factor", 5.0)],
+    ),
 ];
 
 impl Figure {
@@ -77,7 +103,10 @@ impl Figure {
         let sweep = |(ids, low, high): Axis| {
             Some(Sweep { knobs: ids.iter().map(|id| about.knob_index(id)).collect::<Option<_>>()?, low, high })
         };
-        let plot = Plot::Map { y: sweep(self.y)?, measure: self.measure };
+        let plot = match self.y {
+            Some(y) => Plot::Map { y: sweep(y)?, measure: self.measure },
+            None => Plot::Curve(self.measure),
+        };
         Some(Experiment { solver: system.solver.clone(), knobs, omega: 0.0, x: sweep(self.x)?, plot })
     }
 }

@@ -79,7 +79,7 @@ impl Findings {
         let Plot::Map { measure, .. } = self.experiment.plot else {
             let ((low, high), mut picture) = (self.range(0.0), Picture::blank(self.size, self.size * 2 / 3));
             picture.range = (low - 0.04 * (high - low), high + 0.04 * (high - low));
-            for (column, peaks) in self.cells.iter().enumerate() {
+            for (column, peaks) in self.cells.iter().enumerate().filter(|_| self.experiment.plot == Plot::Bifurcation) {
                 for peak in peaks {
                     let height = (peak - picture.range.0) / (picture.range.1 - picture.range.0);
                     picture.glow(
@@ -109,6 +109,9 @@ impl Findings {
         let across = format!("{}: {} from {} to {} across", solver.about().name, x.label(solver), x.low, x.high);
         match &self.experiment.plot {
             Plot::Bifurcation => format!("{across}; peaks of the output from {low:.4} to {high:.4} up"),
+            Plot::Curve(measure) => {
+                format!("{across}; {} from {low:.4} to {high:.4} up, {}", measure.name().to_lowercase(), measure.unit())
+            }
             Plot::Map { y, measure } => {
                 let colours = match measure {
                     Measure::Period => "grey 1, orange 2, yellow 3, blue 4, violet 5 to 16, red chaos".into(),

@@ -115,11 +115,34 @@ fn a_diagram_shows_the_logistic_maps_two_cycle() {
 fn every_figure_runs_and_exports_and_can_be_cancelled() {
     for figure in &FIGURES {
         let findings = figure.experiment().unwrap().run(4, &Progress::default()).unwrap();
-        let picture = png::Decoder::new(std::io::Cursor::new(findings.to_png())).read_info().unwrap();
-        assert!(findings.to_csv().lines().count() == 17 && picture.info().width == 720, "{}", figure.id);
-        assert!(findings.cells.iter().filter(|cell| !cell.is_empty()).count() > 8, "{}", figure.id);
+        let cells = if findings.experiment.plot.is_map() { 16 } else { 4 };
+        assert_eq!(findings.to_csv().lines().count(), cells + 1, "{}", figure.id);
+        assert!(findings.cells.iter().filter(|cell| !cell.is_empty()).count() > cells / 2, "{}", figure.id);
     }
     let cancelled = Progress::default();
     cancelled.cancel();
     assert!(FIGURES[0].experiment().unwrap().run(2000, &cancelled).is_err());
+}
+
+#[test]
+fn a_curve_holds_the_measure_and_semitone_lines_lie_at_their_frequencies() {
+    // Undamped, the harmonic oscillator turns at √k.
+    let solver = catalogue::find("harmonic").unwrap().solver.clone();
+    let x = Sweep { knobs: vec![1], low: 0.2, high: 2.0 };
+    let curve =
+        Experiment { solver, knobs: vec![0.0, 1.0], omega: 0.0, x: x.clone(), plot: Plot::Curve(Measure::Frequency) };
+    let findings = curve.run(9, &Progress::default()).unwrap();
+    assert!((0..9).all(|cell| (findings.cells[cell][0] / x.cell(cell, 9).sqrt() - 1.0).abs() < 1e-3));
+    assert_eq!(findings.lines((0.0, 2.0)).len(), 8);
+
+    let plot = Plot::Map { y: Sweep { knobs: vec![0], low: 0.0, high: 1e-4 }, measure: Measure::Frequency };
+    let lines = Experiment { plot, ..curve }.run(20, &Progress::default()).unwrap().lines((0.0, 1.0));
+    assert!(lines.iter().any(|line| line.is_bold));
+    for Segment { ends: [[share, _], _], is_bold } in lines {
+        let semitones = 6.0 * x.at(share).log2();
+        assert!(
+            (semitones - semitones.round()).abs() < 0.1 && is_bold == (semitones.round() % 12.0 == 0.0),
+            "{semitones}"
+        );
+    }
 }

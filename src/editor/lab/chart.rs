@@ -5,9 +5,9 @@ use egui::{
     vec2,
 };
 
-use crate::analysis::lab::{Experiment, Findings, Measure, PERIOD_COLOURS, Plot, Sweep, gradient};
+use crate::analysis::lab::{Experiment, Findings, Measure, PERIOD_COLOURS, Plot, Segment, Sweep, gradient};
 use crate::editor::context::{Request, ViewContext};
-use crate::editor::theme::{CYAN, DIM, TEXT, WELL};
+use crate::editor::theme::{AMBER, CYAN, DIM, TEXT, WELL};
 use crate::editor::widgets::{self, Line, tick_label};
 use crate::patch::Param;
 
@@ -20,6 +20,7 @@ pub struct Shown {
     texture: TextureHandle,
     /// Of the colours on a map, or the heights in a diagram.
     range: (f32, f32),
+    lines: Vec<Segment>,
 }
 
 impl Shown {
@@ -31,7 +32,12 @@ impl Shown {
         } else {
             TextureOptions::NEAREST
         };
-        Self { texture: context.load_texture("lab", image, filter), range: picture.range, findings }
+        Self {
+            texture: context.load_texture("lab", image, filter),
+            range: picture.range,
+            lines: findings.lines(picture.range),
+            findings,
+        }
     }
 }
 
@@ -44,6 +50,11 @@ pub fn show(ui: &Ui, cx: &mut ViewContext, whole: Rect, experiment: &Experiment,
     axes(&painter, rect, experiment, shown);
     if let Some(shown) = shown {
         painter.image(shown.texture.id(), rect, Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
+        let colour = if experiment.plot.is_map() { Color32::BLACK } else { AMBER };
+        for Segment { ends, is_bold } in &shown.lines {
+            let ends = ends.map(|[x, y]| rect.lerp_inside(vec2(x, 1.0 - y)));
+            painter.line_segment(ends, Stroke::new(if *is_bold { 2.0 } else { 0.6 }, colour));
+        }
         if let Plot::Map { measure, .. } = experiment.plot {
             legend(&painter, foot, measure, shown.range);
         }
@@ -54,16 +65,17 @@ pub fn show(ui: &Ui, cx: &mut ViewContext, whole: Rect, experiment: &Experiment,
 }
 
 fn axes(painter: &Painter, rect: Rect, experiment: &Experiment, shown: Option<&Shown>) {
-    let knobs = &experiment.solver.about().knobs;
-    let name =
-        |sweep: &Sweep| sweep.knobs.iter().map(|&knob| knobs[knob].name.as_str()).collect::<Vec<_>>().join(" = ");
-    let (y_range, y_name) = match &experiment.plot {
-        Plot::Map { y, .. } => (Some((y.low, y.high)), name(y)),
-        Plot::Bifurcation => (shown.map(|shown| shown.range), "Peaks of the output".into()),
+    let y_range = match &experiment.plot {
+        Plot::Map { y, .. } => Some((y.low, y.high)),
+        _ => shown.map(|shown| shown.range),
     };
     let title = |text: String, at, anchor| Line::new(&text, TEXT_SIZE, TEXT).at(painter, at, anchor);
-    title(format!("↑ {y_name}"), rect.left_top() - vec2(0.0, 4.0), Align2::LEFT_BOTTOM);
-    title(format!("{} →", name(&experiment.x)), rect.right_bottom() + vec2(0.0, 20.0), Align2::RIGHT_TOP);
+    title(format!("↑ {}", experiment.height_name()), rect.left_top() - vec2(0.0, 4.0), Align2::LEFT_BOTTOM);
+    title(
+        format!("{} →", experiment.x.name(&*experiment.solver)),
+        rect.right_bottom() + vec2(0.0, 20.0),
+        Align2::RIGHT_TOP,
+    );
     let tick = |value: f32, at, anchor| Line::new(&tick_label(value), TEXT_SIZE, DIM).at(painter, at, anchor);
     for share in [0.0, 0.25, 0.5, 0.75, 1.0] {
         tick(experiment.x.at(share), rect.lerp_inside(vec2(share, 1.0)) + vec2(0.0, 4.0), Align2::CENTER_TOP);
@@ -132,5 +144,5 @@ fn legend(painter: &Painter, rect: Rect, measure: Measure, (low, high): (f32, f3
         (0..40).for_each(|step| swatch(&mut at, 3.0, gradient(step as f32 / 39.0)));
         write(&mut at, &format!("  {}", tick_label(high)));
     }
-    write(&mut at, measure.unit());
+    write(&mut at, &measure.legend());
 }

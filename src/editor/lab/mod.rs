@@ -12,7 +12,7 @@ use super::context::{Request, ViewContext};
 use super::theme::{ACCENTS, DIM};
 use super::widgets::{self, Line, card, dropdown_button, pick_from};
 use crate::analysis::lab::papers::{FIGURES, Figure};
-use crate::analysis::lab::{Experiment, Findings, Plot};
+use crate::analysis::lab::{Experiment, Findings};
 use crate::patch::{Param, System};
 use crate::workers::{Job, Wake};
 
@@ -99,7 +99,7 @@ impl LabTab {
             !self.experiment.as_ref().is_some_and(|new| has_same_axes(&shown.findings.experiment, new))
         });
         self.job = self.experiment.clone().map(|experiment| {
-            let sizes = if experiment.plot == Plot::Bifurcation { DIAGRAM_SIZES } else { MAP_SIZES };
+            let sizes = if experiment.plot.is_map() { MAP_SIZES } else { DIAGRAM_SIZES };
             Job::start(wake, move |progress, report| {
                 sizes.iter().map_while(|&size| experiment.run(size, progress).ok()).for_each(report);
             })

@@ -29,22 +29,30 @@ pub fn first_experiment(solver: Arc<dyn Solver>) -> Option<Experiment> {
 }
 
 pub fn show(ui: &mut Ui, Experiment { solver, x, plot, .. }: &mut Experiment, colour: Color32) {
-    let (solver, is_map) = (&**solver, *plot != Plot::Bifurcation);
+    let (solver, is_map) = (&**solver, plot.is_map());
     if let Some(other) = sweepable(solver).into_iter().find(|knob| !x.knobs.contains(knob))
         && Chip::new("Map", is_map, colour).show(ui, vec2(44.0, 22.0)).clicked()
         && !is_map
     {
         *plot = Plot::Map { y: Sweep::whole(solver, other), measure: Measure::Amplitude };
     }
-    if Chip::new("Bifurcation", !is_map, colour).show(ui, vec2(78.0, 22.0)).clicked() {
+    let is_curve = matches!(plot, Plot::Curve(_));
+    if Chip::new("Curve", is_curve, colour).show(ui, vec2(48.0, 22.0)).clicked() && !is_curve {
+        *plot = Plot::Curve(if let Plot::Map { measure, .. } = plot { *measure } else { Measure::Frequency });
+    }
+    if Chip::new("Bifurcation", *plot == Plot::Bifurcation, colour).show(ui, vec2(78.0, 22.0)).clicked() {
         *plot = Plot::Bifurcation;
     }
     match plot {
         Plot::Bifurcation => choose_axis(ui, solver, ("Parameter across", "→"), x, None),
+        Plot::Curve(measure) => {
+            choose_axis(ui, solver, ("Parameter across", "→"), x, None);
+            choose_measure(ui, "Measure", solver, measure);
+        }
         Plot::Map { y, measure } => {
             choose_axis(ui, solver, ("Parameter across", "→"), x, Some(y));
             choose_axis(ui, solver, ("Parameter upwards", "↑"), y, Some(x));
-            choose_measure(ui, solver, measure);
+            choose_measure(ui, "Colour by", solver, measure);
         }
     }
 }
@@ -67,9 +75,9 @@ fn choose_axis(
     }
 }
 
-fn choose_measure(ui: &mut Ui, solver: &dyn Solver, measure: &mut Measure) {
+fn choose_measure(ui: &mut Ui, name: &str, solver: &dyn Solver, measure: &mut Measure) {
     let measures: Vec<Measure> = Measure::ALL.into_iter().filter(|measure| measure.applies_to(solver)).collect();
     let names: Vec<String> = measures.iter().map(|measure| measure.name().into()).collect();
     let chosen = measures.iter().position(|known| known == measure).unwrap_or(0);
-    *measure = measures[dropdown(ui, "Colour by", &names, chosen).unwrap_or(chosen)];
+    *measure = measures[dropdown(ui, name, &names, chosen).unwrap_or(chosen)];
 }
