@@ -76,7 +76,7 @@ fn portrait(system: &Builtin) -> Vec<u8> {
             picture.glow(from[0] + (to[0] - from[0]) * along, from[1] + (to[1] - from[1]) * along, 0.55);
         }
     }
-    picture.to_png(0, &about.name)
+    picture.to_png(&about.name)
 }
 
 fn row(id: &str, spec: &Spec, default: f32) -> String {

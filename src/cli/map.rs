@@ -10,6 +10,7 @@ use super::bare::{exact_knobs, find_knob, find_system};
 use super::{Setting, one_of, setting, with_progress};
 use crate::analysis::lab::papers::FIGURES;
 use crate::analysis::lab::{Experiment, Measure, Plot, Sweep};
+use crate::editor::lab::export;
 use crate::patch::{System, files, value};
 
 #[derive(Args)]
@@ -101,7 +102,7 @@ pub fn run(options: &Options) -> Result<()> {
     let size = options.size.map_or(usual_size, usize::from);
     let findings = with_progress("Measuring", |progress| experiment.run(size, progress))?;
     for (path, is_picture) in options.output.iter().zip(kinds) {
-        files::write(path, &if is_picture { findings.to_png() } else { findings.to_csv().into_bytes() })?;
+        files::write(path, &if is_picture { export::to_png(&findings) } else { findings.to_csv().into_bytes() })?;
     }
     Ok(writeln!(std::io::stdout(), "{}", findings.caption(&findings.picture()))?)
 }

@@ -5,7 +5,7 @@ mod dialogs;
 mod equations;
 mod files;
 pub mod host;
-mod lab;
+pub mod lab;
 mod network;
 mod notices;
 mod panels;

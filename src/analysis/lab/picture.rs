@@ -49,17 +49,13 @@ impl Picture {
         }
     }
 
-    /// Small pictures are enlarged, cell by cell, to at least `least_width`.
-    pub fn to_png(&self, least_width: usize, caption: &str) -> Vec<u8> {
-        let zoom = least_width.div_ceil(self.width).max(1);
-        let rows = self.pixels.chunks(self.width).flat_map(|row| std::iter::repeat_n(row, zoom));
-        let data: Vec<u8> = rows.flatten().flat_map(|&pixel| std::iter::repeat_n(pixel, zoom)).flatten().collect();
+    pub fn to_png(&self, caption: &str) -> Vec<u8> {
         let mut bytes = Vec::new();
-        let mut encoder = png::Encoder::new(&mut bytes, (self.width * zoom) as u32, (self.height * zoom) as u32);
+        let mut encoder = png::Encoder::new(&mut bytes, self.width as u32, self.height as u32);
         encoder.set_color(png::ColorType::Rgb);
         let described = encoder.add_itxt_chunk("Description".into(), caption.into());
         described
-            .and_then(|()| encoder.write_header()?.write_image_data(&data))
+            .and_then(|()| encoder.write_header()?.write_image_data(self.pixels.as_flattened()))
             .expect("the data fits the header, and memory takes any write");
         bytes
     }
@@ -126,10 +122,5 @@ impl Findings {
                 )
             }
         }
-    }
-
-    pub fn to_png(&self) -> Vec<u8> {
-        let picture = self.picture();
-        picture.to_png(720, &self.caption(&picture))
     }
 }

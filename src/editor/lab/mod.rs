@@ -1,6 +1,8 @@
 //! The Lab tab: a map or a bifurcation diagram of the chosen oscillator, to be played by dragging.
 
+mod canvas;
 mod chart;
+pub mod export;
 mod tools;
 
 use std::sync::Arc;
@@ -63,14 +65,14 @@ impl LabTab {
 
     fn menus(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
         if let Some(Shown { findings, .. }) = &self.shown {
-            let export = |ending: &str, contents| Request::Export {
+            let offer = |ending: &str, contents| Request::Export {
                 name: format!("{}.{ending}", findings.experiment.solver.about().id),
                 contents,
             };
             match pick_from(&dropdown_button(ui, "Export", "Export"), || vec!["As PNG…".into(), "As CSV…".into()], None)
             {
-                Some(0) => cx.request(export("png", findings.to_png())),
-                Some(_) => cx.request(export("csv", findings.to_csv().into_bytes())),
+                Some(0) => cx.request(offer("png", export::to_png(findings))),
+                Some(_) => cx.request(offer("csv", findings.to_csv().into_bytes())),
                 None => {}
             }
         }
