@@ -25,7 +25,7 @@ pub struct Options {
     #[arg(long, value_name = "AXIS")]
     y: Option<String>,
     /// What the colours of a map show [default: amplitude]. Without --y, it is drawn as a curve.
-    #[arg(long, conflicts_with = "figure", value_parser = one_of(Measure::ALL.map(|it| (it.id(), it))))]
+    #[arg(long, value_parser = one_of(Measure::ALL.map(|it| (it.id(), it))))]
     measure: Option<Measure>,
     /// Set another parameter. May be repeated.
     #[arg(long, value_name = "ID=V", value_parser = setting)]

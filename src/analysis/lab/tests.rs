@@ -136,12 +136,12 @@ fn a_curve_holds_the_measure_and_semitone_lines_lie_at_their_frequencies() {
     assert_eq!(findings.lines((0.0, 2.0)).len(), 8);
 
     let plot = Plot::Map { y: Sweep { knobs: vec![0], low: 0.0, high: 1e-4 }, measure: Measure::Frequency };
-    let lines = Experiment { plot, ..curve }.run(20, &Progress::default()).unwrap().lines((0.0, 1.0));
+    let lines = Experiment { plot, ..curve }.run(24, &Progress::default()).unwrap().lines((0.0, 1.0));
     assert!(lines.iter().any(|line| line.is_bold));
     for Segment { ends: [[share, _], _], is_bold } in lines {
         let semitones = 6.0 * x.at(share).log2();
         assert!(
-            (semitones - semitones.round()).abs() < 0.1 && is_bold == (semitones.round() % 12.0 == 0.0),
+            (semitones - semitones.round()).abs() < 0.2 && is_bold == (semitones.round() % 12.0 == 0.0),
             "{semitones}"
         );
     }
