@@ -10,6 +10,13 @@ use crate::dsp::{Lane, Pack, Tile};
 /// The share of a wave's range that is forgotten in each cycle, so that its middle is found again when it moves.
 const FORGETTING: f64 = 0.08;
 const HYSTERESIS_ASTRAY: f64 = 0.1;
+/// A level that moved would move the loops in time, so it does so only once it is this share of the range off the middle.
+const LEVEL_LEEWAY: f64 = 0.15;
+/// A cycle that is in tune is steered by only this share of the grip, as every correction is a sideband.
+/// The whole grip is back once its loops have lately been off by the next share.
+const LIGHTEST_TOUCH: f64 = 0.02;
+const CLEARLY_OFF: f64 = 0.003;
+const LATELY: f64 = 0.3;
 const MOST_TREND: f64 = 0.15;
 /// So long that no loop before it counts.
 const NEVER_LOOPED: f32 = 1e4;
@@ -96,6 +103,9 @@ pub struct Follower {
     /// The wave's recent extremes.
     low: Pack,
     high: Pack,
+    middle: Pack,
+    /// The mean lateness of the last few loops.
+    lately: Pack,
 }
 
 impl Follower {
@@ -112,6 +122,8 @@ impl Follower {
         self.turned[lane] = 0.0;
         self.low[lane] = 1e30;
         self.high[lane] = -1e30;
+        self.middle[lane] = 1e30;
+        self.lately[lane] = 0.0;
     }
 
     /// Lanes that are not flagged have nothing to remember, as they will not be listened to.
@@ -186,7 +198,7 @@ impl Follower {
         if !astray.is_zero() {
             self.measure_range(frames, column, loops);
         }
-        let level = astray.choose((self.low + self.high) * 0.5, aim.level);
+        let level = astray.choose(self.middle, aim.level);
         let low = level - astray.choose((self.high - self.low) * HYSTERESIS_ASTRAY, aim.hysteresis);
         for frame in frames {
             let value = frame.pack(column);
@@ -215,7 +227,9 @@ impl Follower {
         let most = of_grip!(octaves) * Pack::splat(LN_2);
         let trend = lateness.mul_add(of_grip!(trend_gain), self.trend).limited(-MOST_TREND, MOST_TREND);
         self.trend = is_loop.choose(self.waited.if_less(of_grip!(longest_wait), trend, Pack::ZERO), self.trend);
-        let steered = lateness.mul_add(of_grip!(gain), self.correction + trend).max(-most).min(most);
+        self.lately = is_loop.choose(self.lately.towards(lateness, Pack::splat(LATELY as f32)), self.lately);
+        let touch = aim.astray.choose((self.lately.abs() / CLEARLY_OFF + LIGHTEST_TOUCH).min(Pack::ONE), Pack::ONE);
+        let steered = lateness.mul_add(of_grip!(gain) * touch, self.correction + trend).max(-most).min(most);
         let after_gap = if aim.grip.forgets { aim.astray * self.correction } else { self.correction };
         self.correction =
             is_loop.choose(self.waited.if_less(of_grip!(longest_wait), steered, after_gap), self.correction);
@@ -233,5 +247,7 @@ impl Follower {
             self.low = self.low.min(frame.pack(column));
             self.high = self.high.max(frame.pack(column));
         }
+        let (middle, leeway) = ((self.low + self.high) * 0.5, (self.high - self.low) * LEVEL_LEEWAY);
+        self.middle = (middle - self.middle).abs().if_less(leeway, self.middle, middle);
     }
 }
