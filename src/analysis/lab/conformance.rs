@@ -18,7 +18,12 @@ fn exact(knobs: &[f32]) -> Vec<f64> {
 /// The defaults, and each of the first three knobs near both its ends, which is where a system is stiffest.
 fn settings(system: &Builtin) -> Vec<Vec<f32>> {
     let mut all = vec![system.about().defaults()];
-    for (index, knob) in system.about().knobs.iter().enumerate().filter(|(_, knob)| knob.is_continuous()).take(3) {
+    for (index, knob) in system.about().knobs[..system.about().main_knobs]
+        .iter()
+        .enumerate()
+        .filter(|(_, knob)| knob.is_continuous())
+        .take(3)
+    {
         for travel in [0.1, 1.0] {
             let mut knobs = system.about().defaults();
             knobs[index] = knob.range.value(travel) as f32;

@@ -52,7 +52,12 @@ impl Builtin {
         let tables = || self.table_files().into_iter().enumerate().filter_map(table).collect();
         let make = || {
             let (about, tables): (_, Vec<Table>) = (self.about(), tables());
-            let refinements = about.defaults().into_iter().enumerate().skip(about.main_knobs);
+            let refinements = about
+                .defaults()
+                .into_iter()
+                .enumerate()
+                .skip(about.main_knobs)
+                .filter(|&(knob, _)| about.spring_knob != Some(knob));
             let untabulated = if tables.is_empty() { Vec::new() } else { refinements.collect() };
             Arc::new(Model { untabulated, ..Model::new(self.solver.clone(), tables, &about.defaults()) })
         };

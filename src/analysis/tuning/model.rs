@@ -92,9 +92,16 @@ impl Model {
         }
     }
 
+    /// Whether the tables say nothing exact of these knobs.
+    pub fn is_astray(&self, knobs: &[f32]) -> bool {
+        let spring = self.about().spring_knob.zip(self.tables.first());
+        self.untabulated.iter().any(|&(knob, measured)| knobs[knob] != measured)
+            || spring.is_some_and(|(spring, table)| spring::is_beyond(table, knobs, spring))
+    }
+
     /// The loops in one period, for steering the pitch while a knob is astray. None if they say nothing of it.
     pub fn loops_per_period(&self) -> f32 {
-        self.fit.as_ref().map_or(f32::from(!self.untabulated.is_empty()), |fit| fit.loops)
+        self.fit.as_ref().map_or(f32::from(self.about().spring_knob.is_some()), |fit| fit.loops)
     }
 
     /// The range that is normalised to full level.

@@ -13,6 +13,12 @@ fn reduced(knobs: &[f32], spring: usize) -> ([f32; 2], f32) {
     ([knobs[0] * unit, knobs[1]], unit)
 }
 
+/// Whether γ/√k lies outside the table.
+pub fn is_beyond(table: &Table, knobs: &[f32], spring: usize) -> bool {
+    let (([friction, _], _), knots) = (reduced(knobs, spring), &table.axes[0].knots);
+    !(knots[0]..=knots[knots.len() - 1]).contains(&friction)
+}
+
 pub fn scale(table: &Table, knobs: &[f32], spring: usize) -> Scale {
     let (knobs, unit) = reduced(knobs, spring);
     let mut scale = table.scale(&knobs);

@@ -8,7 +8,8 @@ use crate::solver::Orbit;
 use crate::testing::*;
 
 fn scale(id: &str, knobs: &[f32]) -> Scale {
-    catalogue::find(id).unwrap().model().scale(knobs, 0, 0.0)
+    let system = catalogue::find(id).unwrap();
+    system.model().scale(&[knobs, &system.about().defaults()[knobs.len()..]].concat(), 0, 0.0)
 }
 
 #[test]

@@ -119,7 +119,7 @@ impl Pace {
         let loops = if tuning == Tuning::Free { 0.0 } else { model.loops_per_period() };
         let astray = if loops > 0.0 { scales.astray * (Pack::ONE - following) } else { Pack::ZERO };
         let steered = following + astray;
-        if model.fit.is_some() || !model.untabulated.is_empty() {
+        if model.fit.is_some() || loops > 0.0 {
             self.follower.keep_only(steered);
         }
         let rhythm = model.fit.as_ref().and_then(|fit| fit.rhythm);

@@ -120,8 +120,8 @@ impl Tuner {
                 }
             };
             self.store(model, lane, &scale);
-            self.scales.astray[lane] =
-                model.untabulated.iter().any(|&(knob, measured)| knobs[knob][lane] != measured).into();
+            // A lane that is like the last has left the same knobs there.
+            self.scales.astray[lane] = model.is_astray(&self.gathered).into();
             self.knobs.iter_mut().zip(knobs).for_each(|(known, knob)| known[lane] = knob[lane]);
             self.peak[lane] = peak[lane];
             last = Some((lane, scale));
