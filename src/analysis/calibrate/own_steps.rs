@@ -74,6 +74,7 @@ impl Take {
             longest_step: if subject.equations.is_flow() { self.stepping.longest_step } else { stretch.times[1] }
                 as f32,
             oscillates: true,
+            is_beside_onset: false,
             irregular: is_followed,
             loop_level: loops.level as f32,
             loop_span: loops.span as f32,

@@ -27,6 +27,8 @@ pub struct Scale {
     pub loop_period: f32,
     pub longest_step: f32,
     pub oscillates: bool,
+    /// Between a knot that oscillates and one that does not, that is only a guess.
+    pub is_beside_onset: bool,
     /// There is no exact period, so the pitch has to be followed.
     pub irregular: bool,
     pub loop_level: f32,
@@ -62,6 +64,7 @@ impl Scale {
             loop_period: row[1].exp(),
             longest_step: row[2].exp(),
             oscillates: row[3] > 0.5,
+            is_beside_onset: (0.001..0.999).contains(&row[3]),
             irregular: row[4] > 0.5,
             loop_level: row[5],
             loop_span: row[6],
@@ -82,6 +85,7 @@ impl From<Estimate> for Scale {
             loop_period,
             longest_step,
             oscillates: true,
+            is_beside_onset: false,
             irregular: false,
             loop_level: 0.0,
             loop_span: 2.0 * amplitudes[0],

@@ -124,6 +124,7 @@ impl Plan<'_> {
             loop_period: loop_period as f32,
             longest_step: step.longest as f32,
             oscillates: true,
+            is_beside_onset: false,
             irregular,
             loop_level: looping.mean,
             loop_span: looping.span(),

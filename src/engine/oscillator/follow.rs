@@ -26,7 +26,7 @@ const MOST_HURRY: f64 = 24.0;
 /// A gap of this many of the key's cycles, hurried as it is, is taken for the end.
 const LONGEST_GAP: f32 = 48.0;
 /// The loops alone steer for the first cycles of a note.
-const CYCLES_BEFORE_RIDGE: f32 = 16.0;
+const CYCLES_BEFORE_RIDGE: f32 = 24.0;
 /// While the ridge is a quarter turn ahead, time runs slower by this share, and by the next more after each cycle.
 const RIDGE_PULL: f64 = 0.09;
 const RIDGE_GAIN: f64 = 0.001;

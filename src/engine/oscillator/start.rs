@@ -11,13 +11,13 @@ use crate::systems::MOST_KNOBS;
 
 /// How far from rest towards the cycle “beside the fixed point” is.
 const BESIDE: f32 = 2e-3;
-/// Copies that all began together would swell and then cancel. This many phases apart, they begin as they go on.
-const PHASES_BETWEEN_COPIES: usize = 1;
 /// Chaotic copies that drew the same state would never part, so each is moved by up to this share.
 const SCATTER_ON_CHAOS: f32 = 1e-4;
 const SCATTER_WITHOUT_TABLE: f32 = 1e-3;
 /// A system that needs a kick is taken to be at rest below this share of full level.
 const RESTING_LEVEL: f32 = 0.7;
+/// It is then put on its cycle, as the way there has a pitch of its own, but this far towards its usual start.
+const SAFE_SIDE: f32 = 0.02;
 /// Far from the cycle a system is stiffer than on it, and takes this share of its step.
 const STEP_AFTER_KICK: f32 = 0.25;
 /// A state means little once a knob has moved by more than this share of its range.
@@ -39,7 +39,8 @@ impl Oscillator {
         let random = if has_same_phase { &mut repeatable } else { &mut self.random };
         match (model.tables.get(cycle), start) {
             (Some(table), Start::OnCycle) => {
-                let phase = if has_same_phase { copy * PHASES_BETWEEN_COPIES % PHASES } else { random.usize(..PHASES) };
+                // Copies that all began together would swell and then cancel.
+                let phase = if has_same_phase { copy % PHASES } else { random.usize(..PHASES) };
                 let state = model.state(table, &knobs, phase);
                 let stretch = 1.0 + scales.irregular[lane] * SCATTER_ON_CHAOS * random.f32();
                 self.bank.place(group, lane, |index, _| state[index] * stretch);
@@ -84,7 +85,8 @@ impl Oscillator {
         if !model.about().kicked {
             self.bank.place(group, lane, |index, value| value + BESIDE * (moving[index] - rest[index]));
         } else if copy.level.held_peak[lane] * copy.level.gain.end[lane] < RESTING_LEVEL {
-            self.bank.place(group, lane, |index, _| model.about().starts[0][index] as f32);
+            let usual = &model.about().starts[0];
+            self.bank.place(group, lane, |index, _| moving[index] + SAFE_SIDE * (usual[index] as f32 - moving[index]));
         }
     }
 

@@ -84,7 +84,8 @@ impl Tuner {
         scales.period[lane] = scale.period;
         scales.loop_period[lane] = scale.loop_period;
         scales.longest_step[lane] = scale.longest_step;
-        scales.oscillates[lane] = scale.oscillates.into();
+        // A kick that comes too early is lost, and on a high key it dies away before the knob has moved on.
+        scales.oscillates[lane] = (scale.oscillates && !(model.about().kicked && scale.is_beside_onset)).into();
         scales.irregular[lane] = scale.irregular.into();
         scales.loop_level[lane] = scale.loop_level;
         scales.loop_span[lane] = scale.loop_span;

@@ -101,3 +101,34 @@ fn kuramotos_order_parameter_rises_past_the_transition() {
     // For frequencies spread evenly over ±s the mean field locks at k = 4s/π.
     assert!(order(0.1) < 0.5 && order(0.34) > 0.85 && order(2.0) > 0.99);
 }
+
+#[test]
+fn an_onset_that_needs_a_kick_comes_on_every_key_however_slowly_it_is_approached() {
+    for (system, knob, resting, depth) in
+        [("fictional-friction", "sigma", 0.23, -0.1), ("homoclinic", "mu", 0.105, 0.1)]
+    {
+        for key in (21..=108).step_by(3) {
+            let mut engine = engine(&format!(
+                "osc1.system={system} osc1.start=from-rest osc1.param.{knob}={resting} env2.attack=1.5 \
+                mod1.source=env2 mod1.target=osc1.param.{knob} mod1.depth={depth}"
+            ));
+            engine.send_midi(&[0x90, key, 100]);
+            left(&mut engine, 1.5);
+            assert!(level(&left(&mut engine, 0.3)) > -30.0, "{system} on key {key}");
+        }
+    }
+}
+
+#[test]
+fn the_homoclinic_preset_rises_from_far_below_its_key_and_never_falls() {
+    let mut engine = Engine::new(&crate::Patch::load("homoclinic-onset").unwrap(), RATE).unwrap();
+    for (id, value) in [("macro4.value", "0"), ("mod2.depth", "0")] {
+        engine.send(setting(&patch(""), id, value));
+    }
+    engine.send_midi(&[0x90, 69, 100]);
+    let sound = left(&mut engine, 1.5);
+    let times = crate::analysis::wave::rises((0..).map(f64::from).zip(sound.iter().map(|&it| it.into())), 0.05, 0.08);
+    let pitches: Vec<f64> = times.windows(2).map(|pair| f64::from(RATE) / (pair[1] - pair[0])).collect();
+    assert!(pitches[0] < 0.5 * 440.0 && cents(pitches[pitches.len() - 1], 440.0).abs() < 10.0, "{pitches:.0?}");
+    assert!(pitches.windows(2).all(|pair| pair[1] > 0.99 * pair[0]), "{pitches:.0?}");
+}
