@@ -12,7 +12,7 @@ impl System<2, 1> for Homoclinic {
     const FORCE: Entry = Entry::Variable(1);
 
     fn about() -> About {
-        let help = "Rests below 0.107. Just above it lingers by the saddle; towards 0.37 it is a sine.";
+        let help = "Rests below 0.1096. Just above it lingers by the saddle; towards 0.37 it is a sine.";
         About::new("homoclinic", "Homoclinic", Family::Onsets, ONSETS)
             .sounds("Soft blips with a pause between")
             .equations(&["x′ = v", "v′ = −0.5xv + x² − x³ − x²v − μ"])
