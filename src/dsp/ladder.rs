@@ -1,7 +1,7 @@
 //! Moog's ladder: four trapezoidal poles in a loop with no delay, so that it sings exactly at its cutoff.
 //!
-//! The feedback saturates along a cubic. That adds no harmonic above the third, and it acts on what four poles have
-//! already dulled, so nothing that it makes folds back into hearing.
+//! The feedback gives way as the level in the loop rises. That level is smoothed, so that saturating makes nothing high
+//! enough to fold back into hearing.
 
 use std::f64::consts::PI;
 
@@ -10,8 +10,10 @@ use super::{Lane, Pack, Ramp, Signal};
 /// The loop sings once its feedback passes 4, which is at nine tenths of the knob.
 const SINGING: f64 = 4.0;
 const MOST_FEEDBACK: f64 = SINGING / 0.9;
-/// The cubic is flat from this level on. At full resonance the loop then sings at about ±1.
-const SATURATED: f64 = 1.7;
+/// The squared level at which the feedback is halved. At full resonance the loop then sings at about ±1.
+const HALVING_POWER: f64 = 8.0;
+/// The level follows as quickly as a pole does, up to this share in a frame.
+const QUICKEST_LEVEL: f32 = 0.1;
 /// Resonance takes away bass, of which this much is given back for each unit of feedback.
 const MAKE_UP: f64 = 0.5;
 /// A loop that should sing but is quieter than `SILENT` is set off with `NUDGE`, as a circuit is by its noise.
@@ -45,39 +47,45 @@ impl Coefficients {
 #[derive(Clone, Copy, Default)]
 pub struct Ladder {
     poles: [Pack; 4],
+    power: Pack,
 }
 
 impl Ladder {
     pub fn clear(&mut self, lane: usize) {
         self.poles.iter_mut().for_each(|pole| pole[lane] = 0.0);
+        self.power[lane] = 0.0;
     }
 
     #[inline(always)]
     pub fn process(&mut self, coefficients: &Coefficients, signal: &mut Signal) {
         let (mut shares, mut feedbacks) = (coefficients.share.walk(0), coefficients.feedback.walk(0));
-        let mut poles = self.poles;
+        let Self { mut poles, mut power } = *self;
         let nudge = Pack::splat(SINGING as f32).if_less(coefficients.feedback.end, Pack::splat(NUDGE), Pack::ZERO);
         poles[0] += size(&poles).if_less(Pack::splat(SILENT), nudge, Pack::ZERO);
         for sample in signal {
             let (share, feedback) = (shares.step(), feedbacks.step());
             let input = *sample * (feedback * MAKE_UP + 1.0);
+            let feedback = feedback / (power * (1.0 / HALVING_POWER) + 1.0);
             // The output is `stored` plus `through` times what enters the first pole.
             let through = (share * share) * (share * share);
             let stored =
                 ((poles[0] * share + poles[1]) * share + poles[2]).mul_add(share, poles[3]) * (Pack::ONE - share);
-            let linear = through.mul_add(input, stored) / through.mul_add(feedback, Pack::ONE);
-            let clipped = linear.limited(-SATURATED, SATURATED);
-            let lost = (linear - clipped) + clipped * clipped * clipped * (1.0 / (3.0 * SATURATED * SATURATED));
-            let mut value = input - feedback * (linear - lost / through.mul_add(feedback, Pack::ONE));
-            for pole in &mut poles {
+            let mut value = (input - feedback * stored) / through.mul_add(feedback, Pack::ONE);
+            let mut outputs = poles;
+            for (pole, output) in poles.iter_mut().zip(&mut outputs) {
                 let change = (value - *pole) * share;
                 value = *pole + change;
                 *pole = value + change;
+                *output = value;
             }
+            // At the cutoff the second pole is a quarter turn ahead and twice as loud, so a singing loop's power is still.
+            let now = value.mul_add(value, outputs[1] * outputs[1] * 0.25);
+            power = power.towards(now, share.min(Pack::splat(QUICKEST_LEVEL)));
             *sample = value;
         }
         // A lane that has gone wild starts afresh, so that one bad sample cannot ring for ever.
         let size = size(&poles);
+        self.power = size.if_less(Pack::splat(1e4), power, Pack::ZERO);
         for (kept, pole) in self.poles.iter_mut().zip(poles) {
             *kept = size.if_less(Pack::splat(1e4), pole, Pack::ZERO);
         }
