@@ -6,9 +6,10 @@
 use super::spline::{Division, Ending, ORDER};
 use super::{FRAMES, Isa, Lane, Pack, Ramp, Signal, Task, Vector};
 
-/// From the middle tap outwards: (1 − s)²(1 + 14s/3 + 193s²/15) with s = sin²(ω/2). It makes up for the droop of the
+/// From the middle tap outwards: (1 − s)³(1 + 17s/3 + 278s²/15) with s = sin²(ω/2). It makes up for the droop of the
 /// two splines, and removes what lies near half the frame rate, whose aliases the clip would bring down into hearing.
-const EMPHASIS: [f32; 5] = [3718.0 / 3840.0, 1240.0 / 3840.0, -1092.0 / 3840.0, -280.0 / 3840.0, 193.0 / 3840.0];
+const EMPHASIS: [f32; 6] =
+    [5768.0 / 7680.0, 2758.0 / 7680.0, -1072.0 / 7680.0, -977.0 / 7680.0, 108.0 / 7680.0, 139.0 / 7680.0];
 const EMPHASIS_DELAY: usize = EMPHASIS.len() - 1;
 const DELAY_FRAMES: usize = EMPHASIS_DELAY + ORDER - 1;
 const REMEMBERED: usize = 2 * EMPHASIS_DELAY + ORDER - 1;
