@@ -8,6 +8,9 @@ use crate::dsp::{Lane, Pack, Ramp, Tile};
 const OVERSHOOT: f64 = 1.25;
 /// The share of a held peak that is let go in each cycle. Faster would shape the wave itself.
 const PEAK_RELEASE: f64 = 0.03;
+/// None is let go until this many cycles have stayed below this share of it, so that a steady wave has a steady gain.
+const HOLDING_CYCLES: f32 = 2.0;
+const NEAR_PEAK: f64 = 0.9;
 /// After a fault, the restarted lane comes up by this much in a block.
 const RECOVERY_STEP: f64 = 0.1;
 /// What is left of the last good value after each frame: a time constant of 2 ms.
@@ -20,6 +23,7 @@ pub struct Level {
     /// The furthest from the centre in this block, and lately.
     pub peak: Pack,
     pub held_peak: Pack,
+    cycles_below_peak: Pack,
     /// After a fault the last good value dies away, and the restarted lane fades in.
     residue: Pack,
     recovery: Pack,
@@ -33,6 +37,7 @@ impl Default for Level {
             gain: Ramp::default(),
             peak: Pack::ZERO,
             held_peak: Pack::ZERO,
+            cycles_below_peak: Pack::ZERO,
             residue: Pack::ZERO,
             recovery: Pack::ONE,
             last: Pack::ZERO,
@@ -62,7 +67,10 @@ impl Level {
     /// Once a block, which lasts so many `cycles`. A cycle smaller than `least_span` stays that much quieter.
     #[inline(always)]
     pub fn set(&mut self, cycles: Pack, fresh: Pack, scales: &Scales, least_span: Pack) {
-        self.held_peak = self.peak.max(self.held_peak / (cycles * PEAK_RELEASE + 1.0));
+        self.cycles_below_peak =
+            self.peak.if_less(self.held_peak * NEAR_PEAK, self.cycles_below_peak + cycles, Pack::ZERO);
+        let released = self.cycles_below_peak.if_less(Pack::splat(HOLDING_CYCLES), Pack::ZERO, cycles * PEAK_RELEASE);
+        self.held_peak = self.peak.max(self.held_peak / (released + 1.0));
         self.peak = Pack::ZERO;
         self.recovery = (self.recovery + RECOVERY_STEP).min(Pack::ONE);
         let span = scales.span.max(least_span);
