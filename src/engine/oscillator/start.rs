@@ -17,7 +17,7 @@ const SCATTER_WITHOUT_TABLE: f32 = 1e-3;
 /// A system that needs a kick is taken to be at rest below this share of full level.
 const RESTING_LEVEL: f32 = 0.7;
 /// It is then put on its cycle, as the way there has a pitch of its own, but this far towards its usual start.
-const SAFE_SIDE: f32 = 0.02;
+const SAFE_SIDE: f32 = 0.002;
 /// Far from the cycle a system is stiffer than on it, and takes this share of its step.
 const STEP_AFTER_KICK: f32 = 0.25;
 /// A state means little once a knob has moved by more than this share of its range.
