@@ -108,11 +108,13 @@ impl Amplifier {
     }
 }
 
-/// The offset moves once in two frames, which halves the wait on it. Its steps lie above what the decimator keeps.
+/// Two frames at a time, so that the second does not wait for the first's offset.
 #[inline(always)]
 fn without_offset([first, second]: [Pack; 2], offset: &mut Pack, forgetting: Pack) -> [Pack; 2] {
-    *offset = offset.mul_add(Pack::ONE - forgetting * 2.0, (first + second) * forgetting);
-    [first - *offset, second - *offset]
+    let (kept, learnt) = (Pack::ONE - forgetting, first * forgetting);
+    let between = offset.mul_add(kept, learnt);
+    *offset = offset.mul_add(kept * kept, learnt.mul_add(kept, second * forgetting));
+    [first - between, second - *offset]
 }
 
 #[inline(always)]
