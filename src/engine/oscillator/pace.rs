@@ -166,7 +166,8 @@ impl Pace {
 fn steps_against_aliases(setup: &Setup, playing: &Playing, steps: Pack, cycles: Pack) -> Pack {
     let steps = if setup.switches.outputs.start > 0 { steps * (1.0 + STEPS_FOR_OTHER_OUTPUT) } else { steps };
     let if_smooth = (steps * FOLD_STEPS_IF_SMOOTH).min(cycles * MOST_FOLD_STEPS_IF_SMOOTH);
-    playing.shaper.sqrt().mul_add(if_smooth.max(steps * FOLD_STEPS_IF_STIFF), steps)
+    // Aliases must also clear all of hearing, which counts where a frame has few steps.
+    playing.shaper.sqrt().mul_add(if_smooth.max(steps * FOLD_STEPS_IF_STIFF) + FASTEST, steps)
 }
 
 /// A note that typed equations are too dear for is played in the highest octave that they are not.
