@@ -135,10 +135,10 @@ fn ridge_cents(samples: &[f32], key_hertz: f64, within: f64) -> f64 {
     ridge().map(|(cents, power)| cents * power).sum::<f64>() / ridge().map(|(_, power)| power).sum::<f64>()
 }
 
-/// For the strongest ridge within a semitone and a half, and within a major third.
-fn followed_cents(patch: &Patch, key: u8) -> [f64; 2] {
+/// For the strongest ridge within a major third.
+fn followed_cents(patch: &Patch, key: u8) -> f64 {
     let samples = samples_of(&mut tone(patch, hertz(key), RATE, Isa::chosen()), 7 * RATE as usize);
-    [150.0, 400.0].map(|within| ridge_cents(&samples[RATE as usize..], hertz(key), within))
+    ridge_cents(&samples[RATE as usize..], hertz(key), 400.0)
 }
 
 #[test]
@@ -155,12 +155,12 @@ fn following_brings_the_ridge_of_chaos_within_fifteen_cents_of_the_key() {
                 .extend([57, 69, 84].map(|key| (followed_cents(&patch, key), format!("{id} at {knobs:?}, key {key}"))));
         }
     }
-    let worst = largest(tones.iter().map(|([near, _], _)| near.abs()));
     // Some chaos has a second ridge a minor third or so away, and either may be the stronger. docs/accuracy.md says so.
-    let outshone = tones.iter().filter(|([_, wide], _)| wide.abs() > 15.0).count();
-    println!("the ridge of chaos: {worst:.1} cents at worst; of {} tones, {outshone} have a stronger one", tones.len());
-    let misses: Vec<_> = tones.iter().filter(|([near, _], _)| near.abs() > 15.0).collect();
-    assert!(misses.is_empty() && outshone <= tones.len() / 10, "{misses:.0?}");
+    let (outshone, single): (Vec<_>, Vec<_>) = tones.iter().partition(|(cents, _)| cents.abs() > 200.0);
+    let worst = largest(single.iter().map(|(cents, _)| cents.abs()));
+    println!("the ridge of chaos: {worst:.1} cents at worst, of {} tones", single.len());
+    println!("{} more have a stronger ridge elsewhere: {outshone:.0?}", outshone.len());
+    assert!(worst < 15.0 && outshone.len() <= tones.len() / 10, "{tones:.0?}");
 }
 
 #[test]
@@ -204,7 +204,7 @@ fn following_brings_the_fm_systems_and_the_maps_back_to_the_key() {
         "osc1.system=cross-fm-map osc1.param.k=0.4",
     ] {
         let [free, followed] =
-            ["free", "follow"].map(|tuning| followed_cents(&patch(&format!("{settings} osc1.tuning={tuning}")), 62)[1]);
+            ["free", "follow"].map(|tuning| followed_cents(&patch(&format!("{settings} osc1.tuning={tuning}")), 62));
         assert!(free.abs() > 30.0 && followed.abs() < 5.0, "{settings}: {free:.0} cents free, {followed:.0} followed");
     }
 }
