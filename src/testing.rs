@@ -84,7 +84,7 @@ pub fn typed(text: &str) -> Patch {
 }
 
 pub fn model(patch: &Patch, moving: &[usize]) -> std::sync::Arc<Model> {
-    let request = Request { moving: moving.to_vec(), ..crate::engine::blueprint::request(patch, 0, None) };
+    let request = Request { moving: moving.to_vec(), ..crate::engine::blueprint::request(patch, 0, &[]) };
     Calibrations::default().model(patch.system(0), request, &Progress::default()).unwrap().0
 }
 

@@ -122,7 +122,7 @@ pub fn tone(options: &ToneOptions) -> Result<()> {
     let sweep = sweep.transpose()?;
     sweep.iter().for_each(|&(knob, from, _)| patch.put(Param::Knob(0, knob), from));
 
-    let request = Request { moving: sweep.iter().map(|&(knob, ..)| knob).collect(), ..request(&patch, 0, None) };
+    let request = Request { moving: sweep.iter().map(|&(knob, ..)| knob).collect(), ..request(&patch, 0, &[]) };
     let found = with_progress("Calibrating", |progress| Calibrations::default().model(&system, request, progress));
     let (model, _) = found.map_err(|problem| anyhow!("{}: {problem}", options.system))?;
     report_fit(&options.system, &model);

@@ -45,7 +45,7 @@ pub fn run(Options { preset, headless, host, device, input, midi, rate, buffer, 
     if let Some(wanted) = &preset {
         // A preset that cannot be played is an error here, and not just a notice in the window.
         let patch = Library::open(library::user_folder()).load(wanted)?.patch;
-        with_progress("Calibrating", |progress| Blueprint::new(&patch, None, &mut Calibrations::default(), progress))?;
+        with_progress("Calibrating", |progress| Blueprint::new(&patch, &[], &mut Calibrations::default(), progress))?;
     }
     let launch = Launch {
         folder: library::data_folder(),

@@ -197,7 +197,7 @@ fn the_pitch_holds_however_many_knobs_have_left_their_calibration() {
 fn a_runaway_is_named_with_its_variable_and_its_time() {
     let refusal = |text: &str| {
         let patch = typed(text);
-        calibrate(patch.system(0).equations().unwrap(), &request(&patch, 0, None), &Progress::default()).err()
+        calibrate(patch.system(0).equations().unwrap(), &request(&patch, 0, &[]), &Progress::default()).err()
     };
     for text in ["x'=1", "x'=heav(t-1)", "x'=y\ny'=-x+0.1*y\ninit x=1", "x'=ln(x)\ninit x=0.5"] {
         assert!(matches!(refusal(text), Some(Unplayable::RunsAway { .. })), "{text}: {:?}", refusal(text));

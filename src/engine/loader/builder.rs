@@ -41,15 +41,15 @@ impl Builder {
         // Cancelled from the start, this succeeds only where nothing has to be measured.
         let impatient = Progress::default();
         impatient.cancel();
-        let result = Blueprint::new(&patch, touched, &mut calibrations, &impatient).or_else(|_| {
+        let result = Blueprint::new(&patch, &touched, &mut calibrations, &impatient).or_else(|_| {
             if !is_heard
                 && let Ok(first) = Blueprint::provisional(&patch, &mut calibrations, &progress)
-                && !first.fits(&patch)
+                && !first.fits(&patch, &[])
             {
                 self.deliver(first, &progress, false);
                 (self.wake)();
             }
-            Blueprint::new(&patch, touched, &mut calibrations, &progress)
+            Blueprint::new(&patch, &touched, &mut calibrations, &progress)
         });
         self.plan().calibrations = calibrations;
         match result {

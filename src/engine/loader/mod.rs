@@ -63,7 +63,7 @@ impl Loader {
     /// Calibrates `patch` on this thread. `wake` is called whenever a worker has got further.
     pub(crate) fn new(patch: &Patch, progress: &Progress, wake: Wake) -> Result<Self, Unbuildable> {
         let mut calibrations = Calibrations::default();
-        let blueprint = Blueprint::new(patch, None, &mut calibrations, progress)?;
+        let blueprint = Blueprint::new(patch, &[], &mut calibrations, progress)?;
         Ok(Self::with_plan(Plan::new(blueprint, calibrations), wake))
     }
 

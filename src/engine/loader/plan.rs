@@ -31,7 +31,7 @@ pub enum Status {
 /// What a worker takes away to build.
 pub struct Order {
     pub patch: Patch,
-    pub touched: Option<Param>,
+    pub touched: Vec<Param>,
     pub calibrations: Calibrations,
     pub progress: Arc<Progress>,
     /// Whether the rack that is sounding has these systems already.
@@ -42,6 +42,8 @@ pub struct Plan {
     wanted: Patch,
     /// The knob that the player has hold of, which a calibration should follow.
     touched: Option<Param>,
+    /// The systems' knobs that events have moved, which it should follow too.
+    automated: Vec<Param>,
     /// Another sound altogether, which is faded to and not glided to.
     is_new_sound: bool,
     /// What the engine's rack was built from, with the changes that it has been sent since.
@@ -63,6 +65,7 @@ impl Plan {
         Self {
             wanted: sounding.patch.clone(),
             touched: None,
+            automated: Vec::new(),
             is_new_sound: false,
             sounding,
             has_overflowed: false,
@@ -83,12 +86,15 @@ impl Plan {
         self.automated_until = self.automation.latest();
         self.wanted.clone_from(patch);
         self.touched = None;
+        self.automated.clear();
         self.is_new_sound = true;
         self.set_status(Status::Due);
     }
 
     pub fn revise(&mut self, patch: &Patch, touched: Option<Param>) {
         self.take_in_automation();
+        let is_kept = |slot: usize| self.wanted.system(slot) == patch.system(slot);
+        self.automated.retain(|&param| matches!(param, Param::Knob(slot, _) if is_kept(slot)));
         self.wanted.clone_from(patch);
         self.touched = touched;
         self.review();
@@ -101,9 +107,12 @@ impl Plan {
             return;
         }
         for (param, value) in self.automation.since(std::mem::replace(&mut self.automated_until, latest)) {
+            let before = self.wanted.get(param);
             self.wanted.put(param, value);
-            if matches!(param, Param::Knob(..)) {
-                self.touched = Some(param);
+            // Some hosts send every value back when a project opens.
+            if matches!(param, Param::Knob(..)) && self.wanted.get(param) != before && !self.automated.contains(&param)
+            {
+                self.automated.push(param);
             }
         }
         if !self.is_new_sound {
@@ -118,7 +127,7 @@ impl Plan {
             let changes = self.sounding.catch_up(&self.wanted);
             self.has_overflowed |= self.outlet.as_mut().is_some_and(|outlet| !outlet.send(&changes));
         }
-        if !self.is_new_sound && !self.has_overflowed && self.sounding.fits(&self.wanted) {
+        if !self.is_new_sound && !self.has_overflowed && self.sounding.fits(&self.wanted, &self.automated) {
             return self.set_status(Status::Settled);
         }
         match &self.status {
@@ -143,7 +152,8 @@ impl Plan {
         let is_heard = self.sounding.structure.covers(&structure);
         self.status = Status::Building { structure, progress: progress.clone(), began: Instant::now() };
         let (patch, calibrations) = (self.wanted.clone(), self.calibrations.clone());
-        Some(Order { patch, touched: self.touched, calibrations, progress, is_heard })
+        let touched = self.touched.iter().chain(&self.automated).copied().collect();
+        Some(Order { patch, touched, calibrations, progress, is_heard })
     }
 
     /// Brings a blueprint up to the moment, and gives the last event that it then knows of.
@@ -178,5 +188,5 @@ impl Plan {
 fn asks_the_same(first: &Patch, second: &Patch, slot: usize) -> bool {
     second.uses_system(slot)
         && first.system(slot) == second.system(slot)
-        && request(first, slot, None) == request(second, slot, None)
+        && request(first, slot, &[]) == request(second, slot, &[])
 }

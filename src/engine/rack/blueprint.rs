@@ -14,19 +14,20 @@ use crate::patch::{
 use crate::systems::Play;
 use crate::workers::Progress;
 
-/// Where a slot's typed system has to be calibrated. `touched` is the knob that the player has hold of.
-pub fn request(patch: &Patch, slot: usize, touched: Option<Param>) -> Request {
+/// Where a slot's typed system has to be calibrated. `touched` are the knobs that a hand or a host
+/// is turning, the latest first.
+pub fn request(patch: &Patch, slot: usize, touched: &[Param]) -> Request {
     let is_shaken_by = |from, knob| {
         patch.may_be_nonzero(Param::Route { to: slot, from, what: Route::Depth })
             && patch.uses_route(slot, from)
             && patch.route_target(slot, from) == Some(knob)
     };
     let is_shaken = |knob| slot < OSCILLATORS && (0..ROUTE_SOURCES).any(|from| is_shaken_by(from, knob));
-    let is_touched = |knob| touched == Some(Param::Knob(slot, knob));
+    let place = |knob| touched.iter().position(|&param| param == Param::Knob(slot, knob));
     let is_modulated = |knob| patch.is_modulated(Param::Knob(slot, knob)) || is_shaken(knob);
     let mut moving: Vec<usize> =
-        (0..patch.knobs(slot).len()).filter(|&knob| is_touched(knob) || is_modulated(knob)).collect();
-    moving.sort_by_key(|&knob| !is_touched(knob));
+        (0..patch.knobs(slot).len()).filter(|&knob| place(knob).is_some() || is_modulated(knob)).collect();
+    moving.sort_by_key(|&knob| place(knob).unwrap_or(usize::MAX));
     Request {
         knobs: patch.knobs(slot).to_vec(),
         is_by_hand: moving.first().is_some_and(|&knob| !is_modulated(knob)),
@@ -60,14 +61,14 @@ pub struct Blueprint {
 impl Blueprint {
     /// For the default patch, which needs no calibration.
     pub fn plain() -> Self {
-        Self::new(&Patch::default(), None, &mut Calibrations::default(), &Progress::default())
+        Self::new(&Patch::default(), &[], &mut Calibrations::default(), &Progress::default())
             .expect("a built-in system always has a model")
     }
 
     /// Takes as long as its typed systems take to calibrate.
     pub fn new(
         patch: &Patch,
-        touched: Option<Param>,
+        touched: &[Param],
         known: &mut Calibrations,
         progress: &Progress,
     ) -> Result<Self, Unbuildable> {
@@ -78,7 +79,7 @@ impl Blueprint {
     pub fn provisional(patch: &Patch, known: &mut Calibrations, progress: &Progress) -> Result<Self, Unbuildable> {
         Self::for_requests(
             patch,
-            |slot| Request { moving: Vec::new(), is_by_hand: false, ..request(patch, slot, None) },
+            |slot| Request { moving: Vec::new(), is_by_hand: false, ..request(patch, slot, &[]) },
             known,
             progress,
         )
@@ -134,10 +135,17 @@ impl Blueprint {
     }
 
     /// Whether a rack built from this can play `patch` once it has caught up.
-    pub fn fits(&self, patch: &Patch) -> bool {
+    pub fn fits(&self, patch: &Patch, automated: &[Param]) -> bool {
         let is_calibrated = |slot: usize| {
-            let known = self.requests[slot].as_ref().zip(self.models[slot].as_ref());
-            known.is_none_or(|(known, model)| known.covers(model, &request(patch, slot, None)))
+            let Some((known, model)) = self.requests[slot].as_ref().zip(self.models[slot].as_ref()) else {
+                return true;
+            };
+            let mut wanted = request(patch, slot, &[]);
+            // Automation never rests, so a knob that the table had no room for is steered by ear, like a modulated one.
+            for &knob in known.moving.iter().filter(|&&knob| automated.contains(&Param::Knob(slot, knob))) {
+                wanted.knobs[knob] = known.knobs[knob];
+            }
+            known.covers(model, &wanted)
         };
         self.structure.covers(&Structure::of(patch))
             && (0..SYSTEM_SLOTS).filter(|&slot| patch.uses_system(slot)).all(is_calibrated)

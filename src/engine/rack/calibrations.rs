@@ -108,7 +108,7 @@ mod tests {
         cancelled.cancel();
         for text in ["x'=y\ny'=mu*(1-x^2)*y-x\npar mu=2\ninit x=2", "g'=heav(t-1)*heav(2-t)-g"] {
             let (patch, path) = (typed(text), folder.path().join("kept.toml"));
-            let (equations, request) = (patch.system(0).equations().unwrap(), request(&patch, 0, None));
+            let (equations, request) = (patch.system(0).equations().unwrap(), request(&patch, 0, &[]));
             let measured = calibrate(equations, &request, &Progress::default()).unwrap();
             keep(&path, &measured).unwrap();
             assert_eq!(kept_or_new(Some(&path), equations, &request, &cancelled).unwrap(), measured);

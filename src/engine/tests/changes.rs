@@ -10,7 +10,7 @@ use crate::testing::*;
 const A2: [u8; 3] = [0x90, 45, 100];
 
 fn blueprint(patch: &Patch) -> Blueprint {
-    Blueprint::new(patch, None, &mut Calibrations::default(), &Default::default()).unwrap()
+    Blueprint::new(patch, &[], &mut Calibrations::default(), &Default::default()).unwrap()
 }
 
 fn holding(settings: &str) -> Engine {
@@ -50,7 +50,7 @@ fn switches_rows_and_knobs_that_leave_zero_change_in_place_without_a_click() {
     ] {
         let after = format!("{before} {change}");
         let (mut changed, mut fresh, mut built) = (holding(before), holding(&after), blueprint(&patch(before)));
-        assert!(built.fits(&patch(&after)), "{change} needs a new rack");
+        assert!(built.fits(&patch(&after), &[]), "{change} needs a new rack");
         let usual_bend = sharpest_bend(&left(&mut changed, 0.1)).max(sharpest_bend(&left(&mut fresh, 0.1)));
         let (changes, mut sound) = (built.catch_up(&patch(&after)), vec![0.0; 2 * 14_400]);
         let allocations = violation_count();
