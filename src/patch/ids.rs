@@ -19,6 +19,9 @@ impl Patch {
 
     /// Sets what is not a number, and says whether `id` was such a thing.
     pub(super) fn set_text(&mut self, id: &str, text: &str) -> Result<bool, Error> {
+        if let Some(slot) = system_slot(id, "slots") {
+            return self.read_slotted(slot, text).map(|()| true).map_err(|why| Error(format!("{id}: {why}")));
+        }
         let Some((section, key)) = id.split_once('.') else { return Ok(false) };
         let source = || Source::parse(text).map_err(|why| Error(format!("{id}: {why}")));
         match (numbered(section, "macro", MACROS), numbered(section, "mod", MATRIX_ROWS), key) {
@@ -53,8 +56,9 @@ impl Patch {
         }
         let mut ids: Vec<String> = self.params().into_iter().map(|param| self.id(param)).collect();
         ids.extend(
-            (0..SYSTEM_SLOTS)
-                .flat_map(|slot| ["system", "equations", "draft"].map(|key| format!("{}.{key}", SLOT_IDS[slot]))),
+            (0..SYSTEM_SLOTS).flat_map(|slot| {
+                ["system", "equations", "draft", "slots"].map(|key| format!("{}.{key}", SLOT_IDS[slot]))
+            }),
         );
         ids.extend((1..=MACROS).map(|number| format!("macro{number}.name")));
         ids.extend(

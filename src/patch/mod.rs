@@ -14,6 +14,7 @@ mod parameter;
 mod parts;
 pub mod preset;
 pub mod scala;
+mod slots;
 mod specs;
 mod system;
 #[cfg(test)]
@@ -30,6 +31,7 @@ pub use matrix::{MatrixRow, Source};
 pub use param::Param;
 pub use parameter::{Parameter, ParameterHandle};
 pub use parts::*;
+pub use slots::KNOB_SLOTS;
 pub use specs::{Env, Global, Lfo, Osc, Route, SILENT_DECIBELS};
 pub use system::System;
 
@@ -59,6 +61,8 @@ pub struct Patch {
     systems: [System; SYSTEM_SLOTS],
     /// Text that was typed for a slot and is not a system, as it has a mistake or is unfinished.
     drafts: [Option<String>; SYSTEM_SLOTS],
+    /// The ids of the knobs that a host sees of each system, once the player has chosen them.
+    slotted: [Vec<String>; SYSTEM_SLOTS],
     values: Vec<f32>,
 }
 
@@ -74,6 +78,7 @@ impl Default for Patch {
             temperament: None,
             systems: Default::default(),
             drafts: Default::default(),
+            slotted: Default::default(),
             values: vec![0.0; Param::COUNT],
         };
         for param in patch.params() {
@@ -139,6 +144,7 @@ impl Patch {
             self.values[Param::Osc(slot, Osc::Play).index()] = play as usize as f32;
         }
         self.systems[slot] = system;
+        self.slotted[slot].clear();
         (0..crate::systems::MOST_KNOBS).for_each(|knob| self.values[Param::Knob(slot, knob).index()] = 0.0);
         for param in self.params().into_iter().filter(|param| param.depends_on_system(slot)) {
             self.values[param.index()] = self.default_of(param);
@@ -149,6 +155,9 @@ impl Patch {
     pub(crate) fn revise_system(&mut self, slot: usize, system: System) {
         let before = self.clone();
         self.choose_system(slot, system);
+        if before.system(slot).text().is_some() {
+            self.slotted[slot].clone_from(&before.slotted[slot]);
+        }
         if slot < OSCILLATORS && before.system(slot).text().is_some() {
             self.put(Param::Osc(slot, Osc::Play), before.get(Param::Osc(slot, Osc::Play)));
         }

@@ -117,6 +117,7 @@ fn assignments(patch: &Patch) -> Vec<(String, String)> {
     }
     for slot in 0..SYSTEM_SLOTS {
         lines.extend(patch.draft(slot).map(|text| (format!("{}.draft", SLOT_IDS[slot]), quoted(text))));
+        lines.extend(patch.slotted_text(slot).map(|text| (format!("{}.slots", SLOT_IDS[slot]), quoted(&text))));
     }
     for (index, name) in patch.macro_names.iter().enumerate().filter(|&(index, name)| *name != plain.macro_names[index])
     {
