@@ -52,6 +52,11 @@ impl Rate {
         Self::SUPPORTED.contains(&hertz).then_some(Self { hertz })
     }
 
+    /// A plug-in's host may ask for more than any sound card, as when it oversamples.
+    pub fn hosted(hertz: u32) -> Option<Self> {
+        (*Self::SUPPORTED.start()..=8 * Self::SUPPORTED.end()).contains(&hertz).then_some(Self { hertz })
+    }
+
     pub fn hertz(self) -> u32 {
         self.hertz
     }

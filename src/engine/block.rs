@@ -78,6 +78,7 @@ impl Engine {
     fn advance_controls(&mut self) {
         let rack = self.racks.present_mut();
         let volume = rack.controls.plain(Global::Volume);
+        rack.controls.follow_host(&self.nuances.turned);
         rack.advance_controls();
         self.effects.turn_volume(rack.controls.plain(Global::Volume) - volume);
         self.voices.rules.velocity_curve = rack.of_latest(&self.voices, Global::VelocityCurve);
@@ -151,7 +152,8 @@ impl Engine {
     fn mix_voices(&mut self, input: &Block, is_watched: bool) {
         let Sounding { present, presence, leaving } = self.racks.sound(self.shared.seconds);
         present.watch(self.scope.as_ref().filter(|_| is_watched).map(|scope| scope.slot));
-        self.voices.read_controllers(&self.keyboard.channels);
+        self.voices.read_controllers(&self.keyboard.channels, &self.nuances);
+        self.nuances.advance(&mut self.voices, self.shared.seconds);
         present.steer(&mut self.voices, &self.shared, leaving.as_deref());
         present.render(&self.voices, input, presence, leaving.as_deref(), &mut self.mix);
         if let Some(leaving) = leaving {

@@ -3,6 +3,7 @@
 mod block;
 mod event;
 mod format;
+mod hosted;
 mod input;
 mod loader;
 mod modulation;
@@ -25,9 +26,11 @@ use std::sync::Arc;
 
 pub use event::Event;
 pub use format::Format;
+pub use hosted::{HostedNote, NoteExpression};
 pub use loader::Loader;
 pub use modulation::lfo::lfo_value;
 pub use notes::Port;
+pub use notes::nuances::HOSTED_NOTES;
 pub use notes::retuning::{self, Retuning};
 pub use rack::blueprint;
 
@@ -36,6 +39,7 @@ use self::loader::racks::Racks;
 use self::modulation::modulators::Shared;
 use self::notes::arpeggiator::Arpeggiator;
 use self::notes::keyboard::Keyboard;
+use self::notes::nuances::Nuances;
 use self::notes::song::Song;
 use self::notes::tempo::Tempo;
 use self::notes::voices::Voices;
@@ -64,6 +68,7 @@ pub struct Engine {
     keyboard: Keyboard,
     arpeggiator: Arpeggiator,
     voices: Voices,
+    nuances: Nuances,
     tempo: Tempo,
     song: Song,
     input: Input,
@@ -149,6 +154,7 @@ impl Engine {
         self.keyboard.channels.reset();
         self.arpeggiator.reset();
         self.voices.reset();
+        self.nuances.reset();
         self.tempo = Tempo::default();
         self.song = Song::default();
         self.input = Input::new(self.format.rate);
@@ -195,6 +201,7 @@ impl Engine {
             keyboard: Keyboard::default(),
             arpeggiator: Arpeggiator::default(),
             voices: Voices::default(),
+            nuances: Nuances::default(),
             tempo: Tempo::default(),
             song: Song::default(),
             input: Input::new(rate),

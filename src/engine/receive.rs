@@ -16,7 +16,7 @@ const CONTINUE: u8 = 0xFB;
 const STOP: u8 = 0xFC;
 const SYSTEM_RESET: u8 = 0xFF;
 /// From one end of the keyboard to the other.
-const WIDEST_BEND: f32 = 128.0;
+pub(super) const WIDEST_BEND: f32 = 128.0;
 
 impl Engine {
     pub(super) fn obey(&mut self, event: Event) {

@@ -2,7 +2,7 @@
 
 use super::fade::Fade;
 use super::matrix::{Connection, Matrix};
-use super::sources::Sources;
+use super::sources::{HOST_TURNS, Sources, Turned};
 use super::values::{Passage, Values};
 use crate::dsp::{Lane, Pack};
 use crate::engine::format::PACKS;
@@ -10,6 +10,7 @@ use crate::patch::{ENVELOPES, Global, LFOS, MATRIX_ROWS, Osc, Param, Patch, Sour
 use crate::systems::Range;
 
 const UNMODULATED: u8 = u8::MAX;
+pub const MOST_TARGETS: usize = MATRIX_ROWS + HOST_TURNS;
 
 /// A change that needs no new memory, and so is made on the audio thread.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,7 +19,7 @@ pub enum Change {
     Connect(usize, Option<Connection>),
 }
 
-/// A parameter that the matrix moves.
+/// A parameter that the matrix or a host moves.
 struct Target {
     param: Param,
     range: Range,
@@ -26,6 +27,8 @@ struct Target {
     travel: f32,
     /// A bit for each row that turns it.
     rows: u32,
+    /// Its place among the knobs that a host turns.
+    host_turn: Option<usize>,
 }
 
 /// The modulators that something listens to.
@@ -42,12 +45,14 @@ pub struct Uses {
 pub struct Controls {
     values: Values,
     matrix: Matrix,
-    /// In the order in which they are worked out. It has room for one from every row.
+    turned: Turned,
+    is_turned_anew: bool,
+    /// In the order in which they are worked out. It has room for all that there can be.
     targets: Vec<Target>,
     /// For each parameter, its place among the targets.
     target_of: Vec<u8>,
     /// For each pack, the targets' values.
-    modulated: Vec<[Pack; MATRIX_ROWS]>,
+    modulated: Vec<[Pack; MOST_TARGETS]>,
     pub uses: Uses,
     block_seconds: f32,
 }
@@ -66,9 +71,11 @@ impl Controls {
         let mut controls = Self {
             values: Values::new(patch, block_seconds),
             matrix: Matrix::new(patch),
-            targets: Vec::with_capacity(MATRIX_ROWS),
+            turned: [None; _],
+            is_turned_anew: false,
+            targets: Vec::with_capacity(MOST_TARGETS),
             target_of: vec![UNMODULATED; Param::COUNT],
-            modulated: vec![[Pack::ZERO; MATRIX_ROWS]; PACKS],
+            modulated: vec![[Pack::ZERO; MOST_TARGETS]; PACKS],
             uses: Uses::default(),
             block_seconds,
         };
@@ -82,6 +89,13 @@ impl Controls {
         match change {
             Change::Set(param, value) => self.values.set(param, value, onset),
             Change::Connect(row, connection) => self.matrix.connect(row, connection),
+        }
+    }
+
+    pub fn follow_host(&mut self, turned: &Turned) {
+        if turned[0].is_some() && self.turned != *turned {
+            self.turned = *turned;
+            self.is_turned_anew = true;
         }
     }
 
@@ -104,7 +118,7 @@ impl Controls {
     /// Moves on by a block, and says whether anything has changed since the last.
     pub fn advance(&mut self) -> bool {
         let has_moved = self.values.advance();
-        let is_rewired = self.matrix.advance(self.block_seconds);
+        let is_rewired = self.matrix.advance(self.block_seconds) | std::mem::take(&mut self.is_turned_anew);
         if is_rewired {
             self.list_targets();
         }
@@ -115,19 +129,21 @@ impl Controls {
     }
 
     fn list_targets(&mut self) {
-        let mut old_params = [None; MATRIX_ROWS];
+        let mut old_params = [None; MOST_TARGETS];
         for (old, target) in old_params.iter_mut().zip(self.targets.drain(..)) {
             self.target_of[target.param.index()] = UNMODULATED;
             *old = Some(target.param);
         }
         for turn in 0..3 {
-            for (row, connection) in self.matrix.connections().filter(|(_, it)| precedence(it.target) == turn) {
-                let (param, place) = (connection.target, &mut self.target_of[connection.target.index()]);
-                if *place == UNMODULATED {
-                    *place = self.targets.len() as u8;
-                    self.targets.push(Target { param, range: self.values.range(param), travel: 0.0, rows: 0 });
+            for row in 0..MATRIX_ROWS {
+                if let Some(connection) = self.matrix.rows[row].connection.filter(|it| precedence(it.target) == turn) {
+                    self.target(connection.target).rows |= 1 << row;
                 }
-                self.targets[usize::from(*place)].rows |= 1 << row;
+            }
+            for place in 0..HOST_TURNS {
+                if let Some(param) = self.turned[place].filter(|&param| precedence(param) == turn) {
+                    self.target(param).host_turn = Some(place);
+                }
             }
         }
         // Some values are read before they are next worked out, so each moves along to its new place.
@@ -138,6 +154,16 @@ impl Controls {
                 *values = old_place.map_or(Pack::splat(self.values.get(target.param)), |place| old_values[place]);
             }
         }
+    }
+
+    /// Lists it, if it is not among the targets yet.
+    fn target(&mut self, param: Param) -> &mut Target {
+        let place = &mut self.target_of[param.index()];
+        if *place == UNMODULATED {
+            *place = self.targets.len() as u8;
+            self.targets.push(Target { param, range: self.values.range(param), travel: 0.0, rows: 0, host_turn: None });
+        }
+        &mut self.targets[usize::from(*place)]
     }
 
     fn follow_values(&mut self) {
@@ -218,7 +244,7 @@ impl Controls {
 #[derive(Clone, Copy)]
 pub struct PackControls<'a> {
     controls: &'a Controls,
-    modulated: &'a [Pack; MATRIX_ROWS],
+    modulated: &'a [Pack; MOST_TARGETS],
 }
 
 impl std::ops::Deref for PackControls<'_> {
@@ -252,6 +278,9 @@ impl PackControls<'_> {
     #[inline(always)]
     fn evaluate(&self, target: &Target, sources: &Sources) -> Pack {
         let (mut turn, mut rows) = (Pack::ZERO, target.rows);
+        if let Some(place) = target.host_turn {
+            turn = sources.host_turns[place];
+        }
         while rows != 0 {
             let index = rows.trailing_zeros() as usize;
             rows &= rows - 1;

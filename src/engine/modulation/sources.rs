@@ -3,28 +3,37 @@
 use std::ops::{Index, IndexMut};
 
 use crate::dsp::Pack;
-use crate::patch::Source;
+use crate::patch::{Param, Source};
+
+/// How many knobs a plug-in's host can modulate at once.
+pub const HOST_TURNS: usize = 32;
+
+/// The knobs that it does.
+pub type Turned = [Option<Param>; HOST_TURNS];
 
 #[derive(Clone, Copy, Default)]
-pub struct Sources([Pack; Source::ALL.len()]);
+pub struct Sources {
+    own: [Pack; Source::ALL.len()],
+    pub host_turns: [Pack; HOST_TURNS],
+}
 
 impl Index<Source> for Sources {
     type Output = Pack;
     #[inline(always)]
     fn index(&self, source: Source) -> &Pack {
-        &self.0[source as usize]
+        &self.own[source as usize]
     }
 }
 
 impl IndexMut<Source> for Sources {
     #[inline(always)]
     fn index_mut(&mut self, source: Source) -> &mut Pack {
-        &mut self.0[source as usize]
+        &mut self.own[source as usize]
     }
 }
 
 impl Sources {
     pub fn clear(&mut self, lane: usize) {
-        self.0.iter_mut().for_each(|source| source[lane] = 0.0);
+        self.own.iter_mut().for_each(|source| source[lane] = 0.0);
     }
 }

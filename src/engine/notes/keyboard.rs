@@ -75,8 +75,12 @@ impl Keyboard {
         self.held.iter().filter(|held| held.is_sounding).fold(0, |keys, held| keys | 1 << held.key.number)
     }
 
+    pub fn held_keys(&self) -> impl Iterator<Item = Key> {
+        self.held.iter().map(|held| held.key)
+    }
+
     /// Whether notes from this channel are played. Only note-ons are filtered, so a change strands none.
-    pub(super) fn listens_to(&self, channel: usize) -> bool {
+    pub fn listens_to(&self, channel: usize) -> bool {
         match self.style.filter {
             // In a zone, channel 10 is a finger like any other.
             ChannelFilter::AllButDrums => self.style.filter.passes(self.channels.leader(channel)),
@@ -124,6 +128,17 @@ impl Keyboard {
             }
         }
         self.settle(voices);
+    }
+
+    /// Ends the `chosen` keys that no finger is on, whatever else holds them.
+    pub fn end_lifted(&mut self, chosen: impl Fn(Key) -> bool, voices: &mut impl Voicing) {
+        self.held.retain(|held| {
+            let is_ended = !held.is_down() && chosen(held.key);
+            if is_ended && held.is_sounding {
+                voices.release(held.key);
+            }
+            !is_ended
+        });
     }
 
     pub(super) fn pedals(&self, channel: usize) -> Pedals {

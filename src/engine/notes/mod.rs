@@ -5,6 +5,7 @@ mod channel;
 pub mod channels;
 pub mod keyboard;
 mod midi;
+pub mod nuances;
 mod port;
 pub mod retuning;
 pub mod song;

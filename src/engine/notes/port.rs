@@ -13,6 +13,8 @@ impl Port {
     /// The audio input, when it plays notes.
     pub const INPUT: Self = Self(2);
     pub const DEVICES: Range<u8> = 3..64;
+    /// A plug-in's host, which takes the place of the devices.
+    pub const HOST: Self = Self(Self::DEVICES.start);
     pub const ALL_BITS: u64 = u64::MAX;
 
     pub fn bit(self) -> u64 {

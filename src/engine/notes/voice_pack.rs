@@ -43,7 +43,7 @@ impl Controllers {
 
 /// Arriving exactly lets everything downstream see that it is still.
 #[inline(always)]
-fn approached(now: Pack, wanted: Pack, share: Pack) -> Pack {
+pub fn approached(now: Pack, wanted: Pack, share: Pack) -> Pack {
     (wanted - now).abs().if_less(Pack::splat(1e-5), wanted, now.towards(wanted, share))
 }
 

@@ -2,6 +2,7 @@
 
 use super::Port;
 use super::channels::{ChannelSet, Channels};
+use super::nuances::Nuances;
 use super::retuning::{Retuned, Retuning};
 use super::voice_pack::VoicePack;
 use super::voicing::{Attack, Key, Note, Voicing};
@@ -204,6 +205,15 @@ impl Voices {
         }
     }
 
+    /// Ends the note with this id at once, release and all.
+    pub fn choke(&mut self, id: u32) {
+        for lane in 0..LANES {
+            if self.voices[lane].key.id == Some(id) {
+                self.fade(lane);
+            }
+        }
+    }
+
     /// Changes the expression of the note with this id, also while it is released.
     pub fn express(&mut self, id: u32, change: impl Fn(&mut Expression)) {
         self.holding(|key| key.id == Some(id), |voice, _, _| change(&mut voice.expression));
@@ -248,7 +258,7 @@ impl Voices {
         }
     }
 
-    pub fn read_controllers(&mut self, channels: &Channels) {
+    pub fn read_controllers(&mut self, channels: &Channels, nuances: &Nuances) {
         if !std::mem::take(&mut self.controllers_changed) {
             return;
         }
@@ -264,14 +274,15 @@ impl Voices {
                 } else if leader == channel && id.is_none() {
                     voice.expression = Expression::default();
                 }
-                let (shared, wanted) = (&channels.each[leader], &mut pack.wanted);
-                wanted.semitones[lane] = channels.semitones(leader) + voice.expression.semitones;
-                wanted.pressure[lane] = shared.pressure.max(voice.expression.pressure);
-                wanted.slide[lane] = shared.slide.max(voice.expression.slide);
-                wanted.gain[lane] = shared.gain();
-                wanted.pan[lane] = shared.pan();
+                let (shared, nuance, wanted) = (&channels.each[leader], nuances.of(id), &mut pack.wanted);
+                wanted.semitones[lane] = channels.semitones(leader) + voice.expression.semitones + nuance.semitones;
+                wanted.pressure[lane] = shared.pressure.max(voice.expression.pressure).max(nuance.pressure);
+                wanted.slide[lane] = shared.slide.max(voice.expression.slide).max(nuance.slide);
+                wanted.gain[lane] = shared.gain() * nuance.gain;
+                wanted.pan[lane] = (shared.pan() + nuance.pan).clamp(-1.0, 1.0);
                 wanted.wheel[lane] = shared.wheel();
-                wanted.key_pressure[lane] = f32::from(own.key_pressures[number]) / 127.0;
+                // Hosts turn polyphonic aftertouch into a note's pressure.
+                wanted.key_pressure[lane] = (f32::from(own.key_pressures[number]) / 127.0).max(nuance.pressure);
             }
         }
     }

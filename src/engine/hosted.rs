@@ -1,0 +1,98 @@
+//! What a plug-in's host can do beyond MIDI and events: notes with both a channel and an id, and their nuances.
+
+use super::notes::nuances::HOSTED_NOTES;
+use super::notes::voicing::Key;
+use super::receive::WIDEST_BEND;
+use super::{Engine, Port};
+use crate::patch::{Global, MOST_VOICES, Param};
+
+/// CLAP's limit, which is 12 dB.
+const MOST_GAIN: f32 = 4.0;
+
+#[derive(Clone, Copy)]
+pub struct HostedNote {
+    /// Below `HOSTED_NOTES`, and no other note's that still lasts.
+    pub id: u32,
+    pub channel: u8,
+    pub key: u8,
+}
+
+#[derive(Clone, Copy)]
+pub enum NoteExpression {
+    Semitones,
+    Gain,
+    /// From 0 on the left to 1 on the right.
+    Pan,
+    Pressure,
+    Slide,
+}
+
+impl Engine {
+    pub(crate) fn press_hosted(&mut self, HostedNote { id, channel, key }: HostedNote, velocity: f32) {
+        self.mark_moment();
+        self.nuances.clear(id);
+        let key = Key { id: Some(id), ..Key::midi(channel.into(), key) };
+        if self.keyboard.listens_to(key.channel) {
+            let voices = &mut self.arpeggiator.before(&mut self.voices);
+            self.keyboard.press(Port::HOST, key, velocity, voices);
+            // As with MIDI, striking a key again ends the note that a pedal still holds on it.
+            self.keyboard.end_lifted(|other| (other.channel, other.number) == (key.channel, key.number), voices);
+        }
+    }
+
+    pub(crate) fn lift_hosted(&mut self, id: u32, velocity: f32) {
+        self.mark_moment();
+        let voices = &mut self.arpeggiator.before(&mut self.voices);
+        self.keyboard.lift(Port::HOST.bit(), velocity, |key| key.id == Some(id), voices);
+    }
+
+    pub(crate) fn choke_hosted(&mut self, id: u32) {
+        self.lift_hosted(id, 0.0);
+        self.keyboard.end_lifted(|key| key.id == Some(id), &mut self.arpeggiator.before(&mut self.voices));
+        self.voices.choke(id);
+    }
+
+    pub(crate) fn express_hosted(&mut self, id: u32, expression: NoteExpression, value: f32) {
+        self.mark_moment();
+        let Some(nuance) = self.nuances.of_mut(id).filter(|_| value.is_finite()) else { return };
+        match expression {
+            NoteExpression::Semitones => nuance.semitones = value.clamp(-WIDEST_BEND, WIDEST_BEND),
+            NoteExpression::Gain => nuance.gain = value.clamp(0.0, MOST_GAIN),
+            NoteExpression::Pan => nuance.pan = 2.0 * value.clamp(0.0, 1.0) - 1.0,
+            NoteExpression::Pressure => nuance.pressure = value.clamp(0.0, 1.0),
+            NoteExpression::Slide => nuance.slide = value.clamp(0.0, 1.0),
+        }
+    }
+
+    /// Turns a knob by a share of its travel, for one note or for all, and leaves its value as it is.
+    pub(crate) fn turn_hosted(&mut self, param: Param, id: Option<u32>, turn: f32) {
+        if turn.is_finite() {
+            self.nuances.turn(param, id, turn.clamp(-1.0, 1.0));
+        }
+    }
+
+    /// For each id, whether its note is still held or heard.
+    pub(crate) fn lasting_notes(&self) -> [bool; HOSTED_NOTES] {
+        let mut is_lasting = [false; _];
+        let heard = self.voices.active().map(|lane| self.voices.voices[lane].key);
+        for id in heard.chain(self.keyboard.held_keys()).filter_map(|key| key.id) {
+            is_lasting.get_mut(id as usize).into_iter().for_each(|flag| *flag = true);
+        }
+        is_lasting
+    }
+
+    pub(crate) fn forget_hosted(&mut self, id: u32) {
+        self.nuances.clear(id);
+    }
+
+    /// Whether the sound may go on with no key down.
+    pub(crate) fn is_endless(&self) -> bool {
+        let is_on = |what: Global| self.racks.present().controls.plain(what) != 0.0;
+        is_on(Global::Hold) || is_on(Global::InputNotes) || (is_on(Global::Pattern) && is_on(Global::Latch))
+    }
+
+    /// Undoes what an overload has done to the polyphony.
+    pub(crate) fn allow_every_voice(&mut self) {
+        self.voices.ceiling = MOST_VOICES;
+    }
+}
