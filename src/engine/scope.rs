@@ -2,11 +2,12 @@
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
+use super::modulation::controls::MOST_TARGETS;
 use super::notes::voices::Voices;
 pub use super::oscillator::WATCHED_VARIABLES;
 use super::rack::Rack;
 use crate::dsp::{Block, FRAMES, PACK};
-use crate::patch::{MATRIX_ROWS, Param};
+use crate::patch::Param;
 use crate::systems::MOST_KNOBS;
 
 /// Enough for the spectrum to get an unbroken stretch, however slowly the window draws.
@@ -54,7 +55,7 @@ impl Snapshot {
             states.clear();
             Trail { serial: 0, key: 0, loudness: 0.0, rate: 0.0, knobs, states, lane: 0 }
         };
-        let (samples, modulated) = (Vec::with_capacity(BLOCKS * FRAMES), Vec::with_capacity(MATRIX_ROWS));
+        let (samples, modulated) = (Vec::with_capacity(BLOCKS * FRAMES), Vec::with_capacity(MOST_TARGETS));
         Box::new(Self { trails: (0..MOST_TRAILS).map(trail).collect(), samples, modulated, ..Self::default() })
     }
 
@@ -84,10 +85,24 @@ impl Snapshot {
     }
 }
 
-/// The window's end. A snapshot must be given back, or pictures stop.
+/// The window's end.
 pub struct Viewer {
-    pub snapshots: Receiver<Box<Snapshot>>,
-    pub pool: Sender<Box<Snapshot>>,
+    snapshots: Receiver<Box<Snapshot>>,
+    pool: Sender<Box<Snapshot>>,
+    is_stocked: bool,
+}
+
+impl Viewer {
+    /// The buffers are made at the first look, as most instances in a project are never looked at.
+    pub fn take_snapshots(&mut self, mut look: impl FnMut(&Snapshot)) {
+        if !std::mem::replace(&mut self.is_stocked, true) {
+            (0..POOL).for_each(|_| _ = self.pool.try_send(Snapshot::new()));
+        }
+        for snapshot in self.snapshots.try_iter() {
+            look(&snapshot);
+            _ = self.pool.try_send(snapshot);
+        }
+    }
 }
 
 /// The engine's end. Both channels have room for the whole pool, and the window only polls them,
@@ -103,10 +118,9 @@ pub struct Scope {
 
 pub fn scope() -> (Scope, Viewer) {
     let ((snapshot_sender, snapshots), (pool_sender, pool)) = (bounded(POOL), bounded(POOL));
-    (0..POOL).for_each(|_| _ = pool_sender.try_send(Snapshot::new()));
     (
         Scope { snapshots: snapshot_sender, pool, filling: None, has_missed: false, slot: 0 },
-        Viewer { snapshots, pool: pool_sender },
+        Viewer { snapshots, pool: pool_sender, is_stocked: false },
     )
 }
 

@@ -56,7 +56,7 @@ fn the_callback_never_allocates_or_frees_while_every_preset_changes_under_soundi
         loader.load(&patch);
         loader.wait().unwrap();
         patch.put(Global::Volume.into(), -6.0);
-        loader.revise(&patch, None);
+        loader.revise(&mut patch, None);
         let sequence = Sequence { events: vec![(0.001, Cue::midi([0x91, 50, 90]))], seconds: 0.01 };
         ends.remote.send(Command::Kick { slot: 0, places: [(0, 1e9); 3] });
         ends.remote.send(Command::Watch(random.usize(..4)));
@@ -70,8 +70,7 @@ fn the_callback_never_allocates_or_frees_while_every_preset_changes_under_soundi
             assert_no_alloc(|| callback.run(&mut buffer, |sample| sample));
             assert_eq!(violation_count(), before, "{}", listing.id);
             loudest = loudest.max(peak(&buffer));
-            let viewer = &ends.remote.viewer;
-            viewer.snapshots.try_iter().for_each(|snapshot| viewer.pool.send(snapshot).unwrap());
+            ends.remote.viewer.take_snapshots(|_| {});
             ends.handle.free_detached();
         }
     }

@@ -28,6 +28,10 @@ impl<T: Clone + PartialEq> History<T> {
         self.present = state.clone();
     }
 
+    pub fn present_mut(&mut self) -> &mut T {
+        &mut self.present
+    }
+
     pub fn steps_mut(&mut self) -> impl Iterator<Item = &mut T> {
         self.past.iter_mut().chain([&mut self.present]).chain(&mut self.future)
     }

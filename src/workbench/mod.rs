@@ -4,6 +4,7 @@ mod audition;
 mod controllers;
 mod demo;
 mod document;
+mod guest;
 mod history;
 mod learning;
 mod notices;
@@ -20,6 +21,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use controllers::Observer;
+pub use guest::Changes;
 pub use notices::{Notice, Notices};
 pub use playing::Playing;
 pub use presets::Heading;
@@ -48,6 +50,7 @@ pub struct Workbench {
     store: Store,
     controllers: Controllers,
     mutating: Option<Job<Option<Patch>>>,
+    changes: Changes,
 }
 
 impl Workbench {
@@ -64,6 +67,7 @@ impl Workbench {
             controllers: Controllers::new(&settings),
             playing: Playing::default(),
             mutating: None,
+            changes: Changes::default(),
             library,
             settings,
             notices,
@@ -87,6 +91,7 @@ impl Workbench {
 
     /// Any change to the sound. Changes run together into one step of undo until `end_gesture`.
     pub fn edit(&mut self, change: impl FnOnce(&mut Patch)) {
+        self.take_in_automation();
         change(&mut self.document.patch);
         self.pass_on(None);
     }
@@ -96,8 +101,9 @@ impl Workbench {
         self.pass_on(Some(param));
     }
 
-    fn pass_on(&self, touched: Option<Param>) {
-        self.loader.revise(self.patch(), touched);
+    fn pass_on(&mut self, touched: Option<Param>) {
+        self.changes.note(touched);
+        self.loader.revise(&mut self.document.patch, touched);
         (self.wake)();
     }
 
@@ -127,6 +133,7 @@ impl Workbench {
     fn show(&mut self, document: Document) {
         self.document = document;
         self.mutating = None;
+        self.changes.note(None);
         self.loader.load(self.patch());
         (self.wake)();
     }
@@ -138,6 +145,7 @@ impl Workbench {
 
     /// One turn of the main loop.
     pub fn tick(&mut self) {
+        self.take_in_automation();
         self.obey_controllers();
         self.finish_mutation();
         self.playing.tick(&mut self.notices);

@@ -96,11 +96,9 @@ impl Playing {
         self.is_playing_file() || self.gauges().is_some_and(|gauges| gauges.is_sounding.load(Relaxed))
     }
 
-    pub fn take_snapshots(&mut self, mut look: impl FnMut(&Snapshot)) {
-        let Some(Remote { viewer, .. }) = &self.remote else { return };
-        for snapshot in viewer.snapshots.try_iter() {
-            look(&snapshot);
-            _ = viewer.pool.try_send(snapshot);
+    pub fn take_snapshots(&mut self, look: impl FnMut(&Snapshot)) {
+        if let Some(remote) = &mut self.remote {
+            remote.viewer.take_snapshots(look);
         }
     }
 }

@@ -85,6 +85,18 @@ impl Workbench {
         }
     }
 
+    /// Reads what other instances may have written since.
+    pub fn reread_settings(&mut self) {
+        self.store_now();
+        if let Some(path) = self.store.settings_path.take() {
+            let mut warnings = Vec::new();
+            (self.settings, self.store.settings_path) = Settings::open(&path, &mut warnings);
+            warnings.iter().for_each(|warning| self.notices.complain(warning));
+            self.store.written.0 = self.settings.clone();
+        }
+        self.rescan_presets();
+    }
+
     /// Whether there is something to be written soon.
     pub fn wants_storing(&self) -> bool {
         self.store.changed.is_some()

@@ -16,6 +16,7 @@ impl Workbench {
         self.history.commit(&self.document);
         self.document.patch.set_draft(slot, text);
         self.history.amend(&self.document);
+        self.changes.note(None);
     }
 
     /// Plays what has been typed, or keeps it as a draft if it has a mistake.

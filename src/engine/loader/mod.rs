@@ -79,17 +79,31 @@ impl Loader {
     }
 
     /// An edit of the sound that is playing. `touched` is the knob that the player has hold of.
-    pub(crate) fn revise(&self, patch: &Patch, touched: Option<Param>) {
+    /// What events have set meanwhile is written into `patch`, so that the edit does not undo it.
+    pub(crate) fn revise(&self, patch: &mut Patch, touched: Option<Param>) {
         self.change_plan(|plan| plan.revise(patch, touched));
     }
 
-    fn change_plan(&self, change: impl FnOnce(&mut Plan)) {
+    /// The values that events have set since the last call, load or edit.
+    pub(crate) fn take_automation(&self) -> Vec<(Param, f32)> {
+        self.change_plan(Plan::report_automation)
+    }
+
+    /// Like `wait`, but gives up after `patience`.
+    pub(crate) fn wait_at_most(&self, patience: Duration) {
+        self.change_plan(Plan::take_in_automation);
+        let builder = &self.0.builder;
+        drop(builder.progressed.wait_timeout_while(builder.plan(), patience, |plan| plan.is_busy()));
+    }
+
+    fn change_plan<T>(&self, change: impl FnOnce(&mut Plan) -> T) -> T {
         let mut plan = self.0.builder.plan();
-        change(&mut plan);
+        let outcome = change(&mut plan);
         match plan.status {
             Status::Due => self.0.bell.ring(),
             _ => self.0.builder.progressed.notify_all(),
         }
+        outcome
     }
 
     pub(crate) fn is_busy(&self) -> bool {

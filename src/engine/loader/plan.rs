@@ -56,6 +56,8 @@ pub struct Plan {
     pub automation: Arc<Automation>,
     /// The last event whose value has been taken into `wanted`.
     pub automated_until: u64,
+    /// The last event whose value the patch's owner has been given.
+    reported_until: u64,
     /// A failure that nobody has been told of.
     pub untold: Option<Unbuildable>,
 }
@@ -74,6 +76,7 @@ impl Plan {
             outlet: None,
             automation: Arc::default(),
             automated_until: 0,
+            reported_until: 0,
             untold: None,
         }
     }
@@ -84,6 +87,7 @@ impl Plan {
 
     pub fn load(&mut self, patch: &Patch) {
         self.automated_until = self.automation.latest();
+        self.reported_until = self.automated_until;
         self.wanted.clone_from(patch);
         self.touched = None;
         self.automated.clear();
@@ -91,8 +95,16 @@ impl Plan {
         self.set_status(Status::Due);
     }
 
-    pub fn revise(&mut self, patch: &Patch, touched: Option<Param>) {
+    /// The values that events have set since this was last asked.
+    pub fn report_automation(&mut self) -> Vec<(Param, f32)> {
         self.take_in_automation();
+        self.automation.since(std::mem::replace(&mut self.reported_until, self.automated_until)).collect()
+    }
+
+    pub fn revise(&mut self, patch: &mut Patch, touched: Option<Param>) {
+        for (param, value) in self.report_automation().into_iter().filter(|&(param, _)| Some(param) != touched) {
+            patch.put(param, value);
+        }
         let is_kept = |slot: usize| self.wanted.system(slot) == patch.system(slot);
         self.automated.retain(|&param| matches!(param, Param::Knob(slot, _) if is_kept(slot)));
         self.wanted.clone_from(patch);
