@@ -11,6 +11,7 @@ hopf=$CARGO_TARGET_DIR/release/hopf
 PACKAGES='
 job     apt-get             dnf                             pacman
 build   gcc                 gcc                             gcc
+build   g++                 gcc-c++                         gcc
 build   libc6-dev           glibc-devel                     glibc
 build   pkg-config          pkgconf-pkg-config              pkgconf
 build   libasound2-dev      alsa-lib-devel                  alsa-lib

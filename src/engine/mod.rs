@@ -20,6 +20,7 @@ pub mod sequence;
 #[cfg(test)]
 mod tests;
 pub mod tone;
+mod tuning_master;
 mod voice;
 
 use std::sync::Arc;

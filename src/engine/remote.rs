@@ -12,6 +12,7 @@ use ringbuf::{HeapCons, HeapProd, HeapRb};
 use super::overload::Overload;
 use super::scope::{self, Viewer};
 use super::sequence::Player;
+use super::tuning_master::Listener;
 use super::{Engine, Event, Format, Loader, Port};
 
 const MOST_COMMANDS: usize = 1024;
@@ -50,6 +51,7 @@ pub struct Gauges {
     pub is_playing_file: AtomicBool,
     pub is_sounding: AtomicBool,
     pub is_echo_shortened: AtomicBool,
+    pub has_tuning_master: AtomicBool,
 }
 
 /// The window's end.
@@ -70,6 +72,7 @@ pub struct RemoteEngine {
     commands: HeapCons<Command>,
     spent: HeapProd<Box<Player>>,
     player: Option<Box<Player>>,
+    tuning_master: Option<Listener>,
     overload: Overload,
     load: f32,
 }
@@ -82,8 +85,17 @@ pub fn connect(loader: &Loader, format: Format) -> (Remote, RemoteEngine) {
     let (spent_sender, spent) = HeapRb::new(MOST_SPENT_PLAYERS).split();
     let remote =
         Remote { format, viewer, gauges: gauges.clone(), commands: command_sender, waiting: VecDeque::new(), spent };
-    let overload = Overload::default();
-    (remote, RemoteEngine { engine, gauges, commands, spent: spent_sender, player: None, overload, load: 0.0 })
+    let remote_engine = RemoteEngine {
+        engine,
+        gauges,
+        commands,
+        spent: spent_sender,
+        player: None,
+        tuning_master: Listener::on_this_machine(),
+        overload: Overload::default(),
+        load: 0.0,
+    };
+    (remote, remote_engine)
 }
 
 impl Remote {
@@ -108,6 +120,9 @@ impl RemoteEngine {
     /// At the start of a callback. A command waits until what it replaces can be sent back, so nothing is freed here.
     pub fn obey(&mut self) {
         self.engine.catch_up();
+        if let Some(listener) = &mut self.tuning_master {
+            self.gauges.has_tuning_master.store(listener.follow(&mut self.engine), Relaxed);
+        }
         while !self.spent.is_full()
             && let Some(command) = self.commands.try_pop()
         {

@@ -92,6 +92,10 @@ impl Playing {
         self.gauges().is_some_and(|gauges| gauges.is_echo_shortened.load(Relaxed))
     }
 
+    pub fn has_tuning_master(&self) -> bool {
+        self.gauges().is_some_and(|gauges| gauges.has_tuning_master.load(Relaxed))
+    }
+
     pub fn is_sounding(&self) -> bool {
         self.is_playing_file() || self.gauges().is_some_and(|gauges| gauges.is_sounding.load(Relaxed))
     }

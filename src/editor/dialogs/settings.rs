@@ -48,6 +48,7 @@ fn playing(ui: &mut Ui, cx: &mut ViewContext) {
 fn tuning(ui: &mut Ui, cx: &mut ViewContext) {
     let temperament = cx.patch().temperament.clone();
     let name = match &temperament {
+        _ if cx.workbench.playing.has_tuning_master() => "Tuned by an MTS-ESP master",
         None => "Equal temperament",
         Some(temperament) if temperament.description.is_empty() => "Unnamed scale",
         Some(temperament) => &temperament.description,

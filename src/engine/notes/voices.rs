@@ -251,6 +251,10 @@ impl Voices {
         }
     }
 
+    pub fn retuned_by(&self) -> Option<Port> {
+        self.retuned.sent_by
+    }
+
     /// Later notes have the patch's tuning again, if it was retuned by a port that is `chosen`.
     pub fn forget_retuning(&mut self, chosen: impl Fn(Port) -> bool) {
         if self.retuned.sent_by.is_some_and(chosen) {
