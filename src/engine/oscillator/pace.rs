@@ -134,8 +134,12 @@ impl Pace {
                 _ => Grip::GENTLE,
             },
             astray,
-            // An LFO is not heard as a pitch, and bursts have none between them.
-            seeks_ridge: if setup.frames_per_block > 1 && rhythm.is_none() { following } else { Pack::ZERO },
+            // An LFO is not heard as a pitch, and bursts have none between them. A cycle's loops are its pitch.
+            seeks_ridge: if setup.frames_per_block > 1 && rhythm.is_none() {
+                following * scales.irregular
+            } else {
+                Pack::ZERO
+            },
             span: scales.loop_span,
         });
         if self.aim.is_none() {
