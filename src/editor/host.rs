@@ -20,6 +20,11 @@ pub struct StatusLine {
 }
 
 pub trait Host {
+    /// A guest leaves recording, MIDI learn, shortcuts and playing from the computer's keys to the program that it is in.
+    fn is_guest(&self) -> bool {
+        false
+    }
+
     /// What the status bar says of the sound's way in and out.
     fn status(&self) -> Vec<StatusLine>;
     fn has_audio_input(&self) -> bool;

@@ -119,11 +119,23 @@ impl Editor {
         }
     }
 
+    /// For a window that closes while the sound goes on.
+    pub fn let_go(&mut self, workbench: &mut Workbench) {
+        self.views.keyboard.release_all(&mut workbench.playing);
+        self.views.equations.try_draft(workbench);
+        self.views.lab.pause();
+        workbench.playing.stop_file();
+        workbench.end_gesture();
+    }
+
     pub fn show(&mut self, ui: &mut Ui, workbench: &mut Workbench, host: &mut dyn Host) {
         let context = ui.ctx().clone();
-        self.take_shortcuts(&context, workbench, host);
+        if !host.is_guest() {
+            self.take_shortcuts(&context, workbench, host);
+            self.views.keyboard.take_keys(&context, &mut workbench.playing);
+        }
+        self.views.keyboard.follow_pointer(&context, &mut workbench.playing);
         self.take_files(&context, workbench);
-        self.views.keyboard.take_keys(&context, &mut workbench.playing);
         workbench.playing.watch(self.slot);
         let is_wheel_turning = ui.input(|input| input.smooth_scroll_delta != Vec2::ZERO);
 
@@ -149,13 +161,17 @@ impl Editor {
         workbench.notices.take().into_iter().for_each(|notice| self.notices.post(notice));
         self.notices.show(&context, ui.max_rect().bottom() - places.tab.bottom() + 10.0);
         widgets::knob::note_scrolling(ui, &mut self.handling, is_wheel_turning);
-        if !ui.input(|input| input.pointer.any_down() || input.time_since_last_scroll() < WHEEL_GESTURE_SECONDS) {
+        if is_gesture_over(&context) {
             workbench.end_gesture();
         }
         if workbench.playing.is_sounding() {
             context.request_repaint_after(FRAME);
         }
     }
+}
+
+pub fn is_gesture_over(context: &Context) -> bool {
+    !context.input(|input| input.pointer.any_down() || input.time_since_last_scroll() < WHEEL_GESTURE_SECONDS)
 }
 
 impl Views {

@@ -46,7 +46,7 @@ impl EquationsTab {
         }
     }
 
-    fn try_draft(&mut self, workbench: &mut Workbench) {
+    pub fn try_draft(&mut self, workbench: &mut Workbench) {
         if let Some((slot, _)) = self.untried.take()
             && let Some(text) = workbench.patch().draft(slot).map(String::from)
         {

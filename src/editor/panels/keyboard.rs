@@ -35,10 +35,7 @@ impl Keyboard {
         for event in context.input(|input| input.events.clone()) {
             match event {
                 // The key-up will go to some other window.
-                Event::WindowFocused(false) => {
-                    self.release_typed(playing);
-                    self.point_at(None, playing);
-                }
+                Event::WindowFocused(false) => self.release_all(playing),
                 Event::Key { key, physical_key, pressed: false, .. } => self.lift(physical_key.unwrap_or(key), playing),
                 Event::Key { key, physical_key, repeat: false, modifiers, .. }
                     if !is_typing && !modifiers.command && !modifiers.ctrl && !modifiers.alt =>
@@ -52,9 +49,17 @@ impl Keyboard {
         if context.input(|input| input.modifiers.mac_cmd) {
             self.release_typed(playing);
         }
+    }
+
+    pub fn follow_pointer(&mut self, context: &Context, playing: &mut Playing) {
         if !context.input(|input| input.pointer.primary_down()) {
             self.point_at(None, playing);
         }
+    }
+
+    pub fn release_all(&mut self, playing: &mut Playing) {
+        self.release_typed(playing);
+        self.point_at(None, playing);
     }
 
     /// Holds a note until the pointer's button is up.
@@ -120,19 +125,21 @@ impl Keyboard {
         if response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down()) {
             self.point_at(response.interact_pointer_pos().and_then(|at| piano.note_at(at)), &mut cx.workbench.playing);
         }
-        if response.hovered() {
+        let has_letters = !cx.host.is_guest();
+        if response.hovered() && has_letters {
             cx.help = "A to K play from the computer’s keyboard; Z and X shift the octave.".into();
         }
         for (note, key) in piano.keys {
             let lit = cx.scene.colour_of_key(note.into()).or(self.is_down(note).then_some(AMBER));
-            self.paint_key(ui.painter(), note, key, lit);
+            let letter = note.checked_sub(self.first_typed_note()).and_then(|step| PLACES.get(usize::from(step)));
+            Self::paint_key(ui.painter(), note, key, lit, letter.filter(|_| has_letters));
         }
     }
 
-    fn paint_key(&self, painter: &Painter, note: u8, key: Rect, lit: Option<Color32>) {
+    fn paint_key(painter: &Painter, note: u8, key: Rect, lit: Option<Color32>, letter: Option<&Key>) {
         painter.rect_filled(key, 2.0, lit.unwrap_or(if is_black(note) { WELL } else { WHITE }));
         let foot = key.center_bottom() - vec2(0.0, 10.0);
-        if let Some(letter) = note.checked_sub(self.first_typed_note()).and_then(|step| PLACES.get(usize::from(step))) {
+        if let Some(letter) = letter {
             let ink = if is_black(note) && lit.is_none() { DIM } else { LINE };
             Line::new(letter.name(), 9.5, ink).at(painter, foot, Align2::CENTER_CENTER);
         } else if note.is_multiple_of(12) {

@@ -45,7 +45,9 @@ pub fn show(ui: &mut Ui, cx: &mut ViewContext, rect: Rect, tab: Tab) {
         if is_roomy {
             load(ui, cx);
         }
-        record_button(ui, cx);
+        if !cx.host.is_guest() {
+            record_button(ui, cx);
+        }
         ui.min_rect().left()
     });
     tabs(ui, cx, Rect::from_x_y_ranges(left + 10.0..=right - 10.0, rect.y_range()), tab);

@@ -1,11 +1,11 @@
-//! A knob's own menu: modulation, MIDI learn, typing and reset.
+//! A knob's own menu: modulation, MIDI learn or automation, typing and reset.
 
 use egui::{Key, Popup, Response, Ui};
 
 use super::typing;
 use crate::editor::context::{Request, ViewContext};
 use crate::editor::dialogs::dialog::Dialog;
-use crate::patch::{MATRIX_ROWS, Param, Source};
+use crate::patch::{KNOB_SLOTS, MATRIX_ROWS, Param, SLOT_NAMES, Source};
 
 /// On a right click, or Shift+F10.
 pub fn offer(ui: &Ui, cx: &mut ViewContext, response: &Response, param: Param) {
@@ -18,7 +18,11 @@ pub fn offer(ui: &Ui, cx: &mut ViewContext, response: &Response, param: Param) {
     }
     popup.show(|ui| {
         modulation(ui, cx, param);
-        learning(ui, cx, param);
+        match param {
+            _ if !cx.host.is_guest() => learning(ui, cx, param),
+            Param::Knob(slot, knob) => automation_slots(ui, cx, slot, knob),
+            _ => {}
+        }
         if ui.button("Type a value").clicked() {
             typing::begin(cx, param);
         }
@@ -61,4 +65,17 @@ fn learning(ui: &mut Ui, cx: &mut ViewContext, param: Param) {
     {
         cx.workbench.forget_controller(controller);
     }
+}
+
+fn automation_slots(ui: &mut Ui, cx: &mut ViewContext, slot: usize, knob: usize) {
+    ui.menu_button("Automate as", |ui| {
+        for place in 0..KNOB_SLOTS {
+            let there = cx.patch().slotted_knob(slot, place);
+            let taken = there.map(|there| format!(": {}", cx.patch().short_name(Param::Knob(slot, there))));
+            let label = format!("{} Knob {}{}", SLOT_NAMES[slot], place + 1, taken.unwrap_or_default());
+            if ui.selectable_label(there == Some(knob), label).clicked() {
+                cx.workbench.edit(|patch| patch.put_knob_in_place(slot, knob, place));
+            }
+        }
+    });
 }
