@@ -37,8 +37,8 @@
 //!
 //! With `default-features = false` the crate has no window, audio or MIDI library.
 
-// Without the program, much of what it is made from has no user.
-#![cfg_attr(not(feature = "standalone"), allow(dead_code, unused_imports))]
+// Without the program and the plug-in, some of what they are made from has no user.
+#![cfg_attr(not(all(feature = "standalone", feature = "plugin")), allow(dead_code, unused_imports))]
 
 // Each module imports only from those above it.
 mod spelling;
@@ -72,16 +72,22 @@ mod standalone;
 #[cfg(feature = "standalone")]
 mod cli;
 
+#[cfg(feature = "plugin")]
+mod plugin;
+
 #[cfg(test)]
 mod testing;
 
 pub use engine::{Engine, Event, Loader};
 pub use patch::{Error, Parameter, ParameterHandle, Patch};
 
-/// What the `hopf` program and its benchmarks are made from. No part of the library's interface.
-#[cfg(feature = "standalone")]
+/// What the program, the plug-in and the benchmarks are made from. No part of the library's interface.
 #[doc(hidden)]
 pub mod internal {
+    #[cfg(feature = "standalone")]
     pub use crate::cli::run;
+    #[cfg(feature = "plugin")]
+    pub use crate::plugin::Hopf;
+    #[cfg(feature = "standalone")]
     pub use crate::standalone::bench::WindowBench;
 }

@@ -26,7 +26,9 @@ window  libxkbcommon-x11-0  libxkbcommon-x11                libxkbcommon-x11
 window  libwayland-client0  libwayland-client               wayland
 window  libwayland-egl1     libwayland-egl                  wayland
 test    xvfb
+test    xauth
 test    xdotool
+test    python3-venv
 test    pulseaudio
 test    pulseaudio-utils
 test    pipewire

@@ -87,7 +87,7 @@ impl Patch {
     pub(crate) fn full_name(&self, param: Param) -> String {
         match param {
             Param::Macro(index) => self.macro_names[index].clone(),
-            _ => format!("{} {}", param.owner(), self.spec(param).name).trim().to_owned(),
+            _ => param.name_with(&self.spec(param).name),
         }
     }
 

@@ -131,6 +131,11 @@ impl Param {
         }
     }
 
+    /// What a player would call it out of context, given its own name.
+    pub fn name_with(self, name: &str) -> String {
+        format!("{} {name}", self.owner()).trim().to_owned()
+    }
+
     /// Whether its meaning changes with the system in `slot`.
     pub fn depends_on_system(self, slot: usize) -> bool {
         match self {

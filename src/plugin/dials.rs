@@ -1,0 +1,210 @@
+//! The parameters that a host sees. Their list is the same for every patch, and their ids never change.
+
+use std::sync::LazyLock;
+
+use crate::patch::{KNOB_SLOTS, MACROS, Osc, Param, Patch, Route, SLOT_IDS, SLOT_NAMES, SYSTEM_SLOTS, value};
+use crate::systems::{Range, Spec};
+
+/// The choices that depend on the system have this many steps, of which those past the last mean the last.
+const OUTPUT_STEPS: f32 = 32.0;
+const TUNING_STEPS: f32 = 3.0;
+const TARGET_STEPS: f32 = 32.0;
+/// Hosts keep positions as 32-bit floats, and some send them all back when a project opens.
+const ROUNDING: f64 = 2e-7;
+const UNUSED: &str = "Unused";
+
+#[derive(Clone, Copy)]
+enum Place {
+    Fixed(Param),
+    /// Whichever knob of a system the patch has put there.
+    Slotted {
+        slot: usize,
+        place: usize,
+    },
+}
+
+pub struct Dial {
+    pub id: u32,
+    pub name: String,
+    pub group: String,
+    /// The lowest and the highest value of one that takes whole numbers. Any other goes from 0 to 1, as its knob turns.
+    pub steps: Option<[f32; 2]>,
+    place: Place,
+}
+
+/// What a dial turns in one patch.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Meaning {
+    pub param: Param,
+    range: Range,
+    /// The patch's value and the default, which a host's rounding must not disturb.
+    exact: [f32; 2],
+    is_stepped: bool,
+    /// A slot is never stepped for the host, though the knob in it may be.
+    pub is_continuous: bool,
+}
+
+/// FNV-1a, in the 31 bits that VST3 allows.
+fn hashed(key: &str) -> u32 {
+    key.bytes().fold(0x811C_9DC5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193)) & 0x7FFF_FFFF
+}
+
+/// In the order in which a host lists them.
+pub static DIALS: LazyLock<Vec<Dial>> = LazyLock::new(|| {
+    let slots = (0..SYSTEM_SLOTS).flat_map(|slot| (0..KNOB_SLOTS).map(move |place| Dial::slotted(slot, place)));
+    let mut fixed = Param::all(|_| 0);
+    // These need a new rack for every change.
+    fixed.retain(|param| !matches!(param, Param::Osc(_, Osc::On | Osc::Unison | Osc::Play)));
+    fixed.sort_by_key(|param| match param {
+        Param::Macro(_) => 0,
+        Param::Global(_) => 1,
+        Param::Route { .. } => 3,
+        _ => 2,
+    });
+    let mut dials: Vec<Dial> = fixed.into_iter().filter_map(Dial::fixed).collect();
+    dials.splice(MACROS..MACROS, slots);
+    dials
+});
+
+static BY_ID: LazyLock<Vec<(u32, usize)>> = LazyLock::new(|| {
+    let mut pairs: Vec<_> = DIALS.iter().enumerate().map(|(index, dial)| (dial.id, index)).collect();
+    pairs.sort_unstable();
+    pairs
+});
+
+/// Makes the lists, so that the audio thread never has to.
+pub fn prepare() {
+    LazyLock::force(&BY_ID);
+}
+
+pub fn index_of(id: u32) -> Option<usize> {
+    BY_ID.binary_search_by_key(&id, |&(id, _)| id).ok().map(|found| BY_ID[found].1)
+}
+
+pub fn find(id: u32) -> Option<&'static Dial> {
+    index_of(id).map(|index| &DIALS[index])
+}
+
+impl Dial {
+    fn fixed(param: Param) -> Option<Self> {
+        let spec = param.fixed_spec()?;
+        let steps = match param {
+            Param::Osc(_, Osc::Output) => Some([0.0, OUTPUT_STEPS - 1.0]),
+            Param::Osc(_, Osc::Tuning) => Some([0.0, TUNING_STEPS - 1.0]),
+            Param::Route { what: Route::Target, .. } => Some([0.0, TARGET_STEPS - 1.0]),
+            _ => (!spec.is_continuous()).then_some([spec.range.min, spec.range.max]),
+        };
+        let name = match param {
+            Param::Macro(index) => format!("Macro {}", index + 1),
+            _ => param.name_with(&spec.name),
+        };
+        let group = match param {
+            Param::Route { to, .. } => format!("Routes into {}", SLOT_NAMES[to]),
+            Param::Depth(_) => "Matrix".into(),
+            _ => param.owner(),
+        };
+        Some(Self { id: hashed(&(param.prefix() + &spec.id)), name, group, steps, place: Place::Fixed(param) })
+    }
+
+    fn slotted(slot: usize, place: usize) -> Self {
+        Self {
+            id: hashed(&format!("{}.knob{}", SLOT_IDS[slot], place + 1)),
+            name: format!("{} Knob {}", SLOT_NAMES[slot], place + 1),
+            group: SLOT_NAMES[slot].into(),
+            steps: None,
+            place: Place::Slotted { slot, place },
+        }
+    }
+
+    /// Nothing for an empty slot.
+    pub fn meaning(&self, patch: &Patch) -> Option<Meaning> {
+        let param = match self.place {
+            Place::Fixed(param) => param,
+            Place::Slotted { slot, place } => Param::Knob(slot, patch.slotted_knob(slot, place)?),
+        };
+        let spec = patch.spec(param);
+        Some(Meaning {
+            param,
+            range: spec.range, exact: [patch.get(param), spec.default],
+            is_stepped: self.steps.is_some(),
+            is_continuous: spec.is_continuous(),
+        })
+    }
+
+    /// Where the host should show it.
+    pub fn position(&self, patch: &Patch) -> f64 {
+        self.meaning(patch).map_or(0.0, |meaning| meaning.position(patch.get(meaning.param)))
+    }
+
+    /// A slot's name says nothing, so its text begins with that of its knob.
+    fn prefix(&self, spec: &Spec) -> String {
+        if matches!(self.place, Place::Slotted { .. }) { format!("{} ", spec.name) } else { String::new() }
+    }
+
+    pub fn text(&self, patch: &Patch, position: f64) -> String {
+        let Some(meaning) = self.meaning(patch) else { return UNUSED.into() };
+        let spec = patch.spec(meaning.param);
+        let first = value::shown(&spec, meaning.value(position));
+        // 999.7 Hz is shown as “1000 Hz”, which reads back as “1.00 kHz”. A host expects the two to agree.
+        let settled = read(&spec, &first).map_or(first, |value| value::shown(&spec, value + 0.0));
+        self.prefix(&spec) + &settled
+    }
+
+    pub fn position_of_text(&self, patch: &Patch, text: &str) -> Option<f64> {
+        let Some(meaning) = self.meaning(patch) else { return Some(0.0) };
+        let spec = patch.spec(meaning.param);
+        let value = read(&spec, text.strip_prefix(&self.prefix(&spec)).unwrap_or(text))?;
+        Some(meaning.position(value))
+    }
+}
+
+fn read(spec: &Spec, text: &str) -> Option<f32> {
+    let steps = if spec.is_continuous() { 0..0 } else { spec.range.min as i32..spec.range.max as i32 + 1 };
+    let named = steps.map(|step| step as f32).find(|&step| value::shown(spec, step) == text);
+    // A bare time is in seconds, as it is beside a knob that stands at one second.
+    named.or_else(|| value::parse_shown(spec, 1.0, text).ok()).map(|value| spec.nearest(value))
+}
+
+impl Meaning {
+    /// In the parameter's own unit.
+    pub fn value(&self, position: f64) -> f32 {
+        if let Some(exact) = self.exact.into_iter().find(|&exact| (self.position(exact) - position).abs() < ROUNDING) {
+            return exact;
+        }
+        let value = if self.is_stepped { position } else { self.range.value(position) } as f32;
+        self.range.limit(if self.is_continuous { value } else { value.round() })
+    }
+
+    pub fn position(&self, value: f32) -> f64 {
+        let position = if self.is_stepped { value } else { self.range.travel(value).clamp(0.0, 1.0) };
+        // A knob whose range is one point has no travel.
+        if position.is_nan() { 0.0 } else { position.into() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::patch::library::factory_programs;
+
+    #[test]
+    fn no_two_share_an_id_or_a_name() {
+        let mut names: Vec<&str> = DIALS.iter().map(|dial| dial.name.as_str()).collect();
+        names.sort_unstable();
+        assert_eq!(names.array_windows().find(|[a, b]| a == b), None);
+        assert_eq!(BY_ID.array_windows().find(|[a, b]| a.0 == b.0), None);
+    }
+
+    #[test]
+    fn every_text_reads_back_as_itself() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for patch in factory_programs().map(|id| Patch::load(id).unwrap()) {
+            for dial in DIALS.iter() {
+                let [low, high] = dial.steps.unwrap_or([0.0, 1.0]);
+                let text = dial.text(&patch, f64::from(low + random.f32() * (high - low)));
+                let position = dial.position_of_text(&patch, &text).unwrap_or_else(|| panic!("{}: {text}", dial.name));
+                assert_eq!(dial.text(&patch, position), text, "{} of {}", dial.name, patch.name);
+            }
+        }
+    }
+}

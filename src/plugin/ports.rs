@@ -1,0 +1,73 @@
+//! The plug-in's ways in and out: notes, a side-chain and stereo.
+
+use clack_extensions::audio_ports::{
+    AudioPortFlags, AudioPortInfo, AudioPortInfoWriter, AudioPortType, PluginAudioPortsImpl,
+};
+use clack_extensions::clap_wrapper::vst3::{PluginAsVST3Impl, SupportedNoteExpressions};
+use clack_extensions::note_ports::{NoteDialect, NoteDialects, NotePortInfo, NotePortInfoWriter, PluginNotePortsImpl};
+use clack_extensions::voice_info::{PluginVoiceInfoImpl, VoiceInfo, VoiceInfoFlags};
+use clack_plugin::prelude::*;
+
+use super::MainThread;
+use crate::patch::MOST_VOICES;
+
+impl PluginAudioPortsImpl for MainThread<'_> {
+    fn count(&self, _is_input: bool) -> u32 {
+        1
+    }
+
+    fn get(&self, index: u32, is_input: bool, writer: &mut AudioPortInfoWriter) {
+        if index == 0 {
+            writer.set(&AudioPortInfo {
+                id: ClapId::new(is_input.into()),
+                name: if is_input { b"Side-chain" } else { b"Output" },
+                channel_count: 2,
+                flags: if is_input { AudioPortFlags::empty() } else { AudioPortFlags::IS_MAIN },
+                port_type: Some(AudioPortType::STEREO),
+                in_place_pair: None,
+            });
+        }
+    }
+}
+
+impl PluginNotePortsImpl for MainThread<'_> {
+    fn count(&self, is_input: bool) -> u32 {
+        is_input.into()
+    }
+
+    fn get(&self, index: u32, is_input: bool, writer: &mut NotePortInfoWriter) {
+        if index == 0 && is_input {
+            writer.set(&NotePortInfo {
+                id: ClapId::new(0),
+                name: b"Notes",
+                supported_dialects: NoteDialects::CLAP | NoteDialects::MIDI | NoteDialects::MIDI_MPE,
+                preferred_dialect: Some(NoteDialect::Clap),
+            });
+        }
+    }
+}
+
+impl PluginVoiceInfoImpl for MainThread<'_> {
+    fn get(&self) -> Option<VoiceInfo> {
+        let voices = MOST_VOICES as u32;
+        Some(VoiceInfo {
+            voice_count: voices,
+            voice_capacity: voices,
+            flags: VoiceInfoFlags::SUPPORTS_OVERLAPPING_NOTES,
+        })
+    }
+}
+
+impl PluginAsVST3Impl for MainThread<'_> {
+    fn num_midi_channels(&self, _note_port: u32) -> u32 {
+        16
+    }
+
+    fn supported_note_expressions(&self) -> SupportedNoteExpressions {
+        SupportedNoteExpressions::AS_VST3_NOTE_EXPRESSION_VOLUME
+            | SupportedNoteExpressions::AS_VST3_NOTE_EXPRESSION_PAN
+            | SupportedNoteExpressions::AS_VST3_NOTE_EXPRESSION_TUNING
+            | SupportedNoteExpressions::AS_VST3_NOTE_EXPRESSION_BRIGHTNESS
+            | SupportedNoteExpressions::AS_VST3_NOTE_EXPRESSION_PRESSURE
+    }
+}

@@ -1,0 +1,151 @@
+//! The editor in a host's window.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Duration;
+
+use clack_extensions::gui::HostGui;
+use clack_extensions::params::HostParams;
+use clack_plugin::prelude::*;
+use egui::{Context, Event, Key, Ui};
+use egui_baseview::baseview::{HandlerError, WindowSize};
+use egui_baseview::{Frame, Key as NativeKey, KeyCapture};
+use raw_window_handle::RawWindowHandle;
+
+use super::SharedDesk;
+use super::desk::{Desk, News};
+#[cfg(target_os = "linux")]
+use super::key_relay::KeyRelay;
+use super::surroundings::Surroundings;
+use crate::editor::{Editor, is_gesture_over, theme};
+
+/// The audio thread cannot wake the window, so it looks this often for notes and automation.
+const IDLE_FRAME: Duration = Duration::from_millis(100);
+/// What a control with the focus, a menu or a dialog listens to.
+const STEERING_KEYS: [Key; 7] =
+    [Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight, Key::Enter, Key::Escape, Key::Tab];
+
+pub struct App {
+    desk: SharedDesk,
+    host: HostSharedHandle<'static>,
+    editor: Editor,
+    /// The next change of size is the player's choice of scale, and not the host's doing.
+    is_zooming: bool,
+    #[cfg(target_os = "linux")]
+    key_relay: KeyRelay,
+}
+
+impl App {
+    #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+    pub fn new(desk: SharedDesk, host: HostSharedHandle<'static>, parent: RawWindowHandle) -> Self {
+        Self {
+            desk,
+            host,
+            editor: Editor::default(),
+            is_zooming: false,
+            #[cfg(target_os = "linux")]
+            key_relay: KeyRelay::to(parent),
+        }
+    }
+
+    fn draw(&mut self, ui: &mut Ui) {
+        let mut desk = self.desk.lock();
+        desk.set_window(Some(ui.ctx().clone()));
+        let workbench = &mut desk.workbench;
+        if workbench.settings.scale != ui.ctx().zoom_factor() {
+            ui.ctx().set_zoom_factor(workbench.settings.scale);
+        }
+        self.editor.turn_over(ui.ctx(), workbench);
+        let mut surroundings = Surroundings::of(workbench);
+        self.editor.show(ui, workbench, &mut surroundings);
+    }
+
+    fn tell_host(&self, is_gesture_over: bool) {
+        let mut desk = self.desk.lock();
+        let (has_edits, has_news) = (desk.publish(is_gesture_over), desk.news != News::default());
+        drop(desk);
+        if let Some(params) = self.host.get_extension::<HostParams>().filter(|_| has_edits) {
+            params.request_flush(&self.host);
+        }
+        if has_news {
+            self.host.request_callback();
+        }
+    }
+}
+
+pub fn ask_for_size(host: &HostSharedHandle, size: WindowSize) {
+    let size = size.to_native_size::<u32>();
+    if let Some(gui) = host.get_extension::<HostGui>() {
+        _ = gui.request_resize(host, size.width, size.height);
+    }
+}
+
+/// Takes the keys that are the host's out of this frame, such as the space bar, and says whether any is left.
+fn keep_own_keys(context: &Context) -> bool {
+    if context.text_edit_focused() {
+        return true;
+    }
+    let is_steered = context.egui_wants_keyboard_input() || context.any_popup_open();
+    let has_dialog = context.memory(|memory| memory.top_modal_layer().is_some());
+    context.input_mut(|input| {
+        let is_own = |key: &Key| (is_steered || has_dialog) && STEERING_KEYS.contains(key);
+        input.events.retain(|event| if let Event::Key { key, .. } = event { is_own(key) } else { true });
+        input.events.iter().any(|event| matches!(event, Event::Key { pressed: true, .. }))
+    })
+}
+
+fn key_capture(context: &Context) -> KeyCapture {
+    if context.text_edit_focused() {
+        return KeyCapture::CaptureAll;
+    }
+    let names = ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight", "Enter", "Escape", "Tab"];
+    KeyCapture::CaptureKeys(names.into_iter().filter_map(|name| name.parse::<NativeKey>().ok()).collect())
+}
+
+impl egui_baseview::App for App {
+    #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+    fn build(&mut self, context: Context, frame: &mut Frame) -> Result<(), HandlerError> {
+        theme::install(&context);
+        #[cfg(target_os = "linux")]
+        self.key_relay.listen_to(frame.baseview_window());
+        Ok(())
+    }
+
+    fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
+        let context = ui.ctx().clone();
+        #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+        let needs_keys = keep_own_keys(&context);
+        #[cfg(target_os = "linux")]
+        self.key_relay.pass_on(needs_keys);
+        if catch_unwind(AssertUnwindSafe(|| self.draw(ui))).is_err() {
+            self.editor = Editor::default();
+            self.desk.lock().workbench.notices.complain("The window met a fault and began afresh. The sound is kept");
+        }
+        self.tell_host(is_gesture_over(&context));
+        frame.set_key_capture(key_capture(&context));
+        context.request_repaint_after(IDLE_FRAME);
+    }
+
+    fn zoom_factor_changed(&mut self, _: f32) {
+        self.is_zooming = true;
+    }
+
+    fn resized(&mut self, size: WindowSize) {
+        if std::mem::take(&mut self.is_zooming) {
+            // egui-baseview's logical size is after the zoom, and the host's is before it.
+            let screen_scale = size.scale_factor / f64::from(self.desk.lock().workbench.settings.scale);
+            ask_for_size(&self.host, WindowSize::from_physical(size.physical, screen_scale));
+        }
+    }
+}
+
+impl Drop for App {
+    fn drop(&mut self) {
+        {
+            let desk: &mut Desk = &mut self.desk.lock();
+            desk.set_window(None);
+            self.editor.let_go(&mut desk.workbench);
+            desk.workbench.store_now();
+        }
+        self.tell_host(true);
+    }
+}
