@@ -125,7 +125,8 @@ impl Dial {
         let spec = patch.spec(param);
         Some(Meaning {
             param,
-            range: spec.range, exact: [patch.get(param), spec.default],
+            range: spec.range,
+            exact: [patch.get(param), spec.default],
             is_stepped: self.steps.is_some(),
             is_continuous: spec.is_continuous(),
         })

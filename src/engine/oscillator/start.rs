@@ -86,10 +86,12 @@ impl Oscillator {
             self.bank.place(group, lane, |index, value| value + BESIDE * (moving[index] - rest[index]));
         } else if copy.level.held_peak[lane] * copy.level.gain.end[lane] < RESTING_LEVEL {
             let usual = &model.about().starts[0];
-            let distance = |state: &[f32]| -> f32 { usual.iter().zip(state).map(|(&a, b)| (a as f32 - b).powi(2)).sum() };
+            let distance =
+                |state: &[f32]| -> f32 { usual.iter().zip(state).map(|(&a, b)| (a as f32 - b).powi(2)).sum() };
             let cycle = (0..PHASES).map(|phase| model.state(table, &knobs, phase));
             let nearest = cycle.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(moving);
-            self.bank.place(group, lane, |index, _| nearest[index] + SAFE_SIDE * (usual[index] as f32 - nearest[index]));
+            self.bank
+                .place(group, lane, |index, _| nearest[index] + SAFE_SIDE * (usual[index] as f32 - nearest[index]));
         }
     }
 
