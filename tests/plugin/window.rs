@@ -119,7 +119,8 @@ fn a_drag_is_a_gesture_and_keys_go_to_the_text_or_else_to_the_host() {
 
     click(EQUATIONS_TAB);
     click(EQUATIONS_TEXT);
-    xdotool(&["key", "ctrl+a", "type", "--delay", "60", "x'' + b (x^2 - 1) x' + x = 0\nb = 3\n"]);
+    xdotool(&["key", "ctrl+a", "type", "--delay", "60", "x'' + b (x^2 - 1) x' + x = 0"]);
+    xdotool(&["key", "Return", "type", "--delay", "60", "b = 3"]);
     frame.until("the equations to be played", |frame| frame.instance.text("Osc 1 Knob 1") == "b 3.00");
     assert_eq!(frame.keys_heard(), 0);
     frame.until("the project to be marked", |frame| frame.instance.plugin.access_handler(|it| it.is_dirty.get()));
