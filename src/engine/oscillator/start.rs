@@ -16,8 +16,10 @@ const SCATTER_ON_CHAOS: f32 = 1e-4;
 const SCATTER_WITHOUT_TABLE: f32 = 1e-3;
 /// A system that needs a kick is taken to be at rest below this share of full level.
 const RESTING_LEVEL: f32 = 0.7;
-/// It is then put on its cycle, as the way there has a pitch of its own: beside its usual start, and this far towards it.
-const SAFE_SIDE: f32 = 0.002;
+/// It is then put on its cycle, as the way there has a pitch of its own, but this far towards its usual start.
+const SAFE_SIDE: f32 = 0.01;
+/// This is the slow part of a cycle beside a saddle. From the fast part, the first loop would miss it and be short.
+const KICKED_PHASE: usize = PHASES / 2;
 /// Far from the cycle a system is stiffer than on it, and takes this share of its step.
 const STEP_AFTER_KICK: f32 = 0.25;
 /// A state means little once a knob has moved by more than this share of its range.
@@ -85,13 +87,8 @@ impl Oscillator {
         if !model.about().kicked {
             self.bank.place(group, lane, |index, value| value + BESIDE * (moving[index] - rest[index]));
         } else if copy.level.held_peak[lane] * copy.level.gain.end[lane] < RESTING_LEVEL {
-            let usual = &model.about().starts[0];
-            let distance =
-                |state: &[f32]| -> f32 { usual.iter().zip(state).map(|(&a, b)| (a as f32 - b).powi(2)).sum() };
-            let cycle = (0..PHASES).map(|phase| model.state(table, &knobs, phase));
-            let nearest = cycle.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(moving);
-            self.bank
-                .place(group, lane, |index, _| nearest[index] + SAFE_SIDE * (usual[index] as f32 - nearest[index]));
+            let (usual, aim) = (&model.about().starts[0], model.state(table, &knobs, KICKED_PHASE));
+            self.bank.place(group, lane, |index, _| aim[index] + SAFE_SIDE * (usual[index] as f32 - aim[index]));
         }
     }
 
