@@ -25,8 +25,11 @@ const LONGEST_UNHURRIED: f64 = 6.0;
 const MOST_HURRY: f64 = 24.0;
 /// A gap of this many of the key's cycles, hurried as it is, is taken for the end.
 const LONGEST_GAP: f32 = 48.0;
-/// The loops alone steer for the first cycles of a note.
-const CYCLES_BEFORE_RIDGE: f32 = 24.0;
+/// The loops alone steer for the first cycles of a note, and after that until they are uneven by this share:
+/// even loops are the pitch.
+const CYCLES_BEFORE_RIDGE: f32 = 40.0;
+const UNEVEN: f32 = 0.02;
+const MOST_UNEVEN: f32 = 0.2;
 /// While the ridge is a quarter turn ahead, time runs slower by this share, and by the next more after each cycle.
 const RIDGE_PULL: f64 = 0.09;
 const RIDGE_GAIN: f64 = 0.001;
@@ -93,6 +96,10 @@ pub struct Follower {
     pull: Pack,
     ridge: Ridge,
     cycles: Pack,
+    is_on_ridge: Pack,
+    /// The lateness of the last two loops, and how far each has lately been from the last but one. A doubled period is even.
+    latenesses: [Pack; 2],
+    unevenness: Pack,
     /// The loops that should have come since the last that did, and the same since the note's start if that is later.
     waited: Pack,
     gap: Pack,
@@ -116,6 +123,8 @@ impl Follower {
         self.pull[lane] = 0.0;
         self.ridge.clear(lane);
         self.cycles[lane] = 0.0;
+        self.is_on_ridge[lane] = 0.0;
+        self.unevenness[lane] = 0.0;
         self.waited[lane] = NEVER_LOOPED;
         self.gap[lane] = 0.0;
         self.armed[lane] = 0.0;
@@ -169,9 +178,12 @@ impl Follower {
         let (pull, drift) = (-gentled * RIDGE_PULL, -gentled * cycles.min(Pack::ONE) * RIDGE_GAIN);
         // Whatever the count has changed is taken back, so that it only sets the limits.
         let lasting = self.lean - self.pull + (before - self.correction) + drift;
-        let is_steered = self.cycles.if_less(Pack::splat(CYCLES_BEFORE_RIDGE), Pack::ZERO, aim.seeks_ridge);
-        self.pull = pull * is_steered;
-        self.lean = lasting.limited(-FURTHEST_RIDGE, FURTHEST_RIDGE) * is_steered + self.pull;
+        let is_uneven = self.unevenness.if_less(Pack::splat(UNEVEN), Pack::ZERO, Pack::ONE);
+        let is_due = self.cycles.if_less(Pack::splat(CYCLES_BEFORE_RIDGE), Pack::ZERO, is_uneven);
+        // It stays on through a calm stretch, or the pitch would jump at each.
+        self.is_on_ridge = self.is_on_ridge.max(is_due) * aim.seeks_ridge;
+        self.pull = pull * self.is_on_ridge;
+        self.lean = lasting.limited(-FURTHEST_RIDGE, FURTHEST_RIDGE) * self.is_on_ridge + self.pull;
     }
 
     /// Like `listen`, for an angle. It may go backwards for a while, so only whole turns count.
@@ -224,6 +236,7 @@ impl Follower {
         }
         let is_loop = self.waited.if_less(Pack::splat(aim.shortest_wait), Pack::ZERO, rose);
         let lateness = (self.waited - since - 1.0).min(of_grip!(most_lateness));
+        self.compare_loops(is_loop, lateness);
         let most = of_grip!(octaves) * Pack::splat(LN_2);
         let trend = lateness.mul_add(of_grip!(trend_gain), self.trend).limited(-MOST_TREND, MOST_TREND);
         self.trend = is_loop.choose(self.waited.if_less(of_grip!(longest_wait), trend, Pack::ZERO), self.trend);
@@ -235,6 +248,14 @@ impl Follower {
             is_loop.choose(self.waited.if_less(of_grip!(longest_wait), steered, after_gap), self.correction);
         self.waited = is_loop.choose(since, self.waited);
         self.gap = is_loop.choose(Pack::ZERO, self.gap);
+    }
+
+    #[inline(always)]
+    fn compare_loops(&mut self, is_loop: Pack, lateness: Pack) {
+        let [last, last_but_one] = self.latenesses;
+        let difference = (lateness - last_but_one).abs().min(Pack::splat(MOST_UNEVEN));
+        self.unevenness = self.unevenness.towards(difference, is_loop * LATELY);
+        self.latenesses = [is_loop.choose(lateness, last), is_loop.choose(last, last_but_one)];
     }
 
     #[inline(always)]
