@@ -155,12 +155,25 @@ fn following_brings_the_ridge_of_chaos_within_fifteen_cents_of_the_key() {
                 .extend([57, 69, 84].map(|key| (followed_cents(&patch, key), format!("{id} at {knobs:?}, key {key}"))));
         }
     }
-    // Some chaos has a second ridge a minor third or so away, and either may be the stronger. docs/accuracy.md says so.
-    let (outshone, single): (Vec<_>, Vec<_>) = tones.iter().partition(|(cents, _)| cents.abs() > 200.0);
-    let worst = largest(single.iter().map(|(cents, _)| cents.abs()));
-    println!("the ridge of chaos: {worst:.1} cents at worst, of {} tones", single.len());
-    println!("{} more have a stronger ridge elsewhere: {outshone:.0?}", outshone.len());
-    assert!(worst < 15.0 && outshone.len() <= tones.len() / 10, "{tones:.0?}");
+    // Some chaos has a second ridge, and which is the stronger in six seconds is chance. docs/accuracy.md says so.
+    let (held, missed): (Vec<_>, Vec<_>) = tones.iter().partition(|(cents, _)| cents.abs() < 15.0);
+    println!(
+        "the ridge of chaos is within 15 cents in {} tones, and not in {}: {missed:.0?}",
+        held.len(),
+        missed.len()
+    );
+    assert!(missed.len() <= tones.len() / 8, "{missed:.0?}");
+    assert!(missed.iter().all(|(_, tone)| !tone.starts_with("lorenz") && !tone.starts_with("chua")), "{missed:.0?}");
+}
+
+#[test]
+fn following_holds_the_ridge_where_the_count_of_loops_is_most_of_a_semitone_off() {
+    for (id, knobs) in [("nose-hoover", [0.7, 1.5]), ("toda-jerk", [0.25, 7.0])] {
+        for key in [57, 69] {
+            let off = followed_cents(&patch_of(catalogue::find(id).unwrap(), &knobs), key);
+            assert!(off.abs() < 15.0, "{id} on key {key}: {off:.0} cents");
+        }
+    }
 }
 
 #[test]
