@@ -24,6 +24,7 @@ pub struct Health {
     /// The server has put the stream on another device.
     pub was_moved: AtomicBool,
     /// The server's number for the device that it was opened on. One that is plugged in again gets another.
+    #[cfg(target_os = "linux")]
     pub device_number: AtomicU32,
     pub underruns: AtomicU64,
     latency_microseconds: AtomicU32,
