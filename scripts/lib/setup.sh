@@ -43,6 +43,12 @@ test    kmod
 test    xppaut
 deb     dpkg-dev
 deb     binutils
+arm     qemu-user
+arm     gcc-aarch64-linux-gnu
+arm     libc6-dev-arm64-cross
+windows wine
+windows wine64
+windows g++-mingw-w64-x86-64-posix
 '
 
 say() { echo "${0##*/}: $*" >&2; }
