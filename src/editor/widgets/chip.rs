@@ -1,11 +1,14 @@
 //! Buttons that stay lit.
 
 use egui::accesskit::Role;
-use egui::{Color32, Response, Sense, Ui, Vec2, WidgetInfo, vec2};
+use egui::{Color32, FontId, Response, Sense, Ui, Vec2, WidgetInfo, vec2};
 
 use super::show_focus;
 use super::text::Line;
 use crate::editor::theme::{DIM, LINE, RAISED, WELL};
+
+const TEXT_SIZE: f32 = 11.5;
+const GAP: f32 = 3.0;
 
 /// The colour of a button that is lit in `colour` while `is_on`.
 pub fn fill_of(response: &Response, is_on: bool, colour: Color32) -> Color32 {
@@ -34,7 +37,7 @@ impl<'a> Chip<'a> {
         let (rect, response) = ui.allocate_exact_size(size, Sense::click());
         ui.painter().rect_filled(rect, 4.0, fill_of(&response, self.is_on, self.colour));
         let ink = if self.is_on { WELL } else { self.text_colour };
-        Line::new(self.text, 11.5, ink).centred_in(ui.painter(), rect.shrink(1.0));
+        Line::new(self.text, TEXT_SIZE, ink).centred_in(ui.painter(), rect.shrink(1.0));
         response.widget_info(|| WidgetInfo::selected(Role::Button, true, self.is_on, self.name));
         show_focus(ui, &response);
         response
@@ -42,12 +45,26 @@ impl<'a> Chip<'a> {
 }
 
 /// Chips that share the full width. Returns the one that was clicked.
-pub fn chips<'a>(ui: &mut Ui, height: f32, chips: impl ExactSizeIterator<Item = Chip<'a>>) -> Option<usize> {
-    let count = chips.len() as f32;
-    let size = vec2((ui.available_width() - 3.0 * (count - 1.0)) / count, height);
+pub fn chips<'a>(ui: &mut Ui, height: f32, chips: impl Iterator<Item = Chip<'a>>) -> Option<usize> {
+    let chips: Vec<Chip> = chips.collect();
+    let room = ui.available_width() - GAP * (chips.len() as f32 - 1.0);
+    let width_of =
+        |chip: &Chip| ui.painter().layout_no_wrap(chip.text.into(), FontId::proportional(TEXT_SIZE), DIM).size().x;
+    let widths = shared_out(room, chips.iter().map(width_of).collect());
     let clicks = ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 3.0;
-        chips.map(|chip| chip.show(ui, size).clicked()).collect::<Vec<_>>()
+        ui.spacing_mut().item_spacing.x = GAP;
+        let sized = chips.into_iter().zip(widths);
+        sized.map(|(chip, width)| chip.show(ui, vec2(width, height)).clicked()).collect::<Vec<_>>()
     });
     clicks.inner.iter().position(|&clicked| clicked)
+}
+
+/// Equal widths if every text fits one. Otherwise each gets its text's, and an equal share of what is left.
+fn shared_out(room: f32, texts: Vec<f32>) -> Vec<f32> {
+    let count = texts.len() as f32;
+    let (equal, spare) = (room / count, (room - texts.iter().sum::<f32>()) / count);
+    if spare < 0.0 || texts.iter().all(|text| text + 2.0 * GAP <= equal) {
+        return vec![equal; texts.len()];
+    }
+    texts.iter().map(|text| text + spare).collect()
 }
