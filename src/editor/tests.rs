@@ -208,6 +208,22 @@ fn the_computer_keyboard_plays_without_a_click_but_not_while_typing_and_never_st
 }
 
 #[test]
+fn a_tap_that_begins_and_ends_in_one_frame_plays_its_key_and_lets_it_go() {
+    let mut player = Player::new("init");
+    let pos = player.place("Keyboard").center();
+    let button = |pressed| Event::PointerButton {
+        pos,
+        button: egui::PointerButton::Primary,
+        pressed,
+        modifiers: Modifiers::NONE,
+    };
+    player.ui.input_mut().events.extend([Event::PointerMoved(pos), button(true), button(false)]);
+    player.ui.step();
+    assert!(hear(&mut player.engine, 0.1).iter().any(|sample| sample.abs() > 0.01));
+    assert!(player.is_silent() || player.is_silent());
+}
+
+#[test]
 fn a_click_on_the_map_moves_both_knobs_to_that_spot() {
     let mut player = Player::new("init");
     player.click("Lab");

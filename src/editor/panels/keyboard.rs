@@ -122,7 +122,9 @@ impl Keyboard {
         let piano = Piano::within(rect);
         let response = ui.interact(rect, ui.make_persistent_id("keys"), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Group, true, "Keyboard"));
-        if response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down()) {
+        // A tap on a touchpad can begin and end between two frames. Its key is let go in the next.
+        let was_tapped = response.clicked() && ui.input(|input| input.pointer.primary_pressed());
+        if was_tapped || response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down()) {
             self.point_at(response.interact_pointer_pos().and_then(|at| piano.note_at(at)), &mut cx.workbench.playing);
         }
         let has_letters = !cx.host.is_guest();
