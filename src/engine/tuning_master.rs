@@ -1,9 +1,7 @@
 //! MTS-ESP: one program on the machine, the master, tunes every instrument that listens.
 
 use super::{Engine, Port, Retuning};
-
-const A4_KEY: f64 = 69.0;
-const A4_HERTZ: f64 = 440.0;
+use crate::dsp::hertz_to_key;
 
 /// Asked on the audio thread.
 pub trait TuningMaster: Send {
@@ -60,7 +58,7 @@ impl Listener {
         for (number, told) in (0..).zip(&mut self.told) {
             let hertz = self.master.hertz(number).filter(|hertz| hertz.is_finite() && *hertz > 0.0);
             if std::mem::replace(told, hertz) != hertz || !is_known {
-                let pitch = hertz.map(|hertz| (A4_KEY + 12.0 * (hertz / A4_HERTZ).log2()) as f32);
+                let pitch = hertz.map(|hertz| hertz_to_key(hertz) as f32);
                 let retuning = pitch.map_or(Retuning::Unmapped { number }, |pitch| Retuning::Key { number, pitch });
                 engine.retune(Port::TUNING_MASTER, retuning);
             }
