@@ -31,7 +31,7 @@ pub use matrix::{MatrixRow, Source};
 pub use param::Param;
 pub use parameter::{Parameter, ParameterHandle};
 pub use parts::*;
-pub use slots::KNOB_SLOTS;
+pub use slots::{KNOB_SLOTS, knob_slot_name};
 pub use specs::{Env, Global, Lfo, Osc, Route, SILENT_DECIBELS};
 pub use system::System;
 

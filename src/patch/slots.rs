@@ -1,8 +1,13 @@
 //! Which of a system's knobs a host can automate. A host's list never changes, so it has fixed slots for them.
 
-use super::{Error, Patch};
+use super::{Error, Patch, SLOT_NAMES};
 
 pub const KNOB_SLOTS: usize = 16;
+
+/// What a host calls one of a system's slots.
+pub fn knob_slot_name(slot: usize, place: usize) -> String {
+    format!("{} Knob {}", SLOT_NAMES[slot], place + 1)
+}
 
 impl Patch {
     /// The knob that a host knows by `place`. Until the player chooses, they are the first knobs in order.

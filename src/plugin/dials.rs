@@ -2,7 +2,9 @@
 
 use std::sync::LazyLock;
 
-use crate::patch::{KNOB_SLOTS, MACROS, Osc, Param, Patch, Route, SLOT_IDS, SLOT_NAMES, SYSTEM_SLOTS, value};
+use crate::patch::{
+    KNOB_SLOTS, MACROS, Osc, Param, Patch, Route, SLOT_IDS, SLOT_NAMES, SYSTEM_SLOTS, knob_slot_name, value,
+};
 use crate::systems::{Range, Spec};
 
 /// The choices that depend on the system have this many steps, of which those past the last mean the last.
@@ -109,7 +111,7 @@ impl Dial {
     fn slotted(slot: usize, place: usize) -> Self {
         Self {
             id: hashed(&format!("{}.knob{}", SLOT_IDS[slot], place + 1)),
-            name: format!("{} Knob {}", SLOT_NAMES[slot], place + 1),
+            name: knob_slot_name(slot, place),
             group: SLOT_NAMES[slot].into(),
             steps: None,
             place: Place::Slotted { slot, place },

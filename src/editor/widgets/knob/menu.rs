@@ -5,7 +5,7 @@ use egui::{Key, Popup, Response, Ui};
 use super::typing;
 use crate::editor::context::{Request, ViewContext};
 use crate::editor::dialogs::dialog::Dialog;
-use crate::patch::{KNOB_SLOTS, MATRIX_ROWS, Param, SLOT_NAMES, Source};
+use crate::patch::{KNOB_SLOTS, MATRIX_ROWS, Param, Source, knob_slot_name};
 
 /// On a right click, or Shift+F10.
 pub fn offer(ui: &Ui, cx: &mut ViewContext, response: &Response, param: Param) {
@@ -72,7 +72,7 @@ fn automation_slots(ui: &mut Ui, cx: &mut ViewContext, slot: usize, knob: usize)
         for place in 0..KNOB_SLOTS {
             let there = cx.patch().slotted_knob(slot, place);
             let taken = there.map(|there| format!(": {}", cx.patch().short_name(Param::Knob(slot, there))));
-            let label = format!("{} Knob {}{}", SLOT_NAMES[slot], place + 1, taken.unwrap_or_default());
+            let label = knob_slot_name(slot, place) + &taken.unwrap_or_default();
             if ui.selectable_label(there == Some(knob), label).clicked() {
                 cx.workbench.edit(|patch| patch.put_knob_in_place(slot, knob, place));
             }
