@@ -20,9 +20,16 @@ use crate::editor::{Editor, is_gesture_over, theme};
 
 /// The audio thread cannot wake the window, so it looks this often for notes and automation.
 const IDLE_FRAME: Duration = Duration::from_millis(100);
-/// What a control with the focus, a menu or a dialog listens to.
-const STEERING_KEYS: [Key; 7] =
-    [Key::ArrowUp, Key::ArrowDown, Key::ArrowLeft, Key::ArrowRight, Key::Enter, Key::Escape, Key::Tab];
+/// What a control with the focus, a menu or a dialog listens to, as egui and as the window name it.
+const STEERING_KEYS: [(Key, &str); 7] = [
+    (Key::ArrowUp, "ArrowUp"),
+    (Key::ArrowDown, "ArrowDown"),
+    (Key::ArrowLeft, "ArrowLeft"),
+    (Key::ArrowRight, "ArrowRight"),
+    (Key::Enter, "Enter"),
+    (Key::Escape, "Escape"),
+    (Key::Tab, "Tab"),
+];
 
 pub struct App {
     desk: SharedDesk,
@@ -79,15 +86,20 @@ pub fn ask_for_size(host: &HostSharedHandle, size: WindowSize) {
     }
 }
 
+/// The keys that the editor needs while nothing is being typed.
+fn steering_keys(context: &Context) -> &'static [(Key, &'static str)] {
+    let has_dialog = context.memory(|memory| memory.top_modal_layer().is_some());
+    if has_dialog || context.egui_wants_keyboard_input() || context.any_popup_open() { &STEERING_KEYS } else { &[] }
+}
+
 /// Takes the keys that are the host's out of this frame, such as the space bar, and says whether any is left.
 fn keep_own_keys(context: &Context) -> bool {
     if context.text_edit_focused() {
         return true;
     }
-    let is_steered = context.egui_wants_keyboard_input() || context.any_popup_open();
-    let has_dialog = context.memory(|memory| memory.top_modal_layer().is_some());
+    let needed = steering_keys(context);
     context.input_mut(|input| {
-        let is_own = |key: &Key| (is_steered || has_dialog) && STEERING_KEYS.contains(key);
+        let is_own = |key: &Key| needed.iter().any(|(own, _)| own == key);
         input.events.retain(|event| if let Event::Key { key, .. } = event { is_own(key) } else { true });
         input.events.iter().any(|event| matches!(event, Event::Key { pressed: true, .. }))
     })
@@ -97,8 +109,9 @@ fn key_capture(context: &Context) -> KeyCapture {
     if context.text_edit_focused() {
         return KeyCapture::CaptureAll;
     }
-    let names = ["ArrowUp", "ArrowDown", "ArrowLeft", "ArrowRight", "Enter", "Escape", "Tab"];
-    KeyCapture::CaptureKeys(names.into_iter().filter_map(|name| name.parse::<NativeKey>().ok()).collect())
+    KeyCapture::CaptureKeys(
+        steering_keys(context).iter().filter_map(|(_, name)| name.parse::<NativeKey>().ok()).collect(),
+    )
 }
 
 impl egui_baseview::App for App {
