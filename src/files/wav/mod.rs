@@ -31,6 +31,17 @@ mod tests {
         }
     }
 
+    #[test]
+    fn sixteen_bits_carry_a_level_below_their_last_bit_and_silence_stays_silent() {
+        let steps = |level: f32| -> Vec<i16> {
+            let bytes = written(Bits::Sixteen, 1, &[level / 32_768.0; 20_000]);
+            bytes[bytes.len() - 40_000..].chunks_exact(2).map(|pair| i16::from_le_bytes([pair[0], pair[1]])).collect()
+        };
+        let mean = steps(0.25).into_iter().map(f64::from).sum::<f64>() / 20_000.0;
+        assert!((mean - 0.25).abs() < 0.02, "{mean}");
+        assert!(steps(0.0).iter().all(|&step| step == 0));
+    }
+
     fn written(bits: Bits, channels: u16, samples: &[f32]) -> Vec<u8> {
         let mut bytes = Vec::new();
         let mut writer = Writer::new(std::io::Cursor::new(&mut bytes), Layout { rate: 8000, channels, bits }).unwrap();
