@@ -9,6 +9,7 @@ mod input;
 mod midi;
 mod notes;
 mod onsets;
+mod papers;
 mod routing;
 mod soak;
 mod voice;
