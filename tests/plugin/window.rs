@@ -55,6 +55,12 @@ impl Frame {
         self.instance.extension::<PluginGui>().destroy(&self.instance.plugin.plugin_handle());
     }
 
+    fn editor_size(&self) -> GuiSize {
+        let editor = self.server.query_tree(self.id).unwrap().reply().unwrap().children[0];
+        let geometry = self.server.get_geometry(editor).unwrap().reply().unwrap();
+        GuiSize { width: geometry.width.into(), height: geometry.height.into() }
+    }
+
     fn colours(&self) -> usize {
         let picture = self.server.get_image(ImageFormat::Z_PIXMAP, self.id, 0, 0, 1280, 800, !0).unwrap().reply();
         picture.unwrap().data.chunks_exact(4).collect::<HashSet<_>>().len()
@@ -146,4 +152,29 @@ fn editors_open_and_close_again_and_again_and_leave_no_note_or_thread() {
     }
     below.close();
     assert!(counts.iter().all(|&count| count == counts[0]), "{counts:?}");
+}
+
+#[test]
+#[ignore = "needs the packaged plug-in and an X server"]
+fn the_editor_shrinks_and_grows_as_it_is_told_down_to_its_smallest() {
+    let mut frame = Frame::new();
+    frame.open();
+    let gui = frame.instance.extension::<PluginGui>();
+    for (asked, expected) in [([1100, 700], [1100, 700]), ([300, 200], [1024, 640]), ([1600, 900], [1600, 900])] {
+        let [asked, expected] = [asked, expected].map(|[width, height]| GuiSize { width, height });
+        let plugin = frame.instance.plugin.plugin_handle();
+        assert_eq!(gui.adjust_size(&plugin, asked), Some(expected));
+        gui.set_size(&plugin, asked).unwrap();
+        frame.until("the editor to take its size", |frame| frame.editor_size() == expected);
+    }
+    frame.close();
+}
+
+#[test]
+fn the_size_that_it_asks_for_follows_the_screen_s_scale() {
+    let mut instance = Instance::playing(&hopf_synth::Patch::default());
+    let (gui, plugin) = (instance.extension::<PluginGui>(), instance.plugin.plugin_handle());
+    let plain = gui.get_size(&plugin).unwrap();
+    gui.set_scale(&plugin, 2.0).unwrap();
+    assert_eq!(gui.get_size(&plugin), Some(GuiSize { width: 2 * plain.width, height: 2 * plain.height }));
 }
