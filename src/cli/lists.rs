@@ -7,6 +7,7 @@ use clap::Args;
 use serde_json::{Value, json};
 
 use crate::analysis::catalogue;
+use crate::patch::Heading;
 use crate::patch::library::{self, Library};
 use crate::standalone::{audio, midi, quiet};
 
@@ -50,10 +51,10 @@ pub fn systems(options: &Options) -> Result<()> {
 
 pub fn presets(options: &Options) -> Result<()> {
     let library = Library::open(library::user_folder());
-    let entries = library
-        .listings()
-        .iter()
-        .map(|it| json!({ "id": it.id, "name": it.name, "category": it.category, "description": it.description }));
+    let entries = library.listings().iter().map(|listing| {
+        let Heading { name, category, description, author, tags } = &listing.heading;
+        json!({ "id": listing.id, "name": name, "category": category, "description": description, "author": author, "tags": tags })
+    });
     print(options, &entries.collect::<Vec<_>>(), "category")
 }
 

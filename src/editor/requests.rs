@@ -10,7 +10,7 @@ use super::dialogs::dialog::Dialog;
 use super::files::Chosen;
 use super::host::Host;
 use crate::patch::files;
-use crate::workbench::{Heading, Workbench};
+use crate::workbench::Workbench;
 
 impl Editor {
     pub(super) fn grant(&mut self, request: Request, workbench: &mut Workbench, host: &mut dyn Host) {
@@ -35,7 +35,7 @@ impl Editor {
                 }
             }
             Request::Save(then) | Request::SaveAs(then) => {
-                self.dialog = Some(Dialog::SaveAs { heading: Heading::of(workbench.patch()), then });
+                self.dialog = Some(Dialog::SaveAs { heading: workbench.patch().heading.clone(), then });
             }
             Request::OpenFile { what, endings } => self.file_dialogs.ask_to_open(&workbench.wake, what, endings),
             Request::Export { name, contents } => self.file_dialogs.ask_to_export(&workbench.wake, name, contents),

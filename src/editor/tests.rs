@@ -157,7 +157,7 @@ fn a_sound_is_saved_found_by_search_and_loaded_again() {
     player.click("Browse presets");
     player.click("Search");
     player.type_text("quok");
-    assert!(player.ui.query_by_label("Supersaw").is_none() && player.patch().name != "Quokka");
+    assert!(player.ui.query_by_label("Supersaw").is_none() && player.patch().heading.name != "Quokka");
     player.click("Favourite Quokka");
     player.click("Quokka");
     assert!(player.patch().get(MU) == 6.0 && player.ui.state().workbench.settings.favourites.contains("user/quokka"));
@@ -170,7 +170,7 @@ fn unsaved_work_is_asked_about() {
     for (answer, stays) in [("Cancel", true), ("Discard them", false)] {
         player.click("Next preset");
         player.click(answer);
-        assert_eq!(player.patch().name == "Init", stays);
+        assert_eq!(player.patch().heading.name == "Init", stays);
     }
 }
 
@@ -337,7 +337,7 @@ fn the_preset_can_change_in_the_middle_of_a_frame_under_a_held_note() {
         player.ui.state_mut().workbench.playing.play_key(60, 100);
         let seen = (0..40).map(|_| {
             player.click(if tab == Tab::Network { "Previous preset" } else { "Next preset" });
-            player.ui.state().workbench.patch().name.clone()
+            player.ui.state().workbench.patch().heading.name.clone()
         });
         assert_eq!(seen.collect::<std::collections::BTreeSet<_>>().len(), 40);
     }

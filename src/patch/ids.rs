@@ -1,6 +1,6 @@
 //! A patch's values by their ids and names.
 
-use super::{Error, MACROS, MATRIX_ROWS, Param, Patch, SLOT_IDS, SYSTEM_SLOTS, Source, System, value};
+use super::{Error, Heading, MACROS, MATRIX_ROWS, Param, Patch, SLOT_IDS, SYSTEM_SLOTS, Source, System, value};
 use crate::spelling::{capitalised, suggestion};
 
 impl Patch {
@@ -64,7 +64,7 @@ impl Patch {
         ids.extend(
             (1..=MATRIX_ROWS).flat_map(|slot| ["source", "target", "via"].map(|key| format!("mod{slot}.{key}"))),
         );
-        ids.extend(["name", "category", "description", "tuning.scale", "tuning.keymap"].map(String::from));
+        ids.extend(Heading::KEYS.into_iter().chain(["tuning.scale", "tuning.keymap"]).map(String::from));
         Error(format!(
             "there is no parameter “{id}”{}",
             suggestion(id, ids.iter().map(String::as_str).filter(|&known| known != id))

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use include_dir::{Dir, include_dir};
 
 use super::preset::{self, Loaded};
-use super::{Error, Patch, files};
+use super::{Error, Heading, Patch, files};
 use crate::spelling::suggestion;
 
 static FACTORY: Dir = include_dir!("$CARGO_MANIFEST_DIR/presets");
@@ -43,9 +43,7 @@ pub fn factory_programs() -> impl Iterator<Item = &'static str> {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Listing {
     pub id: String,
-    pub name: String,
-    pub category: String,
-    pub description: String,
+    pub heading: Heading,
     /// Only the user's own have one.
     pub path: Option<PathBuf>,
 }
@@ -53,9 +51,15 @@ pub struct Listing {
 impl Listing {
     /// Reads no more than it must, so that a damaged preset is still listed, and explained when opened.
     fn new(id: String, text: &str, path: Option<PathBuf>) -> Self {
-        let [name, category, description] = preset::heading(text);
-        let name = if name.is_empty() { id.trim_start_matches(USER_PREFIX).to_owned() } else { name };
-        Self { id, name, category: if category.is_empty() { "Other".into() } else { category }, description, path }
+        let mut heading = preset::heading(text);
+        for (field, otherwise) in
+            [(&mut heading.name, id.trim_start_matches(USER_PREFIX)), (&mut heading.category, "Other")]
+        {
+            if field.is_empty() {
+                *field = otherwise.into();
+            }
+        }
+        Self { id, heading, path }
     }
 
     pub fn load(&self) -> Result<Loaded, Error> {
@@ -95,7 +99,7 @@ impl Library {
         });
         self.listings = factory.chain(own).collect();
         self.listings.sort_by_cached_key(|listing| {
-            (listing.category.to_lowercase(), listing.name.to_lowercase(), listing.id.clone())
+            (listing.heading.category.to_lowercase(), listing.heading.name.to_lowercase(), listing.id.clone())
         });
     }
 
@@ -107,16 +111,17 @@ impl Library {
         self.listings.iter().find(|listing| listing.id == id)
     }
 
-    /// By id, or else by name, where the user's own comes before the factory's.
+    /// The user's own comes before the factory's.
+    pub fn named(&self, name: &str) -> Option<&Listing> {
+        let name = name.trim().to_lowercase();
+        let namesakes = self.listings.iter().filter(|listing| listing.heading.name.to_lowercase() == name);
+        namesakes.max_by_key(|listing| listing.path.is_some())
+    }
+
+    /// By id, or else by name.
     pub fn find(&self, wanted: &str) -> Option<&Listing> {
-        let wanted = wanted.trim().to_lowercase();
-        let named = || {
-            self.listings
-                .iter()
-                .filter(|listing| listing.name.to_lowercase() == wanted)
-                .max_by_key(|it| it.path.is_some())
-        };
-        self.listings.iter().find(|listing| listing.id.to_lowercase() == wanted).or_else(named)
+        let id = wanted.trim().to_lowercase();
+        self.listings.iter().find(|listing| listing.id.to_lowercase() == id).or_else(|| self.named(wanted))
     }
 
     /// By id, name or path.
@@ -126,7 +131,8 @@ impl Library {
             Some(listing) => listing.load(),
             None if path.is_file() || path.extension().is_some() => preset::open(path),
             None => {
-                let hint = suggestion(wanted, self.listings.iter().flat_map(|listing| [&*listing.id, &*listing.name]));
+                let hint =
+                    suggestion(wanted, self.listings.iter().flat_map(|listing| [&*listing.id, &*listing.heading.name]));
                 let hint = if hint.is_empty() { "; “hopf presets” lists them".into() } else { hint };
                 Err(Error(format!("there is no preset “{wanted}”{hint}")))
             }
@@ -140,7 +146,7 @@ impl Library {
             self.folder.as_ref().ok_or_else(|| Error("there is no folder for presets; set HOPF_HOME to one".into()))?;
         files::create_folder(folder)?;
         let existing = id.and_then(|id| self.get(id)?.path.clone());
-        let path = existing.unwrap_or_else(|| unused_path(folder, &patch.name));
+        let path = existing.unwrap_or_else(|| unused_path(folder, &patch.heading.name));
         preset::refuse_newer(&path)?;
         let text = patch.to_toml();
         keep_replaced(&path, &text)?;
@@ -158,7 +164,7 @@ impl Library {
                 "{warning}. Renaming would lose that line, so mend it or save the preset first"
             )));
         }
-        patch.name = name.into();
+        patch.heading.name = name.into();
         files::write(&path, patch.to_toml().as_bytes())?;
         self.rescan();
         Ok(())

@@ -4,6 +4,7 @@ mod choices;
 pub mod entries;
 pub mod files;
 pub mod format;
+mod heading;
 mod ids;
 pub mod library;
 mod matrix;
@@ -26,6 +27,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 pub use choices::{ChannelFilter, FilterMode, InputNotes, LfoShape, Mode, Pattern, Start, step_beats, synced_beats};
+pub use heading::{Heading, read_tags};
 pub use ids::system_slot;
 pub use matrix::{MatrixRow, Source};
 pub use param::Param;
@@ -51,9 +53,7 @@ pub struct Error(pub(crate) String);
 /// One complete sound.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Patch {
-    pub(crate) name: String,
-    pub(crate) category: String,
-    pub(crate) description: String,
+    pub(crate) heading: Heading,
     pub(crate) macro_names: [String; MACROS],
     pub(crate) matrix: [MatrixRow; MATRIX_ROWS],
     pub(crate) temperament: Option<Arc<Temperament>>,
@@ -70,9 +70,7 @@ pub struct Patch {
 impl Default for Patch {
     fn default() -> Self {
         let mut patch = Self {
-            name: "Init".into(),
-            category: String::new(),
-            description: String::new(),
+            heading: Heading { name: "Init".into(), ..Heading::default() },
             macro_names: std::array::from_fn(|index| format!("Macro {}", index + 1)),
             matrix: Default::default(),
             temperament: None,
@@ -107,7 +105,7 @@ impl Patch {
 
     /// The name shown in the preset list.
     pub fn name(&self) -> &str {
-        &self.name
+        &self.heading.name
     }
 
     pub(crate) fn system(&self, slot: usize) -> &System {

@@ -7,7 +7,9 @@ use std::sync::Arc;
 use super::entries::{self, Entry, quoted, take};
 use super::format::Format;
 use super::scala::Temperament;
-use super::{Error, Lfo, MatrixRow, OSCILLATORS, Osc, Param, Patch, SLOT_IDS, SYSTEM_SLOTS, System, files, value};
+use super::{
+    Error, Heading, Lfo, MatrixRow, OSCILLATORS, Osc, Param, Patch, SLOT_IDS, SYSTEM_SLOTS, System, files, value,
+};
 use crate::analysis::catalogue;
 use crate::systems::Kind;
 
@@ -40,11 +42,7 @@ fn read_system(entries: &mut Vec<Entry>, slot: usize) -> Result<Option<System>, 
 pub fn read(text: &str) -> Result<Loaded, Error> {
     let mut entries = FORMAT.read(text)?;
     let (mut patch, mut warnings) = (Patch::default(), Vec::new());
-    for (id, field) in
-        [("name", &mut patch.name), ("category", &mut patch.category), ("description", &mut patch.description)]
-    {
-        *field = take(&mut entries, id).map(|entry| entry.text).unwrap_or_default();
-    }
+    patch.heading = Heading::take_from(&mut entries);
     for slot in 0..SYSTEM_SLOTS {
         if let Some(system) = read_system(&mut entries, slot)? {
             patch.choose_system(slot, system);
@@ -87,8 +85,8 @@ pub fn open(path: &Path) -> Result<Loaded, Error> {
     let in_file = |message: &dyn std::fmt::Display| format!("{}: {message}", path.display());
     let mut loaded = read(&files::read_text(path, MOST_BYTES)?).map_err(|error| Error(in_file(&error)))?;
     loaded.warnings.iter_mut().for_each(|warning| *warning = in_file(warning));
-    if loaded.patch.name.is_empty() {
-        loaded.patch.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    if loaded.patch.heading.name.is_empty() {
+        loaded.patch.heading.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     }
     Ok(loaded)
 }
@@ -149,10 +147,7 @@ fn assignments(patch: &Patch) -> Vec<(String, String)> {
 }
 
 pub fn write(patch: &Patch) -> String {
-    let mut text = format!("format = {}\n", FORMAT.number());
-    for (id, field) in [("name", &patch.name), ("category", &patch.category), ("description", &patch.description)] {
-        _ = writeln!(text, "{id} = {}", quoted(field));
-    }
+    let mut text = format!("format = {}\n{}", FORMAT.number(), patch.heading.to_toml());
     let section_of = |id: &str| id.split('.').next().unwrap_or_default().to_owned();
     let mut order: Vec<String> = patch.params().into_iter().map(|param| section_of(&patch.id(param))).collect();
     order.dedup();
@@ -171,10 +166,10 @@ pub fn write(patch: &Patch) -> String {
     text
 }
 
-/// The name, category and description, as far as they can be read.
-pub fn heading(text: &str) -> [String; 3] {
-    // They come before the first section, and the rest need not be parsed.
+/// As far as it can be read.
+pub fn heading(text: &str) -> Heading {
+    // It comes before the first section, and the rest need not be parsed.
     let top = text.split("\n[").next().unwrap_or_default();
     let mut entries = entries::parse(top).or_else(|_| entries::parse(text)).unwrap_or_default();
-    ["name", "category", "description"].map(|id| take(&mut entries, id).map(|entry| entry.text).unwrap_or_default())
+    Heading::take_from(&mut entries)
 }

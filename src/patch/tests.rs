@@ -10,7 +10,7 @@ use crate::testing::{patch, seeded};
 #[test]
 fn init_is_the_default_patch() {
     let init = Library::open(None).load("init").unwrap().patch;
-    assert_eq!(Patch { category: String::new(), description: String::new(), ..init }, Patch::default());
+    assert_eq!(Patch { heading: Patch::default().heading, ..init }, Patch::default());
 }
 
 #[test]
@@ -22,7 +22,7 @@ fn every_factory_preset_is_listed_loads_cleanly_and_is_ready_to_be_played() {
     let mut unused: Vec<&str> = catalogue::all().iter().map(|system| system.about().id.as_str()).collect();
     for listing in library.listings().iter().filter(|listing| listing.id != "init") {
         let preset::Loaded { patch, warnings } = listing.load().unwrap();
-        assert!(warnings.is_empty() && !patch.description.is_empty(), "{}: {warnings:?}", listing.id);
+        assert!(warnings.is_empty() && !patch.heading.description.is_empty(), "{}: {warnings:?}", listing.id);
         let used = || (0..MATRIX_ROWS).filter(|&row| patch.matrix[row].source != Source::None);
         assert!(
             used().all(|row| patch.target(row).is_some() && patch.may_be_nonzero(Param::Depth(row))),
@@ -59,8 +59,8 @@ proptest! {
         }
         patch.matrix[random.usize(..MATRIX_ROWS)] = MatrixRow { source: Source::Lfo2, via: Source::Wheel, target: "osc3.param.gone".into() };
         patch.temperament = Some(Temperament::new(Some("! é\nx\n1\n3/1\n".into()), None).unwrap().into());
-        patch.name = name.clone();
-        patch.description = name.clone();
+        patch.heading.name = name.clone();
+        patch.heading.description = name.clone();
         patch.macro_names[2] = name;
         let loaded = preset::read(&files::decode(patch.to_toml().as_bytes())).unwrap();
         prop_assert!(loaded.patch == patch && loaded.warnings.is_empty(), "{}", patch.to_toml());
@@ -126,8 +126,10 @@ fn no_name_escapes_the_folder_or_overwrites_another_preset() {
     let mut library = Library::open(Some(home.path().join("presets")));
     let names = ["../../evil", "/etc/passwd", "CON", "..", "a\0b\n", "Bell", "bell", "鐘", &"é".repeat(999)];
     for name in names {
-        let id = library.save(&Patch { name: name.into(), ..Patch::default() }, None).unwrap();
-        assert_eq!(library.load(&id).unwrap().patch.name, name);
+        let id = library
+            .save(&Patch { heading: Heading { name: name.into(), ..Heading::default() }, ..Patch::default() }, None)
+            .unwrap();
+        assert_eq!(library.load(&id).unwrap().patch.heading.name, name);
     }
     let count = |folder: &std::path::Path| std::fs::read_dir(folder).unwrap().count();
     assert_eq!((count(home.path()), count(&home.path().join("presets"))), (1, names.len()));

@@ -206,7 +206,7 @@ mod tests {
                 let [low, high] = dial.steps.unwrap_or([0.0, 1.0]);
                 let text = dial.text(&patch, f64::from(low + random.f32() * (high - low)));
                 let position = dial.position_of_text(&patch, &text).unwrap_or_else(|| panic!("{}: {text}", dial.name));
-                assert_eq!(dial.text(&patch, position), text, "{} of {}", dial.name, patch.name);
+                assert_eq!(dial.text(&patch, position), text, "{} of {}", dial.name, patch.heading.name);
             }
         }
     }

@@ -54,7 +54,7 @@ impl Workbench {
     pub fn restore(&mut self, Loaded { patch, warnings }: Loaded) {
         warnings.iter().for_each(|warning| self.notices.complain(warning));
         let origin =
-            self.library.find(&patch.name).and_then(|listing| Some((listing.load().ok()?, listing.id.clone())));
+            self.library.find(patch.name()).and_then(|listing| Some((listing.load().ok()?, listing.id.clone())));
         let (saved, preset): (Patch, _) = match origin {
             Some((loaded, id)) => (loaded.patch, Some(id)),
             None => (patch.clone(), None),

@@ -24,7 +24,6 @@ pub use controllers::Observer;
 pub use guest::Changes;
 pub use notices::{Notice, Notices};
 pub use playing::Playing;
-pub use presets::Heading;
 
 use self::controllers::Controllers;
 use self::document::Document;

@@ -7,27 +7,8 @@ use super::document::Document;
 use super::{Workbench, audition};
 use crate::patch::preset::Loaded;
 use crate::patch::scala::Temperament;
-use crate::patch::{Global, Patch};
+use crate::patch::{Global, Heading};
 use crate::workers::Job;
-
-/// What a preset is listed by.
-pub struct Heading {
-    pub name: String,
-    pub category: String,
-    pub description: String,
-}
-
-impl Heading {
-    pub fn of(patch: &Patch) -> Self {
-        Self { name: patch.name.clone(), category: patch.category.clone(), description: patch.description.clone() }
-    }
-
-    fn put_on(&self, patch: &mut Patch) {
-        patch.name = self.name.trim().into();
-        patch.category = self.category.trim().into();
-        patch.description = self.description.trim().into();
-    }
-}
 
 impl Workbench {
     pub fn rescan_presets(&mut self) {
@@ -72,7 +53,7 @@ impl Workbench {
 
     /// Writes over the user's own preset. Says whether it worked.
     pub fn save(&mut self) -> bool {
-        self.save_under(self.document.preset.clone().as_deref(), &Heading::of(self.patch()))
+        self.save_under(self.document.preset.clone().as_deref(), &self.patch().heading.clone())
     }
 
     /// Makes a new preset, to which the sound then belongs. Says whether it worked.
@@ -82,7 +63,7 @@ impl Workbench {
 
     fn save_under(&mut self, id: Option<&str>, heading: &Heading) -> bool {
         let mut patch = self.patch().clone();
-        heading.put_on(&mut patch);
+        patch.heading = heading.trimmed();
         let id = match self.library.save(&patch, id) {
             Ok(id) => id,
             Err(error) => {
@@ -93,7 +74,7 @@ impl Workbench {
         let (saved, lineage) = (Arc::new(patch), self.document.lineage);
         self.amend_every_step(|document| {
             if document.lineage == lineage {
-                heading.put_on(&mut document.patch);
+                document.patch.heading.clone_from(&saved.heading);
                 document.preset = Some(id.clone());
             }
             if document.preset.as_ref() == Some(&id) {
@@ -102,7 +83,7 @@ impl Workbench {
         });
         self.number_programs();
         let drafts = if saved.has_drafts() { ", with the unfinished equations beside the last good ones" } else { "" };
-        self.notices.inform(format_args!("Saved “{}”{drafts}", saved.name));
+        self.notices.inform(format_args!("Saved “{}”{drafts}", saved.name()));
         true
     }
 
@@ -117,8 +98,8 @@ impl Workbench {
         }
         self.amend_every_step(|document| {
             if document.preset.as_deref() == Some(id) {
-                document.patch.name = name.into();
-                Arc::make_mut(&mut document.saved).name = name.into();
+                document.patch.heading.name = name.into();
+                Arc::make_mut(&mut document.saved).heading.name = name.into();
             }
         });
     }

@@ -8,7 +8,7 @@ use super::settings::AudioSettings;
 use super::*;
 use crate::engine::Format;
 use crate::engine::remote::{self, Command, RemoteEngine};
-use crate::patch::{Global, System};
+use crate::patch::{Global, Heading, System};
 use crate::testing::*;
 
 const MU: Param = Param::Knob(0, 0);
@@ -48,7 +48,7 @@ fn turn(workbench: &mut Workbench, mu: f32) {
 }
 
 fn save_as(workbench: &mut Workbench, name: &str) {
-    assert!(workbench.save_as(&Heading { name: name.into(), ..Heading::of(workbench.patch()) }));
+    assert!(workbench.save_as(&Heading { name: name.into(), ..workbench.patch().heading.clone() }));
 }
 
 fn saved(home: &tempfile::TempDir, file: &str) -> Patch {
@@ -231,7 +231,8 @@ fn undo_after_save_as_or_rename_changes_the_sound_but_never_its_file() {
     workbench.rename_preset("user/b", "C");
     workbench.undo();
     assert!(workbench.has_unsaved_work() && workbench.save());
-    let found = ["a.toml", "b.toml", "replaced/b.toml"].map(|file| saved(&home, file)).map(|it| (it.get(MU), it.name));
+    let found =
+        ["a.toml", "b.toml", "replaced/b.toml"].map(|file| saved(&home, file)).map(|it| (it.get(MU), it.heading.name));
     assert_eq!(found, [(2.0, "A".into()), (3.0, "C".into()), (4.0, "C".into())]);
 }
 

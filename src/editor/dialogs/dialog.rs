@@ -1,6 +1,6 @@
 //! The questions that the editor asks.
 
-use crate::workbench::Heading;
+use crate::patch::Heading;
 
 pub enum Dialog {
     Settings,

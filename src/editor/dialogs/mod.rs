@@ -39,7 +39,7 @@ fn ask(ui: &mut Ui, cx: &mut ViewContext, dialog: &mut Dialog) -> Option<Answer>
             buttons(ui, &[("Close", Answer::Cancel)])
         }
         Dialog::Unsaved { .. } => {
-            ui.heading(format!("“{}” has unsaved changes", cx.patch().name));
+            ui.heading(format!("“{}” has unsaved changes", cx.patch().heading.name));
             buttons(ui, &[("Save them", Answer::Accept), ("Discard them", Answer::Discard), CANCEL])
         }
         Dialog::Delete { name, .. } => {

@@ -62,17 +62,17 @@ fn step_button(ui: &mut Ui, cx: &mut ViewContext, icon: &str, name: &str, steps:
 fn preset_name(ui: &mut Ui, cx: &mut ViewContext, width: f32, is_browsing: bool) {
     let (rect, response) = ui.allocate_exact_size(vec2(width, 24.0), Sense::click());
     let (patch, mark) = (cx.patch(), if cx.workbench.has_unsaved_work() { "  •" } else { "" });
-    let is_room_for_both = (patch.category.len() + patch.name.len()) as f32 * 7.0 + 45.0 < width;
-    let text = if is_room_for_both && !patch.category.is_empty() {
-        format!("{}  /  {}{mark}", patch.category, patch.name)
+    let is_room_for_both = (patch.heading.category.len() + patch.heading.name.len()) as f32 * 7.0 + 45.0 < width;
+    let text = if is_room_for_both && !patch.heading.category.is_empty() {
+        format!("{}  /  {}{mark}", patch.heading.category, patch.heading.name)
     } else {
-        format!("{}{mark}", patch.name)
+        format!("{}{mark}", patch.heading.name)
     };
     ui.painter().rect_filled(rect, 4.0, if response.hovered() || is_browsing { LINE } else { PANEL });
     Line::new(&text, 12.5, TEXT).centred_in(ui.painter(), rect.shrink(5.0));
     widgets::show_focus(ui, &response);
     if response.hovered() {
-        cx.help = cx.patch().description.clone();
+        cx.help = cx.patch().heading.description.clone();
     }
     if widgets::named(response, "Browse presets").clicked() {
         cx.workbench.rescan_presets();

@@ -35,7 +35,7 @@ impl Shelf {
             Self::All => true,
             Self::Favourites => workbench.settings.favourites.contains(&listing.id),
             Self::Own => listing.path.is_some(),
-            Self::Category(category) => listing.category == *category,
+            Self::Category(category) => listing.heading.category == *category,
         }
     }
 }
@@ -68,7 +68,9 @@ impl PresetsTab {
 
     fn shelves(&mut self, ui: &mut Ui, workbench: &Workbench) {
         let mut shelves = vec![Shelf::All, Shelf::Favourites, Shelf::Own];
-        shelves.extend(workbench.library.listings().iter().map(|listing| Shelf::Category(listing.category.clone())));
+        shelves.extend(
+            workbench.library.listings().iter().map(|listing| Shelf::Category(listing.heading.category.clone())),
+        );
         shelves.dedup();
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
@@ -80,15 +82,10 @@ impl PresetsTab {
         });
     }
 
-    fn is_found(&self, listing: &Listing) -> bool {
-        let text = format!("{} {} {}", listing.name, listing.category, listing.description).to_lowercase();
-        self.search.to_lowercase().split_whitespace().all(|word| text.contains(word))
-    }
-
     fn listings(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
         let all = cx.workbench.library.listings().iter();
         let shown: Vec<Listing> =
-            all.filter(|it| self.shelf.holds(it, cx.workbench) && self.is_found(it)).cloned().collect();
+            all.filter(|it| self.shelf.holds(it, cx.workbench) && it.heading.matches(&self.search)).cloned().collect();
         if shown.is_empty() {
             ui.weak("  Nothing here matches.");
         }
@@ -120,7 +117,7 @@ fn tools(ui: &mut Ui, cx: &mut ViewContext) {
 }
 
 fn details(ui: &mut Ui, cx: &mut ViewContext) {
-    let (name, id) = (cx.patch().name.clone(), cx.workbench.preset_id().map(String::from));
+    let (name, id) = (cx.patch().heading.name.clone(), cx.workbench.preset_id().map(String::from));
     ui.horizontal(|ui| {
         ui.label(RichText::new(&name).size(14.0).color(AMBER));
         if let Some((bank, program)) = id.as_ref().and_then(|id| cx.workbench.program_of(id)) {
@@ -135,6 +132,6 @@ fn details(ui: &mut Ui, cx: &mut ViewContext) {
             }
         }
     });
-    let description = RichText::new(&cx.patch().description).size(11.5).color(DIM);
+    let description = RichText::new(&cx.patch().heading.description).size(11.5).color(DIM);
     ScrollArea::vertical().min_scrolled_height(0.0).show(ui, |ui| ui.label(description));
 }

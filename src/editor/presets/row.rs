@@ -13,15 +13,15 @@ pub fn show(ui: &mut Ui, cx: &mut ViewContext, listing: &Listing) -> Response {
     let (side, rect) = whole.split_left_right_at_x(whole.left() + 26.0);
     let is_current = cx.workbench.preset_id() == Some(&listing.id);
     let response = ui.interact(rect, ui.make_persistent_id((&listing.id, "row")), Sense::click());
-    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_current, &listing.name));
+    response.widget_info(|| WidgetInfo::selected(Role::Button, true, is_current, &listing.heading.name));
     if is_current || response.hovered() {
         ui.painter().rect_filled(whole, 3.0, if is_current { LINE } else { PANEL });
     }
     if ui.is_rect_visible(whole) {
         let column = |line: Line, left: f32| line.starting_at(ui.painter(), rect.left_center() + vec2(left, 0.0));
-        column(Line::new(&listing.name, 12.5, if is_current { AMBER } else { TEXT }).within(170.0), 0.0);
-        column(Line::new(&listing.category, 11.0, DIM).within(76.0), 176.0);
-        column(Line::new(&listing.description, 11.0, DIM).within(rect.width() - 264.0), 258.0);
+        column(Line::new(&listing.heading.name, 12.5, if is_current { AMBER } else { TEXT }).within(170.0), 0.0);
+        column(Line::new(&listing.heading.category, 11.0, DIM).within(76.0), 176.0);
+        column(Line::new(&listing.heading.description, 11.0, DIM).within(rect.width() - 264.0), 258.0);
     }
     star(ui, cx, side, listing);
     widgets::show_focus(ui, &response);
@@ -31,7 +31,8 @@ pub fn show(ui: &mut Ui, cx: &mut ViewContext, listing: &Listing) -> Response {
     response
 }
 
-fn star(ui: &Ui, cx: &mut ViewContext, rect: Rect, Listing { id, name, .. }: &Listing) {
+fn star(ui: &Ui, cx: &mut ViewContext, rect: Rect, listing: &Listing) {
+    let (id, name) = (&listing.id, &listing.heading.name);
     let favourites = &mut cx.workbench.settings.favourites;
     let response = ui.interact(rect, ui.make_persistent_id((id, "star")), Sense::click());
     if response.clicked() && !favourites.remove(id) {
