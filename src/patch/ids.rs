@@ -99,6 +99,7 @@ impl Patch {
     pub(crate) fn source_name(&self, source: Source) -> String {
         match Source::MACROS.iter().position(|&known| known == source) {
             Some(index) => self.macro_names[index].clone(),
+            None if source == Source::Order => "Phase lock".into(),
             None => capitalised(&source.id().replace('-', " ").replace("env", "env ").replace("lfo", "LFO ")),
         }
     }

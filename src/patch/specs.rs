@@ -91,7 +91,7 @@ section!(Global {
     ReverbSize => share("reverb.size", "Size", 0.6), "From a small room to a hall.";
     ReverbDamping => hertz("reverb.damping", "Damping", 1000.0, 16_000.0, 6000.0), "The tail dies sooner above this.";
     Mode => Spec::choice("voice.mode", "Mode", Mode::IDS), "Mono strikes every note; legato only the first of a phrase.";
-    Polyphony => Spec::new("voice.polyphony", "Voices", 1.0, MOST_VOICES as f32, 32.0).whole(), "The most notes that sound at once.";
+    Polyphony => Spec::new("voice.polyphony", "Polyphony", 1.0, MOST_VOICES as f32, 32.0).whole(), "The most notes that sound at once.";
     Glide => Spec::new("voice.glide", "Glide", 0.0, 4.0, 0.0).curve(Power(3.0)).unit(Unit::Seconds), "The time to slide from the last note.";
     Bend => Spec::new("voice.bend", "Bend", 0.0, 48.0, 2.0).whole().unit(Unit::Semitones), "The bend wheel’s range, until MIDI sets another.";
     Pitch => Spec::new("voice.pitch", "Pitch", -48.0, 48.0, 0.0).unit(Unit::Semitones), "Shifts the whole voice. Modulate it for vibrato and sweeps.";
@@ -164,9 +164,9 @@ section!(Route {
     Fm => Spec::new("fm", "FM", 0.0, 20.0, 0.0).curve(Power(3.0)), "Frequency modulation, as an index: the same colour on every key.";
     Hertz => Spec::new("hertz", "FM Hz", 0.0, 5000.0, 0.0).curve(Power(4.0)).unit(Unit::Hertz), "Frequency modulation, as a fixed deviation.";
     Force => Spec::new("force", "Force", -4.0, 4.0, 0.0).curve(SignedPower(3.0)), "Pushes on the equations: the two lock together, or beat.";
-    Depth => signed_share("depth", "Into"), "Shakes one of the system’s parameters, by this share of its range.";
-    Target => Spec::choice("target", "Parameter", [""]), "The parameter that is shaken.";
-    Delay => Spec::new("delay", "Delay", 0.0, 4.0, 0.0).curve(Power(1.5)).unit(Unit::Periods), "Delays the route, in periods of the note.";
+    Depth => signed_share("depth", "Shake"), "Shakes one of the system’s knobs at audio rate, by this share of its range.";
+    Target => Spec::choice("target", "Shaken knob", [""]), "The knob that is shaken.";
+    Delay => Spec::new("delay", "Delay", 0.0, 4.0, 0.0).curve(Power(1.5)).unit(Unit::Periods), "Delays the route, in cycles of the note.";
 });
 
 section!(Env {

@@ -86,7 +86,7 @@ pub fn shown(spec: &Spec, value: f32) -> String {
         (_, Unit::Semitones) => format!("{value:.2} st"),
         (_, Unit::Pan) if value.abs() < 0.005 => "C".into(),
         (_, Unit::Pan) => format!("{} {:.0}", if value < 0.0 { "L" } else { "R" }, 100.0 * value.abs()),
-        (_, Unit::Periods) => format!("{value:.2} T"),
+        (_, Unit::Periods) => format!("{value:.2} cyc"),
         (_, Unit::BeatsPerMinute) => format!("{value:.1} bpm"),
     };
     text.replace('-', "−")

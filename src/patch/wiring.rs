@@ -3,7 +3,7 @@
 use super::{MATRIX_ROWS, MatrixRow, OSCILLATORS, Param, Patch, Route, Source};
 
 impl Patch {
-    /// The knob that a route's *Parameter* depth goes into.
+    /// The knob that a route's *Shake* turns.
     pub(crate) fn route_target(&self, to: usize, from: usize) -> Option<usize> {
         self.systems[to].about().knob_index(&self.chosen(Param::Route { to, from, what: Route::Target }))
     }

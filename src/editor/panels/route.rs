@@ -19,13 +19,13 @@ pub fn show(ui: &mut Ui, cx: &mut ViewContext, to: usize, from: usize) {
     cell_row(ui, |ui| {
         [Route::Fm, Route::Hertz, Route::Force].into_iter().for_each(|what| cell(what).show(ui, cx));
         if let Some(symbol) = target_symbol(cx.patch(), to, from) {
-            cell(Route::Depth).label(Some(format!("Into {symbol}"))).show(ui, cx);
+            cell(Route::Depth).label(Some(format!("Shake {symbol}"))).show(ui, cx);
         }
         cell(Route::Delay).show(ui, cx);
     });
     if cx.patch().is_on(route(Route::Depth)) && cx.patch().spec(route(Route::Target)).range.max > 0.0 {
         ui.horizontal(|ui| {
-            ui.weak("Parameter");
+            ui.weak("Shaken knob");
             knob::list(ui, cx, route(Route::Target));
         });
     }
