@@ -1,6 +1,7 @@
 //! A sound as data: its parameters, the preset format and the preset library.
 
 mod choices;
+mod depth;
 pub mod entries;
 pub mod files;
 pub mod format;

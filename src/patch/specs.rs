@@ -122,6 +122,7 @@ section!(Global {
 });
 
 impl Global {
+    pub const FILTER_KNOBS: [Self; 4] = [Self::Cutoff, Self::Resonance, Self::Drive, Self::KeyTrack];
     /// These belong to the player and the keyboard as much as to the sound.
     pub const PLAYING: [Self; 5] = [Self::Tune, Self::Transpose, Self::VelocityCurve, Self::Channel, Self::Mpe];
 }

@@ -1,6 +1,6 @@
 //! What a patch's matrix and routes are connected to.
 
-use super::{MATRIX_ROWS, MatrixRow, OSCILLATORS, Param, Patch, Route, Source};
+use super::{Error, FilterMode, Global, MATRIX_ROWS, MatrixRow, OSCILLATORS, Param, Patch, Route, Source};
 
 impl Patch {
     /// The knob that a route's *Shake* turns.
@@ -12,6 +12,50 @@ impl Patch {
     pub(crate) fn target(&self, row: usize) -> Option<Param> {
         let MatrixRow { source, target, .. } = &self.matrix[row];
         self.find(target).filter(|&param| *source != Source::None && self.spec(param).is_continuous())
+    }
+
+    pub(super) fn free_row(&self) -> Result<usize, Error> {
+        let free = self.matrix.iter().position(|row| *row == MatrixRow::default());
+        free.ok_or_else(|| Error(format!("All {MATRIX_ROWS} rows of the matrix are in use")))
+    }
+
+    /// Gives the row, which may be one that did this already.
+    pub(crate) fn connect(&mut self, source: Source, target: Param) -> Result<usize, Error> {
+        let wiring = MatrixRow { source, via: Source::None, target: self.id(target) };
+        if let Some(row) = self.matrix.iter().position(|row| *row == wiring) {
+            self.wake_filter_for(target);
+            return Ok(row);
+        }
+        let row = self.free_row()?;
+        self.matrix[row] = wiring;
+        self.aim(row, target);
+        Ok(row)
+    }
+
+    /// The old depth would mean something else on another knob, so it starts afresh.
+    pub(crate) fn aim(&mut self, row: usize, target: Param) {
+        self.matrix[row].target = self.id(target);
+        self.put(Param::Depth(row), self.starting_depth(target, self.swings(row)));
+        self.wake_filter_for(target);
+    }
+
+    /// With whatever modulates its depth.
+    pub(crate) fn disconnect(&mut self, row: usize) {
+        self.matrix[row] = MatrixRow::default();
+        self.put(Param::Depth(row), 0.0);
+        self.disconnect_targets(|target| target == Param::Depth(row));
+    }
+
+    pub(crate) fn disconnect_targets(&mut self, is_meant: impl Fn(Param) -> bool) {
+        let rows: Vec<usize> = (0..MATRIX_ROWS).filter(|&row| self.target(row).is_some_and(&is_meant)).collect();
+        rows.into_iter().for_each(|row| self.disconnect(row));
+    }
+
+    /// Whoever turns or modulates a filter's knob wants to hear it.
+    pub(crate) fn wake_filter_for(&mut self, turned: Param) {
+        if Global::FILTER_KNOBS.map(Param::Global).contains(&turned) && !self.is_on(Global::FilterMode.into()) {
+            self.put(Global::FilterMode.into(), FilterMode::Low as usize as f32);
+        }
     }
 
     pub(crate) fn is_modulated(&self, param: Param) -> bool {

@@ -89,10 +89,11 @@ impl Workbench {
     }
 
     /// Any change to the sound. Changes run together into one step of undo until `end_gesture`.
-    pub fn edit(&mut self, change: impl FnOnce(&mut Patch)) {
+    pub fn edit<T>(&mut self, change: impl FnOnce(&mut Patch) -> T) -> T {
         self.take_in_automation();
-        change(&mut self.document.patch);
+        let outcome = change(&mut self.document.patch);
         self.pass_on(None);
+        outcome
     }
 
     pub fn set(&mut self, param: Param, value: f32) {

@@ -1,27 +1,18 @@
 //! Edits that take several parameters: adding and removing modulation and routes.
 
 use super::Workbench;
-use crate::patch::{MATRIX_ROWS, MatrixRow, NOISE, OSCILLATORS, Osc, Param, Route, SILENT_DECIBELS, Source};
+use crate::patch::{NOISE, OSCILLATORS, Osc, Param, Route, SILENT_DECIBELS, Source};
 
-const USUAL_DEPTH: f32 = 0.25;
 const USUAL_ROUTE_AMOUNT: f32 = 0.5;
 
 impl Workbench {
-    pub fn connect(&mut self, source: Source, param: Param) {
-        let Some(free) = self.patch().matrix.iter().position(|row| *row == MatrixRow::default()) else {
-            return self.notices.complain(format_args!("All {MATRIX_ROWS} rows of the matrix are in use"));
-        };
-        self.edit(|patch| {
-            patch.matrix[free] = MatrixRow { source, via: Source::None, target: patch.id(param) };
-            patch.put(Param::Depth(free), USUAL_DEPTH);
-        });
+    /// Gives the row, unless there is none to spare.
+    pub fn connect(&mut self, source: Source, param: Param) -> Option<usize> {
+        self.edit(|patch| patch.connect(source, param)).inspect_err(|error| self.notices.complain(error)).ok()
     }
 
     pub fn disconnect(&mut self, row: usize) {
-        self.edit(|patch| {
-            patch.matrix[row] = MatrixRow::default();
-            patch.put(Param::Depth(row), 0.0);
-        });
+        self.edit(|patch| patch.disconnect(row));
     }
 
     /// For an oscillator that is only to drive others.
@@ -46,13 +37,8 @@ impl Workbench {
 
     /// With whatever modulates it.
     pub fn remove_route(&mut self, to: usize, from: usize) {
-        for param in Route::ALL.iter().map(|&what| Param::Route { to, from, what }) {
-            for row in 0..MATRIX_ROWS {
-                if self.patch().target(row) == Some(param) {
-                    self.disconnect(row);
-                }
-            }
-            self.set(param, 0.0);
-        }
+        let params: Vec<Param> = Route::ALL.iter().map(|&what| Param::Route { to, from, what }).collect();
+        self.edit(|patch| patch.disconnect_targets(|target| params.contains(&target)));
+        params.into_iter().for_each(|param| self.set(param, 0.0));
     }
 }
