@@ -18,6 +18,7 @@ pub mod preset;
 pub mod scala;
 mod slots;
 mod specs;
+mod succession;
 mod system;
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,7 @@
 
 mod about;
 mod catalogue;
+pub mod characters;
 mod network;
 mod rule;
 mod scaling;

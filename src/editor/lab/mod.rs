@@ -86,7 +86,7 @@ impl LabTab {
     fn set_up(&mut self, figure: &Figure, cx: &mut ViewContext) {
         let (Some(experiment), Ok(system)) = (figure.experiment(), System::find(figure.system)) else { return };
         cx.workbench.edit(|patch| {
-            patch.choose_system(cx.slot, system);
+            patch.change_system(cx.slot, system);
             experiment.knobs.iter().enumerate().for_each(|(knob, &value)| patch.put(Param::Knob(cx.slot, knob), value));
         });
         self.experiment = Some(experiment);

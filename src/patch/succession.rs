@@ -1,0 +1,97 @@
+//! What one system hands on to the next in its slot, so that modulation and macros go on working.
+
+use super::{Lfo, MATRIX_ROWS, OSCILLATORS, Osc, Param, Patch, ROUTE_SOURCES, Route, System};
+use crate::systems::characters::knobs_by_effect;
+use crate::systems::{About, Family};
+
+/// The knob that stands for `knob` in another system. Leading knob follows leading knob, then names count, then order.
+fn successor(old: &About, knob: usize, new: &About) -> Option<usize> {
+    let (olds, news) = (knobs_by_effect(old), knobs_by_effect(new));
+    let rank = olds.iter().position(|&known| known == knob)?;
+    let namesake = new.knob_index(&old.knobs[knob].id).filter(|namesake| news.contains(namesake));
+    // Typed equations keep their order by chance, and their names by intent.
+    let are_names_meant = rank > 0 || [old, new].iter().any(|about| about.family == Family::Typed);
+    namesake.filter(|_| are_names_meant).or_else(|| news.get(rank.checked_rem(news.len())?).copied())
+}
+
+impl Patch {
+    /// Like `choose_system`, but what turned the old system's knobs now turns the new one's.
+    pub(crate) fn change_system(&mut self, slot: usize, system: System) {
+        let before = self.clone();
+        self.choose_system(slot, system);
+        self.inherit(&before, slot);
+    }
+
+    /// Once the system in `slot` is no longer the one that it was `before`.
+    pub(crate) fn inherit(&mut self, before: &Self, slot: usize) {
+        let system = self.system(slot).clone();
+        let (old, new) = (before.system(slot).about(), system.about());
+        // A system with no knobs still has a colour, or a pace.
+        let last_resort =
+            slot.checked_sub(OSCILLATORS).map_or(Param::Osc(slot, Osc::Shaper), |lfo| Param::Lfo(lfo, Lfo::Rate));
+        for row in 0..MATRIX_ROWS {
+            if let Some(Param::Knob(_, knob)) = before.target(row).filter(|target| target.depends_on_system(slot)) {
+                let heir = successor(old, knob, new).map_or(last_resort, |heir| Param::Knob(slot, heir));
+                self.matrix[row].target = self.id(heir);
+            }
+        }
+        for from in (0..ROUTE_SOURCES).filter(|&from| slot < OSCILLATORS && before.has_route(slot, from)) {
+            if let Some(heir) = before.route_target(slot, from).and_then(|knob| successor(old, knob, new)) {
+                // Every continuous knob is one of the choices.
+                _ = self.set(&self.id(Param::Route { to: slot, from, what: Route::Target }), &new.knobs[heir].id);
+            }
+        }
+    }
+
+    /// Undoes `change_system`, and nothing else that has happened since.
+    pub(crate) fn take_back_system(&mut self, before: &Self, slot: usize) {
+        self.take_system(slot, before, slot);
+        let switch = slot.checked_sub(OSCILLATORS).map_or(Param::Osc(slot, Osc::On), |lfo| Param::Lfo(lfo, Lfo::Shape));
+        let is_own =
+            |param: &Param| param.depends_on_system(slot) || [switch, Param::Osc(slot, Osc::Play)].contains(param);
+        before.params().into_iter().filter(is_own).for_each(|param| self.put(param, before.get(param)));
+        for row in (0..MATRIX_ROWS).filter(|&row| before.target(row).is_some_and(|it| it.depends_on_system(slot))) {
+            if self.matrix[row].source == before.matrix[row].source {
+                self.matrix[row].target.clone_from(&before.matrix[row].target);
+            }
+        }
+    }
+
+    /// The system alone, at its defaults.
+    pub(super) fn take_system(&mut self, slot: usize, other: &Self, other_slot: usize) {
+        self.replace_system(slot, other.systems[other_slot].clone());
+        self.drafts[slot].clone_from(&other.drafts[other_slot]);
+        self.slotted[slot].clone_from(&other.slotted[other_slot]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::analysis::catalogue;
+    use crate::patch::library::Library;
+    use crate::systems::characters::GROUPS;
+
+    #[test]
+    fn every_system_has_one_character() {
+        let mut ids: Vec<&str> = GROUPS.iter().flat_map(|group| group.members).map(|it| it.system).collect();
+        ids.sort_unstable();
+        ids.dedup();
+        assert!(ids.len() == catalogue::all().len() && ids.iter().all(|id| catalogue::find(id).is_some()));
+    }
+
+    #[test]
+    fn no_change_of_system_leaves_a_dead_row_and_each_can_be_taken_back() {
+        let live_rows = |patch: &Patch| (0..MATRIX_ROWS).filter_map(|row| patch.target(row)).count();
+        for (index, listing) in Library::open(None).listings().iter().enumerate() {
+            let before = listing.load().unwrap().patch;
+            for (system, slot) in catalogue::all().iter().skip(index % 7).step_by(7).zip([0, 0, 0, 1, 4]) {
+                let mut patch = before.clone();
+                patch.change_system(slot, System::Builtin(system));
+                assert!(live_rows(&patch) >= live_rows(&before), "{} to {}", listing.id, system.about().id);
+                patch.take_back_system(&before, slot);
+                assert!(patch == before, "{} from {}", listing.id, system.about().id);
+            }
+        }
+    }
+}
