@@ -15,6 +15,7 @@ mod param;
 mod parameter;
 mod parts;
 pub mod preset;
+mod rearranging;
 pub mod scala;
 mod slots;
 mod specs;

@@ -8,6 +8,7 @@ mod guest;
 mod history;
 mod learning;
 mod notices;
+mod oscillators;
 mod playing;
 mod presets;
 pub mod settings;
@@ -28,6 +29,7 @@ pub use playing::Playing;
 use self::controllers::Controllers;
 use self::document::Document;
 use self::history::History;
+use self::oscillators::Kept;
 use self::settings::Settings;
 use self::store::Store;
 use crate::analysis::Model;
@@ -50,6 +52,9 @@ pub struct Workbench {
     controllers: Controllers,
     mutating: Option<Job<Option<Patch>>>,
     changes: Changes,
+    /// While a system is being tried out.
+    before_trial: Option<Kept>,
+    copied: Option<Kept>,
 }
 
 impl Workbench {
@@ -67,6 +72,8 @@ impl Workbench {
             playing: Playing::default(),
             mutating: None,
             changes: Changes::default(),
+            before_trial: None,
+            copied: None,
             library,
             settings,
             notices,
@@ -108,7 +115,7 @@ impl Workbench {
     }
 
     pub fn end_gesture(&mut self) {
-        if !self.controllers.is_turning() {
+        if !self.controllers.is_turning() && self.before_trial.is_none() {
             self.history.commit(&self.document);
         }
     }
@@ -133,6 +140,7 @@ impl Workbench {
     fn show(&mut self, document: Document) {
         self.document = document;
         self.mutating = None;
+        self.before_trial = None;
         self.changes.note(None);
         self.loader.load(self.patch());
         (self.wake)();
