@@ -158,7 +158,7 @@ impl Library {
     /// The file, and so the id, stays the same: favourites and program numbers keep pointing at it.
     pub fn rename(&mut self, id: &str, name: &str) -> Result<(), Error> {
         let path = self.own_path(id)?;
-        let Loaded { mut patch, warnings } = preset::open(&path)?;
+        let Loaded { mut patch, warnings, .. } = preset::open(&path)?;
         if let Some(warning) = warnings.first() {
             return Err(Error(format!(
                 "{warning}. Renaming would lose that line, so mend it or save the preset first"

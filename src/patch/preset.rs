@@ -19,6 +19,14 @@ pub const MOST_BYTES: usize = 4 * 1024 * 1024;
 pub struct Loaded {
     pub patch: Patch,
     pub warnings: Vec<String>,
+    /// The parameters that the file gives a value, be it the default.
+    pub stated: Vec<Param>,
+}
+
+impl From<Patch> for Loaded {
+    fn from(patch: Patch) -> Self {
+        Self { patch, warnings: Vec::new(), stated: Vec::new() }
+    }
 }
 
 fn read_system(entries: &mut Vec<Entry>, slot: usize) -> Result<Option<System>, Error> {
@@ -59,7 +67,7 @@ pub fn read(text: &str) -> Result<Loaded, Error> {
         let temperament = Temperament::new(scale.map(|entry| entry.text), keymap.map(|entry| entry.text));
         patch.temperament = Some(Arc::new(temperament.map_err(|problem| Error(format!("line {first}: {problem}")))?));
     }
-    let mut unknown = 0;
+    let (mut unknown, mut stated) = (0, Vec::new());
     for entry in &entries {
         if patch.set_text(&entry.id, &entry.text).map_err(|error| Error(entry.says(error)))? {
             continue;
@@ -77,8 +85,9 @@ pub fn read(text: &str) -> Result<Loaded, Error> {
             warnings.push(entry.says(format_args!("{}: {why}, so {} is used", entry.id, spec.nearest(number))));
         }
         patch.put(param, number);
+        stated.push(param);
     }
-    Ok(Loaded { patch, warnings })
+    Ok(Loaded { patch, warnings, stated })
 }
 
 pub fn open(path: &Path) -> Result<Loaded, Error> {

@@ -21,7 +21,7 @@ fn every_factory_preset_is_listed_loads_cleanly_and_is_ready_to_be_played() {
     assert!(library.get(FIRST_SOUND).is_some());
     let mut unused: Vec<&str> = catalogue::all().iter().map(|system| system.about().id.as_str()).collect();
     for listing in library.listings().iter().filter(|listing| listing.id != "init") {
-        let preset::Loaded { patch, warnings } = listing.load().unwrap();
+        let preset::Loaded { patch, warnings, .. } = listing.load().unwrap();
         assert!(warnings.is_empty() && !patch.heading.description.is_empty(), "{}: {warnings:?}", listing.id);
         let used = || (0..MATRIX_ROWS).filter(|&row| patch.matrix[row].source != Source::None);
         assert!(

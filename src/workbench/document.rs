@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::patch::Patch;
+use super::set_up::{Overlay, SetUp};
+use crate::patch::preset::Loaded;
+use crate::patch::{Global, MACROS, Param, Patch};
 
 #[derive(Clone, PartialEq)]
 pub struct Document {
@@ -13,15 +15,34 @@ pub struct Document {
     pub saved: Arc<Patch>,
     /// The same for a sound and all its edits.
     pub lineage: u64,
+    pub set_up: Overlay,
 }
 
 impl Document {
-    pub fn new(patch: Patch, preset: Option<String>) -> Self {
+    pub fn new(Loaded { patch, stated, .. }: Loaded, preset: Option<String>) -> Self {
         static LINEAGES: AtomicU64 = AtomicU64::new(0);
-        Self { saved: Arc::new(patch.clone()), patch, preset, lineage: LINEAGES.fetch_add(1, Relaxed) }
+        let set_up = Overlay::over_defaults(SetUp::stated(&patch, &stated));
+        Self { saved: Arc::new(patch.clone()), patch, preset, lineage: LINEAGES.fetch_add(1, Relaxed), set_up }
     }
 
+    /// Takes on the player's set-up from the sound before: all of it if `insists`, and else what this preset leaves open.
+    pub fn following(mut self, before: &Self, insists: bool) -> Self {
+        self.set_up.players = before.set_up.players_in(&before.patch);
+        if insists {
+            self.set_up = Overlay { presets: SetUp::default(), players: SetUp::whole(&before.patch) };
+        }
+        self.set_up.players.put_on(&mut self.patch);
+        self.set_up.presets.put_on(&mut self.patch);
+        self
+    }
+
+    /// Hold and the macros are playing, and not work. The set-up outlasts the preset anyway.
     pub fn has_unsaved_work(&self) -> bool {
-        self.patch != *self.saved
+        let mut worked_on = self.patch.clone();
+        for param in (0..MACROS).map(Param::Macro).chain([Global::Hold.into()]) {
+            worked_on.put(param, self.saved.get(param));
+        }
+        SetUp::whole(&self.saved).put_on(&mut worked_on);
+        worked_on != *self.saved
     }
 }

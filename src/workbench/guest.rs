@@ -2,8 +2,8 @@
 
 use super::Workbench;
 use super::document::Document;
+use crate::patch::Param;
 use crate::patch::preset::Loaded;
-use crate::patch::{Param, Patch};
 
 /// What the player has done to the sound.
 #[derive(Default)]
@@ -51,13 +51,13 @@ impl Workbench {
     }
 
     /// Puts a project's sound on the bench, as an edit of the preset whose name it bears.
-    pub fn restore(&mut self, Loaded { patch, warnings }: Loaded) {
+    pub fn restore(&mut self, Loaded { patch, warnings, .. }: Loaded) {
         warnings.iter().for_each(|warning| self.notices.complain(warning));
         let origin =
             self.library.find(patch.name()).and_then(|listing| Some((listing.load().ok()?, listing.id.clone())));
-        let (saved, preset): (Patch, _) = match origin {
-            Some((loaded, id)) => (loaded.patch, Some(id)),
-            None => (patch.clone(), None),
+        let (saved, preset) = match origin {
+            Some((loaded, id)) => (loaded, Some(id)),
+            None => (patch.clone().into(), None),
         };
         self.show(Document { patch, ..Document::new(saved, preset) });
         // The host has an undo of its own for this, and Init is no step of the player's.

@@ -11,6 +11,7 @@ mod notices;
 mod oscillators;
 mod playing;
 mod presets;
+mod set_up;
 pub mod settings;
 mod store;
 #[cfg(test)]

@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use super::document::Document;
 use super::{Workbench, audition};
-use crate::patch::preset::Loaded;
+use crate::patch::Heading;
 use crate::patch::scala::Temperament;
-use crate::patch::{Global, Heading};
 use crate::workers::Job;
 
 impl Workbench {
@@ -31,17 +30,14 @@ impl Workbench {
 
     /// By id, name or path. A preset that cannot be read leaves the present sound as it is.
     pub fn load_preset(&mut self, wanted: &str) {
-        let Loaded { mut patch, warnings } = match self.library.load(wanted) {
+        let loaded = match self.library.load(wanted) {
             Ok(loaded) => loaded,
             Err(error) => return self.notices.complain(error),
         };
-        warnings.iter().for_each(|warning| self.notices.complain(warning));
-        if self.settings.keep_playing {
-            Global::PLAYING.into_iter().for_each(|global| patch.put(global.into(), self.patch().get(global.into())));
-            patch.temperament.clone_from(&self.patch().temperament);
-        }
+        loaded.warnings.iter().for_each(|warning| self.notices.complain(warning));
         self.history.commit(&self.document);
-        self.show(Document::new(patch, self.library.find(wanted).map(|listing| listing.id.clone())));
+        let document = Document::new(loaded, self.library.find(wanted).map(|listing| listing.id.clone()));
+        self.show(document.following(&self.document, self.settings.keep_playing));
     }
 
     /// The preset `steps` places on in the list, which wraps round.

@@ -62,7 +62,7 @@ impl AudioSettings {
 pub struct Settings {
     /// The preset that the present sound came from.
     pub preset: Option<String>,
-    /// Tuning, transposition, touch, channel and MPE stay as they are when the preset changes.
+    /// Tuning, transposition, touch, channel and MPE stay as they are even when a preset sets its own.
     pub keep_playing: bool,
     pub audio: AudioSettings,
     pub midi_only: Option<String>,

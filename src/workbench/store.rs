@@ -48,7 +48,7 @@ impl Store {
         let mut noting = |result: Result<Loaded, Error>| match result {
             Ok(loaded) => {
                 loaded.warnings.iter().for_each(|warning| notices.complain(warning));
-                Some(loaded.patch)
+                Some(loaded)
             }
             Err(error) => {
                 notices.complain(error);
@@ -56,10 +56,9 @@ impl Store {
             }
         };
         let last = self.sound_path.clone().filter(|path| path.exists()).and_then(|path| {
-            let patch = noting(preset::open(&path)).or_else(|| files::set_aside(&path).and(None))?;
+            let patch = noting(preset::open(&path)).or_else(|| files::set_aside(&path).and(None))?.patch;
             let origin = settings.preset.as_deref().and_then(|id| library.get(id));
-            let saved =
-                origin.and_then(|listing| listing.load().ok()).map_or_else(Patch::default, |loaded| loaded.patch);
+            let saved = origin.and_then(|listing| listing.load().ok()).unwrap_or_else(|| Patch::default().into());
             Some(Document { patch, ..Document::new(saved, origin.map(|listing| listing.id.clone())) })
         });
         let mut named = |wanted: &str| {
@@ -69,7 +68,7 @@ impl Store {
             .and_then(&mut named)
             .or(last)
             .or_else(|| named(FIRST_SOUND))
-            .unwrap_or_else(|| Document::new(Patch::default(), None))
+            .unwrap_or_else(|| Document::new(Patch::default().into(), None))
     }
 }
 

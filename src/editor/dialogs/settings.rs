@@ -37,11 +37,12 @@ fn column(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
 }
 
 fn playing(ui: &mut Ui, cx: &mut ViewContext) {
-    ui.label(heading_text("Playing, saved with the preset"));
+    ui.label(heading_text("Playing"));
     knob::grid(ui, cx, &PLAYING.map(Param::Global), CYAN);
     tuning(ui, cx);
     ui.add_space(6.0);
-    let label = "Keep tuning, transposition, touch, channel and MPE when the preset changes";
+    ui.weak("Tuning, transposition, touch, channel and MPE stay as they are when the preset changes.");
+    let label = "Even if the preset sets its own";
     ui.checkbox(&mut cx.workbench.settings.keep_playing, label);
 }
 
