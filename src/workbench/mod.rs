@@ -1,6 +1,7 @@
 //! A sound being worked on: edits, undo, the preset library and background builds. It knows no device and no window.
 
 mod audition;
+mod comparing;
 mod controllers;
 mod demo;
 mod document;
@@ -22,11 +23,13 @@ mod wiring;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+pub use comparing::Side;
 pub use controllers::Observer;
 pub use guest::Changes;
 pub use notices::{Notice, Notices};
 pub use playing::Playing;
 
+use self::comparing::Comparison;
 use self::controllers::Controllers;
 use self::document::Document;
 use self::history::History;
@@ -56,6 +59,7 @@ pub struct Workbench {
     /// While a system is being tried out.
     before_trial: Option<Kept>,
     copied: Option<Kept>,
+    comparison: Comparison,
 }
 
 impl Workbench {
@@ -75,6 +79,7 @@ impl Workbench {
             changes: Changes::default(),
             before_trial: None,
             copied: None,
+            comparison: Comparison::default(),
             library,
             settings,
             notices,

@@ -85,7 +85,9 @@ impl Workbench {
 
     /// Which file a sound belongs to, and what that is called, is not something to undo.
     fn amend_every_step(&mut self, change: impl Fn(&mut Document)) {
-        self.history.steps_mut().chain([&mut self.document]).for_each(change);
+        let aside =
+            self.comparison.aside.iter_mut().flat_map(|(document, history)| history.steps_mut().chain([document]));
+        self.history.steps_mut().chain([&mut self.document]).chain(aside).for_each(change);
     }
 
     pub fn rename_preset(&mut self, id: &str, name: &str) {

@@ -1,0 +1,53 @@
+//! Two sounds, A and B, of which one is on the bench. Each has its own undo.
+
+use super::Workbench;
+use super::document::Document;
+use super::history::History;
+use crate::patch::Global;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Side {
+    #[default]
+    A,
+    B,
+}
+
+#[derive(Default)]
+pub struct Comparison {
+    side: Side,
+    /// Nothing until the player first goes over.
+    pub(super) aside: Option<(Document, History<Document>)>,
+}
+
+impl Workbench {
+    pub fn side(&self) -> Side {
+        self.comparison.side
+    }
+
+    /// The other side begins as a copy.
+    pub fn go_to_side(&mut self, side: Side) {
+        if std::mem::replace(&mut self.comparison.side, side) == side {
+            return;
+        }
+        self.drop_trial();
+        self.take_in_automation();
+        self.history.commit(&self.document);
+        let (mut document, history) = self.take_side_or_copy();
+        self.comparison.aside = Some((self.document.clone(), std::mem::replace(&mut self.history, history)));
+        // A held chord is what the two are compared on.
+        document.patch.put(Global::Hold.into(), self.patch().get(Global::Hold.into()));
+        self.history.amend(&document);
+        self.show(document);
+    }
+
+    /// What it replaces is one undo away on that side.
+    pub fn copy_to_other_side(&mut self) {
+        let (_, mut history) = self.take_side_or_copy();
+        history.commit(&self.document);
+        self.comparison.aside = Some((self.document.clone(), history));
+    }
+
+    fn take_side_or_copy(&mut self) -> (Document, History<Document>) {
+        self.comparison.aside.take().unwrap_or_else(|| (self.document.clone(), History::new(self.document.clone())))
+    }
+}
