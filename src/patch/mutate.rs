@@ -2,7 +2,9 @@
 
 use super::{Env, FilterMode, Global, Lfo, MATRIX_ROWS, OSCILLATORS, Osc, Param, Patch, Route, VOICE_ENVELOPES};
 
-/// How far a knob may be turned, as a share of its travel. Nothing for one that is left alone.
+pub const USUAL_AMOUNT: f32 = 0.4;
+
+/// How far a knob may be turned at the usual amount, as a share of its travel. Nothing for one that is left alone.
 fn freedom(patch: &Patch, param: Param) -> Option<f32> {
     let is_on = |oscillator: usize| oscillator < OSCILLATORS && patch.uses_system(oscillator);
     let filters = FilterMode::from_value(patch.get(Global::FilterMode.into())) != FilterMode::Off;
@@ -25,18 +27,20 @@ fn freedom(patch: &Patch, param: Param) -> Option<f32> {
     (applies && patch.spec(param).is_continuous()).then_some(share)
 }
 
-pub fn nearby(patch: &Patch, random: &mut fastrand::Rng) -> Patch {
+/// `amount` runs from 0 to 1.
+pub fn nearby(patch: &Patch, amount: f32, random: &mut fastrand::Rng) -> Patch {
     let mut changed = patch.clone();
+    let mut stray = |share: f32| share * amount / USUAL_AMOUNT * (2.0 * random.f32() - 1.0);
     for param in patch.params() {
         if let Some(share) = freedom(patch, param) {
             let range = patch.spec(param).range;
-            let travel = range.travel(patch.get(param)) + share * (2.0 * random.f32() - 1.0);
+            let travel = range.travel(patch.get(param)) + stray(share);
             changed.put(param, range.value(f64::from(travel)) as f32);
         }
     }
     for row in (0..MATRIX_ROWS).filter(|&row| patch.target(row).is_some_and(|target| freedom(patch, target).is_some()))
     {
-        changed.put(Param::Depth(row), patch.get(Param::Depth(row)) * (0.7 + 0.6 * random.f32()));
+        changed.put(Param::Depth(row), patch.get(Param::Depth(row)) * (1.0 + stray(0.3)));
     }
     changed
 }

@@ -20,10 +20,10 @@ fn loudness(patch: &Patch, progress: &Progress) -> Option<f32> {
     (engine.faults() == 0).then(|| 10.0 * power.log10())
 }
 
-pub fn mutation(patch: &Patch, seed: u64, progress: &Progress) -> Option<Patch> {
+pub fn mutation(patch: &Patch, amount: f32, seed: u64, progress: &Progress) -> Option<Patch> {
     let (before, mut random) = (loudness(patch, progress), fastrand::Rng::with_seed(seed));
     (0..TRIES).take_while(|_| progress.check().is_ok()).find_map(|_| {
-        let mut candidate = mutate::nearby(patch, &mut random);
+        let mut candidate = mutate::nearby(patch, amount, &mut random);
         let after = loudness(&candidate, progress).filter(|&level| level > -60.0)?;
         // It is then made as loud as the original, so that comparing the two is fair and safe.
         let loss = before.filter(|&level| level > -60.0).map_or(0.0, |before| before - after);

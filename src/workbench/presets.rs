@@ -128,10 +128,11 @@ impl Workbench {
         }
     }
 
-    pub fn mutate(&mut self) {
+    /// `amount` runs from 0 to 1.
+    pub fn mutate(&mut self, amount: f32) {
         let patch = self.patch().clone();
         self.mutating = Some(Job::start(&self.wake, move |progress, report| {
-            report(audition::mutation(&patch, fastrand::u64(..), progress))
+            report(audition::mutation(&patch, amount, fastrand::u64(..), progress))
         }));
     }
 

@@ -212,7 +212,7 @@ fn a_mutation_differs_and_is_as_loud() {
     let home = tempfile::tempdir().unwrap();
     let (mut workbench, mut engine) = open(home.path(), Some("init"));
     workbench.playing.play_key(60, 100);
-    workbench.mutate();
+    workbench.mutate(crate::patch::mutate::USUAL_AMOUNT);
     settle(&mut workbench, &mut engine);
     assert!(workbench.patch().knobs(0) != [1.0] && (level(&hear(&mut engine, 0.3)) + 22.0).abs() < 1.0);
     workbench.undo();

@@ -108,7 +108,7 @@ fn tools(ui: &mut Ui, cx: &mut ViewContext) {
     }
     let mutate = ui.add_enabled(!cx.workbench.is_mutating(), Button::new("Mutate"));
     if mutate.on_hover_text("Finds a nearby sound that still sounds. Undo goes back.").clicked() {
-        cx.workbench.mutate();
+        cx.workbench.mutate(crate::patch::mutate::USUAL_AMOUNT);
     }
     if ui.button("Open a file…").clicked() {
         let what = "Presets, equations, tunings and MIDI files";
