@@ -6,6 +6,7 @@ pub mod drift;
 pub mod drive;
 pub mod effects;
 pub mod envelope;
+pub mod fader;
 mod fast;
 pub mod fold;
 pub mod interpolator;

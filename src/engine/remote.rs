@@ -14,6 +14,7 @@ use super::scope::{self, Viewer};
 use super::sequence::Player;
 use super::tuning_master::Listener;
 use super::{Engine, Event, Format, Loader, Port};
+use crate::dsp::fader::Fader;
 
 const MOST_COMMANDS: usize = 1024;
 const MOST_SPENT_PLAYERS: usize = 8;
@@ -34,6 +35,8 @@ pub enum Command {
         places: [(usize, f32); 3],
     },
     Play(Option<Box<Player>>),
+    /// The player's output level, as a gain.
+    Level(f32),
 }
 
 /// What the audio thread tells the rest of the program.
@@ -68,6 +71,8 @@ pub struct Remote {
 /// The audio thread's end.
 pub struct RemoteEngine {
     pub engine: Engine,
+    /// Not applied by `render`, so that a recording can be taken before it.
+    pub fader: Fader,
     gauges: Arc<Gauges>,
     commands: HeapCons<Command>,
     spent: HeapProd<Box<Player>>,
@@ -87,6 +92,7 @@ pub fn connect(loader: &Loader, format: Format) -> (Remote, RemoteEngine) {
         Remote { format, viewer, gauges: gauges.clone(), commands: command_sender, waiting: VecDeque::new(), spent };
     let remote_engine = RemoteEngine {
         engine,
+        fader: Fader::new(format.rate.hertz()),
         gauges,
         commands,
         spent: spent_sender,
@@ -128,6 +134,7 @@ impl RemoteEngine {
         {
             match command {
                 Command::Midi(message) => self.engine.receive(Port::WINDOW, &message),
+                Command::Level(gain) => self.fader.wanted = gain,
                 Command::Panic => self.engine.panic(),
                 Command::Watch(slot) => self.engine.scope.iter_mut().for_each(|scope| scope.slot = slot),
                 Command::Kick { slot, places } => {

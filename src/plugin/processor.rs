@@ -140,6 +140,7 @@ impl Processor<'_> {
             read(audio, piece.clone(), input.chunks_exact_mut(each));
             let count = piece.len() * each;
             self.remote.render(stereo[..count].as_flattened_mut(), &input[..count]);
+            self.remote.fader.apply(stereo[..count].as_flattened_mut(), 2);
             write(audio, piece, |frame, side| {
                 stereo[frame * each..][..each].iter().map(|pair| pair[side]).sum::<f32>() / each as f32
             });

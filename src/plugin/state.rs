@@ -1,4 +1,4 @@
-//! What a project keeps of the plug-in: the text of a preset.
+//! What a project keeps of the plug-in: the text of a preset, and after it the output level if that is turned down.
 
 use std::io::{Read, Write};
 use std::sync::atomic::Ordering::Relaxed;
@@ -12,19 +12,23 @@ use clack_plugin::stream::{InputStream, OutputStream};
 use super::MainThread;
 use super::dials::DIALS;
 use crate::patch::preset::{self, Loaded, MOST_BYTES};
-use crate::patch::{Error, files};
+use crate::patch::{Error, files, value};
 
+const BEFORE_LEVEL: &str = "\n[output]\nlevel = ";
 /// Enough for any built-in system. A long calibration goes on behind the host's back.
 const PATIENCE: Duration = Duration::from_millis(200);
 
 impl PluginStateImpl for MainThread<'_> {
     fn save(&self, output: &mut OutputStream) -> Result<(), PluginError> {
-        let text = self.shared.desk.lock().patch().to_toml();
+        let mut desk = self.shared.desk.lock();
+        let (mut text, level) = (desk.patch().to_toml(), desk.workbench.playing.level());
+        drop(desk);
+        text.extend((level != 0.0).then(|| format!("{BEFORE_LEVEL}{level:?}\n")));
         Ok(output.write_all(text.as_bytes())?)
     }
 
     fn load(&self, input: &mut InputStream) -> Result<(), PluginError> {
-        let loaded = read(input).map_err(|error| {
+        let (loaded, level) = read(input).map_err(|error| {
             let notices = &mut self.shared.desk.lock().workbench.notices;
             notices.complain(format_args!("The host’s stored sound was refused: {error}"));
             // The cause may quote bytes that the host's log cannot take.
@@ -34,6 +38,7 @@ impl PluginStateImpl for MainThread<'_> {
         let mut desk = self.shared.desk.lock();
         let before = desk.patch().clone();
         desk.restore(loaded);
+        desk.workbench.playing.set_level(level);
         if !can_rescan {
             for dial in DIALS.iter() {
                 let position = dial.position(desk.workbench.patch());
@@ -54,13 +59,17 @@ impl PluginStateImpl for MainThread<'_> {
     }
 }
 
-fn read(input: &mut InputStream) -> Result<Loaded, Error> {
+fn read(input: &mut InputStream) -> Result<(Loaded, f32), Error> {
     let mut bytes = Vec::new();
     input.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| Error(error.to_string()))?;
     if bytes.len() > MOST_BYTES {
         return Err(Error(format!("it has more than {MOST_BYTES} bytes, so it is no preset")));
     }
-    preset::read(&files::decode(&bytes))
+    let text = files::decode(&bytes);
+    let with_level =
+        text.rsplit_once(BEFORE_LEVEL).and_then(|(sound, level)| Some((sound, value::number(level).ok()?)));
+    let (sound, level) = with_level.unwrap_or((&text, 0.0));
+    Ok((preset::read(sound)?, level))
 }
 
 impl MainThread<'_> {

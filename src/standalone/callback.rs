@@ -132,6 +132,7 @@ impl Callback {
         while buffer.len() >= speakers {
             let frames = self.deliver_midi((buffer.len() / speakers).min(PIECE));
             self.render(frames);
+            self.remote.fader.apply(&mut self.piece[..frames * channels], channels);
             let output = buffer.split_off_mut(..frames * speakers).unwrap_or_default();
             self.speakers.spread(&self.piece, channels, output, &convert);
         }

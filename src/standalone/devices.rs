@@ -128,6 +128,7 @@ impl Devices {
                         .notices
                         .complain(format_args!("The device cannot run at {wanted} Hz, so it runs at {rate}"));
                 }
+                workbench.playing.set_level(workbench.settings.level);
                 workbench.playing.connect(Some(remote));
                 self.callback = Some(callback);
                 self.past_underruns = self.underruns();

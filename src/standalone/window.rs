@@ -68,6 +68,7 @@ pub fn run(launch: Launch) -> anyhow::Result<()> {
     let create = Box::new(move |creation: &eframe::CreationContext| {
         theme::install(context.get_or_init(|| creation.egui_ctx.clone()));
         workbench.keep_sound();
+        workbench.playing.set_level(workbench.settings.level);
         let devices = Devices::connect(launch, &workbench);
         leave_console();
         Ok(Box::new(App { editor: Editor::default(), workbench, devices, last_wake }) as Box<dyn eframe::App>)

@@ -4,11 +4,13 @@ use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Notices, Workbench, demo};
+use crate::dsp::decibels_to_gain;
 use crate::dsp::effects::echo::LONGEST_SECONDS;
 use crate::engine::remote::{Command, Gauges, Remote};
 use crate::engine::scope::Snapshot;
 use crate::engine::sequence::{Player, Sequence};
 use crate::files::midi_file;
+use crate::patch::SILENT_DECIBELS;
 
 #[derive(Default)]
 pub struct Playing {
@@ -16,12 +18,28 @@ pub struct Playing {
     remote: Option<Remote>,
     watched: usize,
     was_echo_shortened: bool,
+    /// In decibels. No preset touches it.
+    level: f32,
 }
 
 impl Playing {
     pub fn connect(&mut self, remote: Option<Remote>) {
         self.remote = remote;
         self.send(Command::Watch(self.watched));
+        self.set_level(self.level);
+    }
+
+    pub fn level(&self) -> f32 {
+        self.level
+    }
+
+    pub fn set_level(&mut self, decibels: f32) {
+        self.level = decibels.clamp(SILENT_DECIBELS, 0.0);
+        self.send(Command::Level(if self.level > SILENT_DECIBELS {
+            decibels_to_gain(f64::from(self.level)) as f32
+        } else {
+            0.0
+        }));
     }
 
     pub(super) fn send(&mut self, command: Command) {
@@ -108,6 +126,16 @@ impl Playing {
 }
 
 impl Workbench {
+    /// A guest's level is stored by its host, and the program's in the settings.
+    pub fn set_level(&mut self, decibels: f32, is_guest: bool) {
+        self.playing.set_level(decibels);
+        if is_guest {
+            self.changes.note(None);
+        } else {
+            self.settings.level = self.playing.level();
+        }
+    }
+
     pub fn play_demo(&mut self) {
         self.play_sequence(demo::sequence());
     }

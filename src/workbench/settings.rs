@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::patch::entries::{Entry, quoted};
 use crate::patch::format::Format;
-use crate::patch::{Error, files, value};
+use crate::patch::{Error, SILENT_DECIBELS, files, value};
 use crate::spelling::suggestion;
 use crate::systems::Spec;
 
@@ -15,8 +15,10 @@ const MOST_BYTES: usize = 1024 * 1024;
 pub const SCALES: std::ops::RangeInclusive<f32> = 0.75..=3.0;
 pub(super) const LEFT_ALONE: &str = "The file is left as it is, and changes are not saved";
 /// For suggesting what a mistyped key was meant to be.
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 14] = [
     "preset",
+    "author",
+    "audio.level",
     "keep_playing",
     "audio.host",
     "audio.device",
@@ -64,7 +66,11 @@ pub struct Settings {
     pub preset: Option<String>,
     /// Tuning, transposition, touch, channel and MPE stay as they are even when a preset sets its own.
     pub keep_playing: bool,
+    /// Offered when a preset is saved.
+    pub author: Option<String>,
     pub audio: AudioSettings,
+    /// The program's output level, in decibels. A plug-in keeps its own in the project.
+    pub level: f32,
     pub midi_only: Option<String>,
     pub scale: f32,
     pub window_size: [f32; 2],
@@ -80,7 +86,9 @@ impl Default for Settings {
         Self {
             preset: None,
             keep_playing: false,
+            author: None,
             audio: AudioSettings::default(),
+            level: 0.0,
             midi_only: None,
             scale: 1.0,
             window_size: [1280.0, 800.0],
@@ -106,6 +114,8 @@ impl Settings {
         match (&**id, section, number) {
             ("preset", ..) => self.preset = named,
             ("keep_playing", ..) => self.keep_playing = value::parse(&Spec::switch("", "", false), text)? != 0.0,
+            ("author", ..) => self.author = named,
+            ("audio.level", ..) => self.level = within(SILENT_DECIBELS, 0.0)?,
             ("audio.host", ..) => self.audio.host = named,
             ("audio.device", ..) => self.audio.device = named,
             ("audio.input", ..) => self.audio.input = named,
@@ -151,6 +161,8 @@ impl Settings {
         let values = [
             ("preset", text(&self.preset)),
             ("keep_playing", Some(self.keep_playing.to_string())),
+            ("author", text(&self.author)),
+            ("audio.level", decimal(self.level)),
             ("audio.host", text(host)),
             ("audio.device", text(device)),
             ("audio.input", text(input)),

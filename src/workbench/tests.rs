@@ -102,6 +102,8 @@ fn format_1_settings_always_open_whole() {
     let expected = Settings {
         preset: named("user/mine"),
         keep_playing: true,
+        author: None,
+        level: 0.0,
         audio: AudioSettings {
             host: named("ALSA"),
             device: named("hw:1"),
