@@ -137,7 +137,7 @@ impl Workbench {
     }
 
     pub fn play_demo(&mut self) {
-        self.play_sequence(demo::sequence());
+        self.play_sequence(demo::sequence(self.patch()));
     }
 
     pub fn play_file(&mut self, path: &Path) {
