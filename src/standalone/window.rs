@@ -22,6 +22,26 @@ struct App {
     workbench: Workbench,
     devices: Devices,
     last_wake: Arc<Mutex<Instant>>,
+    /// The scale that the window was last said to be too small for.
+    refused_scale: Option<f32>,
+}
+
+impl App {
+    fn mention_reduced_scale(&mut self, zoom: f32) {
+        let wanted = self.workbench.settings.scale;
+        // A window that is too small for its natural size is the desktop's doing, and not the setting's.
+        let refused = (zoom.max(1.0) < wanted - 0.01).then_some(wanted);
+        if std::mem::replace(&mut self.refused_scale, refused) != refused && refused.is_some() {
+            let needed = SMALLEST * wanted;
+            self.workbench.notices.complain(format_args!(
+                "A scale of {:.0}% needs a window of {:.0} × {:.0}, so it is {:.0}% until the window is larger",
+                100.0 * wanted,
+                needed.x,
+                needed.y,
+                100.0 * zoom
+            ));
+        }
+    }
 }
 
 impl Drop for App {
@@ -40,7 +60,8 @@ impl eframe::App for App {
     }
 
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
-        fit(ui.ctx(), &mut self.workbench.settings);
+        let zoom = fit(ui.ctx(), &mut self.workbench.settings);
+        self.mention_reduced_scale(zoom);
         self.editor.show(ui, &mut self.workbench, &mut self.devices);
         if self.last_wake.lock().unwrap_or_else(PoisonError::into_inner).elapsed() < EXPECTANCY {
             ui.ctx().request_repaint_after(FRAME);
@@ -71,14 +92,15 @@ pub fn run(launch: Launch) -> anyhow::Result<()> {
         workbench.playing.set_level(workbench.settings.level);
         let devices = Devices::connect(launch, &workbench);
         leave_console();
-        Ok(Box::new(App { editor: Editor::default(), workbench, devices, last_wake }) as Box<dyn eframe::App>)
+        Ok(Box::new(App { editor: Editor::default(), workbench, devices, last_wake, refused_scale: None })
+            as Box<dyn eframe::App>)
     });
     eframe::run_native("Hopf", options, create)
         .map_err(|error| anyhow!("the window cannot be opened: {error}; “hopf play --headless” needs none"))
 }
 
-/// Applies the scale, as far as the window has room for it, and remembers the window's size.
-fn fit(context: &Context, settings: &mut Settings) {
+/// Applies the scale, as far as the window has room for it, and remembers the window's size. Gives what it applied.
+fn fit(context: &Context, settings: &mut Settings) -> f32 {
     let size = context.content_rect().size() * context.zoom_factor();
     let zoom = settings.scale.min((size / SMALLEST).min_elem()).max(0.5);
     if (zoom - context.zoom_factor()).abs() > 0.005 {
@@ -87,6 +109,7 @@ fn fit(context: &Context, settings: &mut Settings) {
     if context.input(|input| input.viewport().maximized != Some(true)) && size.min_elem() >= SMALLEST.y {
         settings.window_size = size.round().into();
     }
+    zoom
 }
 
 /// Windows gives a console to a program that has a command line. One that was made only for Hopf is closed.
