@@ -6,7 +6,7 @@ mod verdict;
 use std::time::{Duration, Instant};
 
 use egui::text_edit::TextEditOutput;
-use egui::{Align2, Context, Frame, Key, Label, Rect, ScrollArea, TextBuffer, TextEdit, Ui, pos2, vec2};
+use egui::{Align2, Context, Frame, Key, Label, Modifiers, Rect, ScrollArea, TextBuffer, TextEdit, Ui, pos2, vec2};
 
 use self::highlight::{FONT, highlight};
 use super::context::{Request, ViewContext};
@@ -132,6 +132,8 @@ impl EquationsTab {
         };
         let (left, size) = (ui.cursor().left(), ui.available_size() - vec2(GUTTER + 8.0, 8.0));
         let field = TextEdit::multiline(&mut text).font(FONT).frame(Frame::NONE).desired_width(size.x).min_size(size);
+        // Ctrl+Enter hands the keys back for playing, and is no new line.
+        let is_done = ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, Key::Enter));
         let shown = ui.horizontal_top(|ui| {
             ui.add_space(GUTTER);
             field.layouter(&mut layouter).show(ui)
@@ -146,7 +148,12 @@ impl EquationsTab {
             cx.workbench.keep_draft(cx.slot, &text);
             self.untried = Some((cx.slot, Instant::now()));
         }
-        if ui.input(|input| input.key_pressed(Key::Enter)) {
+        if is_done {
+            shown.inner.response.surrender_focus();
+        } else if shown.inner.response.has_focus() && !cx.host.is_guest() {
+            cx.help = "Enter tries the equations. Ctrl+Enter or Esc also leaves the text, so that A to K play.".into();
+        }
+        if is_done || shown.inner.response.lost_focus() || ui.input(|input| input.key_pressed(Key::Enter)) {
             self.try_draft(cx.workbench);
         }
     }
