@@ -65,7 +65,7 @@ fn choose_axis(
     sweep: &mut Sweep,
     other: Option<&mut Sweep>,
 ) {
-    let (knobs, label) = (sweepable(solver), sweep.label(solver).chars().take(10).collect::<String>());
+    let (knobs, label) = (sweepable(solver), sweep.label(solver));
     let names = || knobs.iter().map(|&knob| solver.about().knobs[knob].name.clone()).collect();
     if let Some(index) = pick_from(&dropdown_button(ui, name, &format!("{arrow} {label}")), names, None) {
         let old = std::mem::replace(sweep, Sweep::whole(solver, knobs[index]));

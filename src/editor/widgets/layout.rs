@@ -1,6 +1,6 @@
 //! Places for things to stand in.
 
-use egui::{Align, Layout, Painter, Rect, Ui, UiBuilder, vec2};
+use egui::{Align, Label, Layout, Painter, Rect, Ui, UiBuilder, vec2};
 
 use super::text::heading_text;
 use crate::editor::theme::{PANEL, ROUNDING, WELL};
@@ -47,7 +47,7 @@ pub fn cell_row(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
 /// A heading, with whatever `beside` adds from the right.
 pub fn heading(ui: &mut Ui, text: &str, beside: impl FnOnce(&mut Ui)) {
     let rect = strip(ui, 20.0);
-    row(ui, text, rect, |ui| ui.label(heading_text(text)));
+    row(ui, text, rect, |ui| ui.add(Label::new(heading_text(text)).extend()));
     row_from_right(ui, &format!("beside {text}"), rect, |ui| {
         ui.spacing_mut().button_padding.y = 2.0;
         ui.spacing_mut().interact_size.y = 18.0;
