@@ -2,11 +2,12 @@
 
 use egui::{Pos2, Response};
 
+use super::carrying::Carried;
 use super::dialogs::dialog::Dialog;
 use super::host::Host;
 use super::scene::Scene;
-use crate::patch::{MATRIX_ROWS, Param, Patch};
-use crate::workbench::Workbench;
+use crate::patch::{FilterMode, Global, MATRIX_ROWS, Param, Patch};
+use crate::workbench::{Side, Workbench};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tab {
@@ -22,12 +23,21 @@ pub enum Tab {
 pub enum Request {
     Show(Tab),
     ChooseOscillator(usize),
+    /// For the system in this slot. If it is open for that already, it closes.
+    OpenGallery(usize),
+    CloseGallery,
+    PasteOscillator(usize),
+    SwapOscillators([usize; 2]),
+    GoToSide(Side),
+    ShowArpeggiator,
     Ask(Dialog),
     Undo,
     Redo,
     /// After asking, if that would lose unsaved work.
     OpenPreset(String),
     LoadPreset(String),
+    /// So many places on, among the presets that the browser lists.
+    StepPreset(isize),
     /// Each with the preset to open afterwards.
     Save(Option<String>),
     SaveAs(Option<String>),
@@ -60,6 +70,9 @@ pub struct Handling {
     /// Where the pointer was when the wheel scrolled a panel. Until it leaves, the wheel turns no knob.
     pub scrolled_at: Option<Pos2>,
     pub has_taken_wheel: bool,
+    pub carried: Option<Carried>,
+    /// A row of the matrix that has yet to be scrolled into view.
+    pub newest_row: Option<usize>,
 }
 
 pub struct ViewContext<'a> {
@@ -85,10 +98,25 @@ impl ViewContext<'_> {
         self.requests.push(request);
     }
 
+    /// Sets a value by hand, which also switches on a filter that it belongs to.
+    pub fn turn_to(&mut self, param: Param, value: f32) {
+        self.workbench.set(param, value);
+        if self.patch().needs_filter(param) {
+            self.workbench.set(Global::FilterMode.into(), FilterMode::Low as usize as f32);
+        }
+    }
+
+    /// The rows of the matrix that turn a parameter.
+    pub fn rows_into(&self, param: Param) -> Vec<usize> {
+        (0..MATRIX_ROWS).filter(|&row| self.targets[row] == Some(param)).collect()
+    }
+
     /// Shows a parameter's help while the pointer or the focus is on it.
     pub fn explain(&mut self, response: &Response, param: Param) {
         if response.hovered() || response.dragged() || (response.has_focus() && self.help.is_empty()) {
-            self.help = format!("{}: {}", self.patch().full_name(param), self.patch().spec(param).help);
+            let patch = self.patch();
+            let row = if let Param::Depth(row) = param { patch.describe_row(row) } else { None };
+            self.help = row.unwrap_or_else(|| format!("{}: {}", patch.full_name(param), patch.spec(param).help));
         }
     }
 }

@@ -1,9 +1,11 @@
 //! Views of a workbench. Each owns its own state, and asks the editor for whatever concerns another.
 
+mod carrying;
 mod context;
 mod dialogs;
 mod equations;
 mod files;
+mod gallery;
 pub mod host;
 pub mod lab;
 mod network;
@@ -27,6 +29,7 @@ use self::context::{Handling, Tab, ViewContext};
 use self::dialogs::dialog::Dialog;
 use self::equations::EquationsTab;
 use self::files::FileDialogs;
+use self::gallery::Gallery;
 use self::host::Host;
 use self::lab::LabTab;
 use self::network::NetworkTab;
@@ -44,6 +47,8 @@ pub const SMALLEST: Vec2 = vec2(1024.0, 640.0);
 pub const FRAME: Duration = Duration::from_millis(14);
 /// Turns of the wheel that come closer together than this are one gesture.
 const WHEEL_GESTURE_SECONDS: f32 = 0.3;
+/// Notices stand this far above the foot of a tab, where tabs have their controls.
+const NOTICE_CLEARANCE: f32 = 146.0;
 
 #[derive(Default)]
 pub struct Editor {
@@ -69,6 +74,8 @@ struct Views {
     network: NetworkTab,
     equations: EquationsTab,
     presets: PresetsTab,
+    /// While it is open, it stands in the place of the tab.
+    gallery: Gallery,
 }
 
 /// The parts of the window.
@@ -119,11 +126,18 @@ impl Editor {
         }
     }
 
+    /// Whether it has a use for the arrow keys, Enter and Escape even with nothing in focus.
+    pub fn is_steered_by_keys(&self) -> bool {
+        self.tab == Tab::Presets || self.views.gallery.slot().is_some() || self.handling.carried.is_some()
+    }
+
     /// For a window that closes while the sound goes on.
     pub fn let_go(&mut self, workbench: &mut Workbench) {
         self.views.keyboard.release_all(&mut workbench.playing);
         self.views.equations.try_draft(workbench);
         self.views.lab.pause();
+        self.views.gallery.close(workbench);
+        workbench.end_sample();
         workbench.playing.stop_file();
         workbench.end_gesture();
     }
@@ -134,6 +148,7 @@ impl Editor {
             self.take_shortcuts(&context, workbench, host);
             self.views.keyboard.take_keys(&context, &mut workbench.playing);
         }
+        self.step_presets_by_keys(&context, workbench, host);
         self.views.keyboard.follow_pointer(&context, &mut workbench.playing);
         self.take_files(&context, workbench);
         workbench.playing.watch(self.slot);
@@ -152,6 +167,7 @@ impl Editor {
         let places = Places::within(ui.max_rect());
         self.views.show(ui, &mut cx, &places, self.tab);
         self.dialog = self.dialog.take().and_then(|dialog| dialogs::show(&context, &mut cx, dialog));
+        carrying::finish_frame(&context, &mut cx);
         panels::status_bar::show(ui, &cx, places.status_bar);
 
         for request in cx.requests {
@@ -159,7 +175,7 @@ impl Editor {
             context.request_repaint();
         }
         workbench.notices.take().into_iter().for_each(|notice| self.notices.post(notice));
-        self.notices.show(&context, ui.max_rect().bottom() - places.tab.bottom() + 10.0);
+        self.notices.show(&context, ui.max_rect().bottom() - places.tab.bottom() + NOTICE_CLEARANCE);
         widgets::knob::note_scrolling(ui, &mut self.handling, is_wheel_turning);
         if is_gesture_over(&context) {
             workbench.end_gesture();
@@ -182,6 +198,7 @@ impl Views {
         self.oscillator.show(ui, cx, places.oscillator, &self.sketch);
         let portrait = |ui: &mut Ui, cx: &mut ViewContext, rect| self.portrait.show(ui, cx, rect, &self.sketch);
         match tab {
+            _ if self.gallery.slot().is_some() => self.gallery.show(ui, cx, places.tab),
             Tab::Play => self.play.show(ui, cx, places.tab, portrait),
             Tab::Lab => self.lab.show(ui, cx, places.tab),
             Tab::Network => self.network.show(ui, cx, places.tab),

@@ -1,4 +1,4 @@
-//! Messages that stand above the keyboard for a while.
+//! Messages that stand over the picture for a while.
 
 use std::time::{Duration, Instant};
 

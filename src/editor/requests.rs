@@ -7,16 +7,45 @@ use egui::{Context, Key, KeyboardShortcut, Modifiers};
 use super::Editor;
 use super::context::{Request, Tab};
 use super::dialogs::dialog::Dialog;
+use super::dialogs::saving::SaveForm;
 use super::files::Chosen;
 use super::host::Host;
+use super::widgets::are_keys_free;
 use crate::patch::files;
 use crate::workbench::Workbench;
 
 impl Editor {
     pub(super) fn grant(&mut self, request: Request, workbench: &mut Workbench, host: &mut dyn Host) {
+        let gallery_slot = self.views.gallery.slot();
+        if !matches!(request, Request::HoldNote(_) | Request::ToggleFreeze) {
+            self.views.gallery.close(workbench);
+        }
         match request {
             Request::Show(tab) => self.tab = tab,
-            Request::ChooseOscillator(slot) => self.slot = slot,
+            Request::ChooseOscillator(slot) => {
+                self.slot = slot;
+                if gallery_slot.is_some() {
+                    self.views.gallery.open(slot, workbench.patch().system(slot));
+                }
+            }
+            Request::OpenGallery(slot) if gallery_slot != Some(slot) => {
+                self.views.gallery.open(slot, workbench.patch().system(slot));
+            }
+            Request::OpenGallery(_) | Request::CloseGallery => {}
+            Request::PasteOscillator(slot) => {
+                workbench.paste_oscillator(slot);
+                self.slot = slot;
+            }
+            Request::SwapOscillators(pair) => workbench.edit(|patch| patch.swap_oscillators(pair)),
+            Request::GoToSide(side) => {
+                self.views.equations.try_draft(workbench);
+                workbench.go_to_side(side);
+            }
+            Request::ShowArpeggiator => self.views.play.show_arpeggiator(),
+            Request::StepPreset(steps) => match self.views.presets.neighbour(workbench, steps) {
+                Some(id) => self.open_preset(id, workbench),
+                None => workbench.notices.complain("No preset matches the search under Presets"),
+            },
             Request::Ask(dialog) => {
                 if matches!(dialog, Dialog::Settings) {
                     host.prepare_settings();
@@ -35,7 +64,7 @@ impl Editor {
                 }
             }
             Request::Save(then) | Request::SaveAs(then) => {
-                self.dialog = Some(Dialog::SaveAs { heading: workbench.patch().heading.clone(), then });
+                self.dialog = Some(Dialog::SaveAs { form: SaveForm::new(workbench), then });
             }
             Request::OpenFile { what, endings } => self.file_dialogs.ask_to_open(&workbench.wake, what, endings),
             Request::Export { name, contents } => self.file_dialogs.ask_to_export(&workbench.wake, name, contents),
@@ -59,9 +88,9 @@ impl Editor {
         // A text field has an undo of its own.
         let is_free = !context.text_edit_focused();
         if is_free && (pressed(shifted, Key::Z) || pressed(command, Key::Y)) {
-            workbench.redo();
+            self.grant(Request::Redo, workbench, host);
         } else if is_free && pressed(command, Key::Z) {
-            workbench.undo();
+            self.grant(Request::Undo, workbench, host);
         } else if pressed(shifted, Key::S) {
             self.grant(Request::SaveAs(None), workbench, host);
         } else if pressed(command, Key::S) {
@@ -72,6 +101,23 @@ impl Editor {
             workbench.playing.panic();
         } else if workbench.learning().is_some() && pressed(Modifiers::NONE, Key::Escape) {
             workbench.learn(None);
+        }
+    }
+
+    /// Up and down also work from the search field, where they have no other use.
+    pub(super) fn step_presets_by_keys(&mut self, context: &Context, workbench: &mut Workbench, host: &mut dyn Host) {
+        let is_free = are_keys_free(context) && self.views.gallery.slot().is_none();
+        let is_searching = self.tab == Tab::Presets && self.views.presets.is_searching();
+        for (key, steps, is_vertical) in [
+            (Key::ArrowUp, -1, true),
+            (Key::ArrowDown, 1, true),
+            (Key::ArrowLeft, -1, false),
+            (Key::ArrowRight, 1, false),
+        ] {
+            let applies = is_free || (is_vertical && is_searching);
+            if applies && context.input_mut(|input| input.consume_key(Modifiers::NONE, key)) {
+                self.grant(Request::StepPreset(steps), workbench, host);
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use egui::Color32;
 
 use super::theme::ACCENTS;
-use crate::engine::scope::Snapshot;
+use crate::engine::scope::{Playheads, Snapshot};
 use crate::patch::Param;
 
 /// A fifth of a second: enough to tell the lowest keys apart.
@@ -51,13 +51,15 @@ pub struct Scene {
     pub peaks: [f32; 2],
     pub voices: usize,
     pub keys: u128,
-    pub modulated: Vec<(Param, f32)>,
+    modulated: Vec<(Param, f32)>,
+    pub playheads: Playheads,
 }
 
 impl Scene {
     pub fn absorb(&mut self, snapshot: &Snapshot) {
         self.voices = snapshot.voices;
         self.keys = snapshot.keys;
+        self.playheads = snapshot.playheads;
         self.modulated.clone_from(&snapshot.modulated);
         self.peaks = [0, 1].map(|side| snapshot.peaks[side].max(0.9 * self.peaks[side]));
         if !snapshot.follows_on {
@@ -98,6 +100,7 @@ impl Scene {
     pub fn fall_silent(&mut self) {
         (self.peaks, self.voices, self.keys) = ([0.0; 2], 0, 0);
         self.modulated.clear();
+        self.playheads = Playheads::default();
         self.since_gap.clear();
         if !self.is_frozen {
             self.trails.clear();
@@ -108,6 +111,11 @@ impl Scene {
     /// The trails, unless they are of some other system.
     pub fn trails_of(&self, solver: &dyn crate::solver::Solver) -> &[Trail] {
         if std::ptr::from_ref(solver).addr() == self.solver_address { &self.trails } else { &[] }
+    }
+
+    /// Where modulation has a knob of the latest note.
+    pub fn modulated_value(&self, param: Param) -> Option<f32> {
+        self.modulated.iter().find(|(modulated, _)| *modulated == param).map(|&(_, value)| value)
     }
 
     pub fn colour_of_key(&self, key: usize) -> Option<Color32> {

@@ -71,7 +71,7 @@ impl Engine {
             self.limiter.process(&mut self.output, samples);
         }
         if let Some(scope) = &mut self.scope {
-            scope.finish_block(&self.output, samples, rack, voices, || self.keyboard.sounding());
+            scope.finish_block(&self.output, samples, rack, voices, &self.shared, || self.keyboard.sounding());
         }
     }
 
@@ -87,10 +87,13 @@ impl Engine {
 
     /// The tempo in force, in beats a second.
     pub(super) fn beats_per_second(&self) -> f32 {
-        let rack = self.racks.present();
+        self.followed_beats_per_second().unwrap_or(self.racks.present().of_latest(&self.voices, Global::Tempo) / 60.0)
+    }
+
+    /// The tempo from outside, if there is one and the patch follows it.
+    pub(super) fn followed_beats_per_second(&self) -> Option<f32> {
         let outside = self.tempo.beats_per_second(self.seconds());
-        let followed = outside.filter(|_| rack.controls.plain(Global::FollowClock) != 0.0);
-        followed.unwrap_or(rack.of_latest(&self.voices, Global::Tempo) / 60.0)
+        outside.filter(|_| self.racks.present().controls.plain(Global::FollowClock) != 0.0)
     }
 
     fn block_beats(&self) -> f64 {

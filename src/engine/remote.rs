@@ -51,6 +51,8 @@ pub struct Gauges {
     pub overruns: AtomicU64,
     /// A bit for each MIDI channel that is a member of an MPE zone.
     pub member_channels: AtomicU16,
+    /// The bits of an `f32`, which is zero while the tempo is the patch's own.
+    pub followed_tempo: AtomicU32,
     pub is_playing_file: AtomicBool,
     pub is_sounding: AtomicBool,
     pub is_echo_shortened: AtomicBool,
@@ -159,6 +161,8 @@ impl RemoteEngine {
         }
         self.gauges.faults.store(self.engine.faults(), Relaxed);
         self.gauges.member_channels.store(self.engine.keyboard.channels.members().0, Relaxed);
+        let followed_tempo = 60.0 * self.engine.followed_beats_per_second().unwrap_or(0.0);
+        self.gauges.followed_tempo.store(followed_tempo.to_bits(), Relaxed);
         self.gauges.is_sounding.store(!self.engine.is_idle(), Relaxed);
         self.gauges.is_echo_shortened.store(self.engine.is_echo_shortened(), Relaxed);
     }

@@ -3,6 +3,8 @@
 use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::modulation::controls::MOST_TARGETS;
+use super::modulation::modulators::Shared;
+pub use super::modulation::playheads::{EnvelopeHead, LfoHead, Playheads, Stage};
 use super::notes::voices::Voices;
 pub use super::oscillator::WATCHED_VARIABLES;
 use super::rack::Rack;
@@ -44,6 +46,7 @@ pub struct Snapshot {
     pub keys: u128,
     /// The modulated parameters of the latest voice.
     pub modulated: Vec<(Param, f32)>,
+    pub playheads: Playheads,
     blocks: usize,
 }
 
@@ -173,6 +176,7 @@ impl Scope {
         samples: usize,
         rack: &Rack,
         voices: &Voices,
+        shared: &Shared,
         keys: impl FnOnce() -> u128,
     ) {
         let Some(snapshot) = &mut self.filling else { return };
@@ -188,8 +192,12 @@ impl Scope {
             snapshot.voices = voices.playing().count();
             snapshot.keys = keys();
             snapshot.modulated.clear();
-            if let Some(lane) = voices.playing().max_by_key(|&lane| voices.voices[lane].serial) {
-                snapshot.modulated.extend(rack.controls.modulated(lane / PACK, lane % PACK));
+            snapshot.playheads = Playheads::default();
+            if let Some(latest) = voices.playing().max_by_key(|&lane| voices.voices[lane].serial) {
+                let (pack, lane) = (&voices.packs[latest / PACK], latest % PACK);
+                snapshot.modulated.extend(rack.controls.modulated(latest / PACK, lane));
+                let heads = Playheads::new(&pack.modulators, lane, pack.gate[lane] != 0.0, &rack.controls, shared);
+                snapshot.playheads = Playheads { pitch: Some(pack.pitch[lane]), ..heads };
             }
             if let Some(Err(unsent)) = self.filling.take().map(|snapshot| self.snapshots.try_send(snapshot)) {
                 // The window has gone. Keeping the buffer avoids freeing it here.

@@ -24,6 +24,28 @@ impl Source {
         super::value::parse(&Spec::choice("", "", Self::IDS), text).map(Self::from_value)
     }
 
+    pub fn help(self) -> &'static str {
+        match self {
+            Self::None => "",
+            Self::Amp => "The envelope of the level.",
+            Self::Env2 | Self::Env3 => "An envelope that is free for anything.",
+            Self::Lfo1 | Self::Lfo2 => "A slow wave, or any system run slowly.",
+            Self::Velocity => "How hard the key was struck.",
+            Self::ReleaseVelocity => "How fast the key was let go.",
+            Self::Key => "How far the note is from middle C.",
+            Self::Wheel => "The modulation wheel.",
+            Self::Pressure => "Aftertouch, or a finger’s pressure with MPE.",
+            Self::KeyPressure => "Polyphonic aftertouch.",
+            Self::Slide => "Controller 74, or a finger’s place along the key with MPE.",
+            Self::Random => "Drawn afresh for each note.",
+            Self::Macro1 | Self::Macro2 | Self::Macro3 | Self::Macro4 => "One of the four macros.",
+            Self::InputLevel => "How loud the audio input is.",
+            Self::InputPitch => "How far the audio input is from middle C.",
+            Self::InputBrightness => "How bright the audio input is.",
+            Self::Order => "How closely the eight sines of a Kuramoto oscillator keep in step.",
+        }
+    }
+
     /// Whether it runs from −1 to 1, and not from 0 to 1.
     pub fn is_bipolar(self) -> bool {
         matches!(self, Self::Lfo1 | Self::Lfo2 | Self::Key | Self::Random | Self::InputPitch)

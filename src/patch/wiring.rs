@@ -51,9 +51,13 @@ impl Patch {
         rows.into_iter().for_each(|row| self.disconnect(row));
     }
 
-    /// Whoever turns or modulates a filter's knob wants to hear it.
-    pub(crate) fn wake_filter_for(&mut self, turned: Param) {
-        if Global::FILTER_KNOBS.map(Param::Global).contains(&turned) && !self.is_on(Global::FilterMode.into()) {
+    /// Whether this is a knob of the filter, and that is off. Whoever turns or modulates it wants to hear it.
+    pub(crate) fn needs_filter(&self, turned: Param) -> bool {
+        Global::FILTER_KNOBS.map(Param::Global).contains(&turned) && !self.is_on(Global::FilterMode.into())
+    }
+
+    fn wake_filter_for(&mut self, turned: Param) {
+        if self.needs_filter(turned) {
             self.put(Global::FilterMode.into(), FilterMode::Low as usize as f32);
         }
     }

@@ -87,17 +87,18 @@ pub fn ask_for_size(host: &HostSharedHandle, size: WindowSize) {
 }
 
 /// The keys that the editor needs while nothing is being typed.
-fn steering_keys(context: &Context) -> &'static [(Key, &'static str)] {
+fn steering_keys(context: &Context, editor: &Editor) -> &'static [(Key, &'static str)] {
     let has_dialog = context.memory(|memory| memory.top_modal_layer().is_some());
-    if has_dialog || context.egui_wants_keyboard_input() || context.any_popup_open() { &STEERING_KEYS } else { &[] }
+    let has_control = context.egui_wants_keyboard_input() || context.any_popup_open();
+    if has_dialog || has_control || editor.is_steered_by_keys() { &STEERING_KEYS } else { &[] }
 }
 
 /// Takes the keys that are the host's out of this frame, such as the space bar, and says whether any is left.
-fn keep_own_keys(context: &Context) -> bool {
+fn keep_own_keys(context: &Context, editor: &Editor) -> bool {
     if context.text_edit_focused() {
         return true;
     }
-    let needed = steering_keys(context);
+    let needed = steering_keys(context, editor);
     context.input_mut(|input| {
         let is_own = |key: &Key| needed.iter().any(|(own, _)| own == key);
         input.events.retain(|event| if let Event::Key { key, .. } = event { is_own(key) } else { true });
@@ -105,12 +106,12 @@ fn keep_own_keys(context: &Context) -> bool {
     })
 }
 
-fn key_capture(context: &Context) -> KeyCapture {
+fn key_capture(context: &Context, editor: &Editor) -> KeyCapture {
     if context.text_edit_focused() {
         return KeyCapture::CaptureAll;
     }
     KeyCapture::CaptureKeys(
-        steering_keys(context).iter().filter_map(|(_, name)| name.parse::<NativeKey>().ok()).collect(),
+        steering_keys(context, editor).iter().filter_map(|(_, name)| name.parse::<NativeKey>().ok()).collect(),
     )
 }
 
@@ -126,7 +127,7 @@ impl egui_baseview::App for App {
     fn ui(&mut self, ui: &mut Ui, frame: &mut Frame) {
         let context = ui.ctx().clone();
         #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
-        let needs_keys = keep_own_keys(&context);
+        let needs_keys = keep_own_keys(&context, &self.editor);
         #[cfg(target_os = "linux")]
         self.key_relay.pass_on(needs_keys);
         if catch_unwind(AssertUnwindSafe(|| self.draw(ui))).is_err() {
@@ -134,7 +135,7 @@ impl egui_baseview::App for App {
             self.desk.lock().workbench.notices.complain("The window met a fault and began afresh. The sound is kept");
         }
         self.tell_host(is_gesture_over(&context));
-        frame.set_key_capture(key_capture(&context));
+        frame.set_key_capture(key_capture(&context, &self.editor));
         context.request_repaint_after(IDLE_FRAME);
     }
 

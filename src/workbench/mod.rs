@@ -12,6 +12,7 @@ mod notices;
 mod oscillators;
 mod playing;
 mod presets;
+mod sample;
 mod set_up;
 pub mod settings;
 mod store;
@@ -34,6 +35,7 @@ use self::controllers::Controllers;
 use self::document::Document;
 use self::history::History;
 use self::oscillators::Kept;
+use self::sample::Sample;
 use self::settings::Settings;
 use self::store::Store;
 use crate::analysis::Model;
@@ -60,6 +62,7 @@ pub struct Workbench {
     before_trial: Option<Kept>,
     copied: Option<Kept>,
     comparison: Comparison,
+    sample: Sample,
 }
 
 impl Workbench {
@@ -79,6 +82,7 @@ impl Workbench {
             changes: Changes::default(),
             before_trial: None,
             copied: None,
+            sample: Sample::default(),
             comparison: Comparison::default(),
             library,
             settings,
@@ -154,7 +158,8 @@ impl Workbench {
 
     /// Whether something is under way that the main loop must keep turning for.
     pub fn is_busy(&self) -> bool {
-        self.loader.is_busy() || self.playing.is_sending() || self.mutating.is_some() || self.controllers.is_turning()
+        let is_playing = self.playing.is_sending() || self.sample.is_under_way();
+        is_playing || self.loader.is_busy() || self.mutating.is_some() || self.controllers.is_turning()
     }
 
     /// One turn of the main loop.
@@ -162,6 +167,7 @@ impl Workbench {
         self.take_in_automation();
         self.obey_controllers();
         self.finish_mutation();
+        self.play_sample();
         self.playing.tick(&mut self.notices);
         if let Some(problem) = self.loader.take_problem() {
             self.notices.complain(problem);

@@ -74,6 +74,18 @@ impl Playing {
         self.send(Command::Midi([0xB0, 1, value]));
     }
 
+    /// From −1 to 1.
+    pub fn bend(&mut self, share: f32) {
+        const CENTRE: f32 = 8192.0;
+        let value = (CENTRE * (1.0 + share)).min(2.0 * CENTRE - 1.0) as u16;
+        self.send(Command::Midi([0xE0, (value & 0x7F) as u8, (value >> 7) as u8]));
+    }
+
+    /// The tempo of a host, a clock or a file, while one overrides the patch's.
+    pub fn followed_tempo(&self) -> Option<f32> {
+        Some(f32::from_bits(self.gauges()?.followed_tempo.load(Relaxed))).filter(|&tempo| tempo > 0.0)
+    }
+
     pub fn panic(&mut self) {
         self.stop_file();
         self.send(Command::Panic);

@@ -40,24 +40,13 @@ impl Workbench {
         self.show(document.following(&self.document, self.settings.keep_playing));
     }
 
-    /// The preset `steps` places on in the list, which wraps round.
-    pub fn neighbouring_preset(&self, steps: isize) -> String {
-        let listings = self.library.listings();
-        let here = listings.iter().position(|listing| Some(&*listing.id) == self.preset_id()).unwrap_or(0);
-        listings[(here as isize + steps).rem_euclid(listings.len() as isize) as usize].id.clone()
-    }
-
     /// Writes over the user's own preset. Says whether it worked.
     pub fn save(&mut self) -> bool {
         self.save_under(self.document.preset.clone().as_deref(), &self.patch().heading.clone())
     }
 
-    /// Makes a new preset, to which the sound then belongs. Says whether it worked.
-    pub fn save_as(&mut self, heading: &Heading) -> bool {
-        self.save_under(None, heading)
-    }
-
-    fn save_under(&mut self, id: Option<&str>, heading: &Heading) -> bool {
+    /// Over the user's preset `id`, or else as a new one, to which the sound then belongs. Says whether it worked.
+    pub fn save_under(&mut self, id: Option<&str>, heading: &Heading) -> bool {
         let mut patch = self.patch().clone();
         patch.heading = heading.trimmed();
         let id = match self.library.save(&patch, id) {

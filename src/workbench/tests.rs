@@ -48,7 +48,7 @@ fn turn(workbench: &mut Workbench, mu: f32) {
 }
 
 fn save_as(workbench: &mut Workbench, name: &str) {
-    assert!(workbench.save_as(&Heading { name: name.into(), ..workbench.patch().heading.clone() }));
+    assert!(workbench.save_under(None, &Heading { name: name.into(), ..workbench.patch().heading.clone() }));
 }
 
 fn saved(home: &tempfile::TempDir, file: &str) -> Patch {

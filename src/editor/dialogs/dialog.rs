@@ -1,12 +1,12 @@
 //! The questions that the editor asks.
 
-use crate::patch::Heading;
+use super::saving::SaveForm;
 
 pub enum Dialog {
     Settings,
     /// `then` is the preset to open afterwards.
     SaveAs {
-        heading: Heading,
+        form: SaveForm,
         then: Option<String>,
     },
     Unsaved {

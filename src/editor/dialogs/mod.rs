@@ -1,13 +1,17 @@
 //! Shows a question, and does what follows from its answer.
 
 pub mod dialog;
+pub mod saving;
 mod settings;
 
-use egui::{Context, Frame, Id, Key, Modal, Ui};
+use egui::text::{CCursor, CCursorRange};
+use egui::{Context, Frame, Id, Key, Modal, Order, TextEdit, Ui};
 
 use self::dialog::Dialog;
+use self::saving::mention_namesake;
 use super::context::{Request, ViewContext};
 use super::widgets::text_field;
+use crate::patch::library::Listing;
 
 const FIELD_WIDTH: f32 = 340.0;
 
@@ -15,14 +19,20 @@ const FIELD_WIDTH: f32 = 340.0;
 enum Answer {
     Accept,
     Discard,
+    Replace,
     Cancel,
 }
 
 const CANCEL: (&str, Answer) = ("Cancel", Answer::Cancel);
+const USE_NAME: (&str, Answer) = ("Use this name", Answer::Accept);
 
 /// Gives the dialog back unless it is finished with.
 pub fn show(context: &Context, cx: &mut ViewContext, mut dialog: Dialog) -> Option<Dialog> {
-    let modal = Modal::new(Id::unique("dialog")).frame(Frame::popup(&context.global_style()).inner_margin(16.0));
+    // Below the layer of menus, so that one that it opens can never be behind it.
+    let id = Id::unique("dialog");
+    let modal = Modal::new(id)
+        .area(Modal::default_area(id).order(Order::Middle))
+        .frame(Frame::popup(&context.global_style()).inner_margin(16.0));
     let shown = modal.show(context, |ui| ask(ui, cx, &mut dialog));
     match shown.inner {
         Some(answer) => act(cx, dialog, answer),
@@ -46,17 +56,26 @@ fn ask(ui: &mut Ui, cx: &mut ViewContext, dialog: &mut Dialog) -> Option<Answer>
             ui.heading(format!("Delete “{name}”?"));
             buttons(ui, &[("Delete", Answer::Accept), CANCEL])
         }
-        Dialog::SaveAs { heading, .. } => {
+        Dialog::SaveAs { form, .. } => {
             ui.heading("Save as a new preset");
-            name_field(ui, &mut heading.name);
-            text_field(ui, "Category", &mut heading.category, FIELD_WIDTH);
-            text_field(ui, "Description", &mut heading.description, FIELD_WIDTH);
-            accept_name(ui, "Save preset", &heading.name)
+            form.show(ui);
+            match mention_namesake(ui, &cx.workbench.library, form.name(), None) {
+                Some(Listing { path: Some(_), .. }) => {
+                    accept_name(ui, &[("Keep both", Answer::Accept), ("Replace it", Answer::Replace)], form.name())
+                }
+                _ => accept_name(ui, &[("Save preset", Answer::Accept)], form.name()),
+            }
         }
-        Dialog::Rename { name, .. } | Dialog::NameMacro(_, name) => {
+        Dialog::Rename { name, id } => {
             ui.heading("Rename");
             name_field(ui, name);
-            accept_name(ui, "Use this name", name)
+            mention_namesake(ui, &cx.workbench.library, name, Some(id));
+            accept_name(ui, &[USE_NAME], name)
+        }
+        Dialog::NameMacro(_, name) => {
+            ui.heading("Rename");
+            name_field(ui, name);
+            accept_name(ui, &[USE_NAME], name)
         }
     }
 }
@@ -69,8 +88,8 @@ fn act(cx: &mut ViewContext, dialog: Dialog, answer: Answer) {
         (Dialog::Delete { id, .. }, _) => cx.workbench.delete_preset(&id),
         (Dialog::Rename { id, name }, _) => cx.workbench.rename_preset(&id, name.trim()),
         (Dialog::NameMacro(index, name), _) => cx.workbench.edit(|patch| patch.macro_names[index] = name.trim().into()),
-        (Dialog::SaveAs { heading, then }, _) => {
-            if cx.workbench.save_as(&heading) {
+        (Dialog::SaveAs { form, then }, _) => {
+            if form.save(cx.workbench, answer == Answer::Replace) {
                 cx.requests.extend(then.map(Request::LoadPreset));
             }
         }
@@ -90,17 +109,20 @@ fn buttons(ui: &mut Ui, answers: &[(&str, Answer)]) -> Option<Answer> {
     given
 }
 
-/// It takes the focus when nothing has it, so that typing starts at once.
+/// It takes the focus when nothing has it, with the old name selected, so that typing replaces it.
 fn name_field(ui: &mut Ui, name: &mut String) {
     let response = text_field(ui, "Name", name, FIELD_WIDTH);
     if ui.memory(|memory| memory.focused().is_none()) && !response.lost_focus() {
         response.request_focus();
+        let mut state = TextEdit::load_state(ui.ctx(), response.id).unwrap_or_default();
+        state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(name.chars().count()))));
+        state.store(ui.ctx(), response.id);
     }
 }
 
 /// Enter accepts too, but nothing accepts an empty name.
-fn accept_name(ui: &mut Ui, label: &str, name: &str) -> Option<Answer> {
+fn accept_name(ui: &mut Ui, answers: &[(&str, Answer)], name: &str) -> Option<Answer> {
     let entered = ui.input(|input| input.key_pressed(Key::Enter)).then_some(Answer::Accept);
-    let answer = buttons(ui, &[(label, Answer::Accept), CANCEL]).or(entered);
+    let answer = buttons(ui, &[answers, &[CANCEL]].concat()).or(entered);
     answer.filter(|&answer| answer == Answer::Cancel || !name.trim().is_empty())
 }

@@ -3,11 +3,11 @@
 use egui::accesskit::Role;
 use egui::{Align2, Color32, Context, Event, Key, Painter, Rect, Sense, Ui, WidgetInfo, vec2};
 
+use super::performance::{self, Performance};
 use super::piano::{Piano, is_black};
 use crate::editor::context::ViewContext;
-use crate::editor::theme::{AMBER, DIM, GREEN, LINE, TEXT, WELL};
-use crate::editor::widgets::{self, Chip, Line, note_name};
-use crate::patch::Global;
+use crate::editor::theme::{AMBER, DIM, LINE, WELL, after_gap};
+use crate::editor::widgets::{Line, note_name};
 use crate::workbench::Playing;
 
 /// By position, so that any layout plays the same: an octave from middle C.
@@ -15,8 +15,6 @@ const PLACES: [Key; 13] =
     [Key::A, Key::W, Key::S, Key::E, Key::D, Key::F, Key::T, Key::G, Key::Y, Key::H, Key::U, Key::J, Key::K];
 const MOST_OCTAVES: i32 = 3;
 const VELOCITY: u8 = 100;
-/// How far an arrow key moves the wheel.
-const WHEEL_STEP: i32 = 8;
 const WHITE: Color32 = Color32::from_rgb(0xc8, 0xcf, 0xd9);
 
 #[derive(Default)]
@@ -25,7 +23,7 @@ pub struct Keyboard {
     /// Each with the note that it started, which a change of octave does not alter.
     typed: Vec<(Key, u8)>,
     pointed: Option<u8>,
-    wheel: u8,
+    performance: Performance,
 }
 
 impl Keyboard {
@@ -60,6 +58,7 @@ impl Keyboard {
     pub fn release_all(&mut self, playing: &mut Playing) {
         self.release_typed(playing);
         self.point_at(None, playing);
+        self.performance.let_go(playing);
     }
 
     /// Holds a note until the pointer's button is up.
@@ -114,20 +113,19 @@ impl Keyboard {
     }
 
     pub fn show(&mut self, ui: &mut Ui, cx: &mut ViewContext, whole: Rect) {
-        let (side, rect) = whole.split_left_right_at_x(whole.left() + 96.0);
-        let (buttons, wheel) = side.with_max_x(side.right() - 8.0).split_left_right_at_x(side.right() - 28.0);
-        widgets::within(ui, "keyboard tools", buttons, Default::default(), |ui| self.buttons(ui, cx));
-        self.wheel(ui, &mut cx.workbench.playing, wheel);
+        let (side, rect) = whole.split_left_right_at_x(whole.left() + performance::WIDTH);
+        self.performance.show(ui, cx, side);
 
-        let piano = Piano::within(rect);
-        let response = ui.interact(rect, ui.make_persistent_id("keys"), Sense::CLICK | Sense::DRAG);
+        let piano = Piano::within(after_gap(rect));
+        let response = ui.interact(after_gap(rect), ui.make_persistent_id("keys"), Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Group, true, "Keyboard"));
         // A tap on a touchpad can begin and end between two frames. Its key is let go in the next.
         let was_tapped = response.clicked() && ui.input(|input| input.pointer.primary_pressed());
         if was_tapped || response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down()) {
             self.point_at(response.interact_pointer_pos().and_then(|at| piano.note_at(at)), &mut cx.workbench.playing);
         }
-        let has_letters = !cx.host.is_guest();
+        // While text is being typed, the letters play nothing.
+        let has_letters = !cx.host.is_guest() && !ui.ctx().text_edit_focused();
         if response.hovered() && has_letters {
             cx.help = "A to K play from the computer’s keyboard; Z and X shift the octave.".into();
         }
@@ -147,49 +145,5 @@ impl Keyboard {
         } else if note.is_multiple_of(12) {
             Line::new(&note_name(note.into()), 8.0, DIM).at(painter, foot, Align2::CENTER_CENTER);
         }
-    }
-
-    fn buttons(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
-        ui.spacing_mut().item_spacing.y = 4.0;
-        let size = vec2(ui.available_width() - 6.0, (ui.available_height() - 8.0) / 3.0);
-        let chip = |text, name, is_on| Chip { name, text_colour: TEXT, ..Chip::new(text, is_on, GREEN) };
-        if cx.workbench.playing.is_playing_file() {
-            if chip("■ Stop", "Stop", true).show(ui, size).clicked() {
-                cx.workbench.playing.stop_file();
-            }
-        } else {
-            let hint = "Plays a short piece. Drop a MIDI file on the window to hear that instead.";
-            if chip("▶ Demo", "Demo", false).show(ui, size).on_hover_text(hint).clicked() {
-                cx.workbench.play_demo();
-            }
-        }
-
-        let hold = Global::Hold.into();
-        let response = chip("Hold", "Hold", cx.patch().is_on(hold)).show(ui, size);
-        if response.clicked() {
-            cx.workbench.set(hold, 1.0 - cx.patch().get(hold));
-        }
-        cx.explain(&response, hold);
-
-        if chip("Panic", "Panic", false).show(ui, size).on_hover_text("Stops all sound at once").clicked() {
-            self.wheel = 0;
-            cx.workbench.playing.panic();
-        }
-    }
-
-    fn wheel(&mut self, ui: &Ui, playing: &mut Playing, rect: Rect) {
-        let name = "Modulation wheel";
-        let response = ui.interact(rect, ui.make_persistent_id("wheel"), Sense::click_and_drag()).on_hover_text(name);
-        response.widget_info(|| WidgetInfo::slider(true, self.wheel.into(), name));
-        let pointed = response.interact_pointer_pos().map(|at| (127.0 * (rect.bottom() - at.y) / rect.height()) as i32);
-        let stepped = i32::from(self.wheel) + WHEEL_STEP * widgets::arrow_steps(ui, &response) as i32;
-        let value = pointed.unwrap_or(stepped).clamp(0, 127) as u8;
-        if std::mem::replace(&mut self.wheel, value) != value {
-            playing.move_wheel(value);
-        }
-        let height = egui::lerp(6.0..=rect.height(), f32::from(value) / 127.0);
-        ui.painter().rect_filled(rect, 4.0, LINE);
-        ui.painter().rect_filled(rect.with_min_y(rect.bottom() - height), 4.0, GREEN);
-        widgets::show_focus(ui, &response);
     }
 }

@@ -4,6 +4,8 @@ pub mod keyboard;
 mod knob_list;
 pub mod macros;
 pub mod oscillator;
+mod output;
+mod performance;
 mod piano;
 pub mod route;
 pub mod status_bar;

@@ -1,14 +1,15 @@
 //! The left panel: one oscillator's system, pitch, unison, inputs and envelope.
 
-use egui::{Label, Rect, RichText, ScrollArea, Ui, vec2};
+use egui::{Button, Label, Rect, RichText, ScrollArea, Ui, vec2};
 
 use super::knob_list::{FEW, KnobList};
 use super::{route, system_picker};
+use crate::editor::carrying;
 use crate::editor::context::{Request, ViewContext};
 use crate::editor::portrait::Sketch;
 use crate::editor::theme::{self, ACCENTS, AMBER, DIM, GREEN};
 use crate::editor::widgets::knob::{self, Cell};
-use crate::editor::widgets::{self, Chip, card, chips, heading, heading_text};
+use crate::editor::widgets::{self, Chip, card, chip_row, heading, heading_text};
 use crate::patch::{
     Env, OSCILLATORS, Osc, Param, ROUTE_SOURCE_NAMES, ROUTE_SOURCES, SLOT_NAMES, SPREAD, Start, VOICE_ENVELOPES,
 };
@@ -80,8 +81,30 @@ fn slot_chips(ui: &mut Ui, cx: &mut ViewContext) {
         text_colour: if cx.patch().uses_system(slot) { ACCENTS[slot] } else { DIM },
         ..Chip::new(SLOT_NAMES[slot], slot == cx.slot, ACCENTS[slot])
     };
-    let clicked = chips(ui, 24.0, (0..OSCILLATORS).map(chip));
-    cx.requests.extend(clicked.map(Request::ChooseOscillator));
+    for (slot, tab) in chip_row(ui, 24.0, (0..OSCILLATORS).map(chip)).iter().enumerate() {
+        if carrying::opens(cx, tab) && slot != cx.slot {
+            cx.request(Request::ChooseOscillator(slot));
+        }
+        if tab.hovered() {
+            cx.help = "Right-click to copy, paste or swap this oscillator.".into();
+        }
+        widgets::context_menu(tab).show(|ui| rearranging_menu(ui, cx, slot));
+    }
+}
+
+fn rearranging_menu(ui: &mut Ui, cx: &mut ViewContext, slot: usize) {
+    if ui.button("Copy").clicked() {
+        cx.workbench.copy_oscillator(slot);
+    }
+    let copied = cx.workbench.copied_system().map(|system| format!("Paste {}", system.about().name));
+    if ui.add_enabled(copied.is_some(), Button::new(copied.unwrap_or("Paste".into()))).clicked() {
+        cx.request(Request::PasteOscillator(slot));
+    }
+    for other in (0..OSCILLATORS).filter(|&other| other != slot) {
+        if ui.button(format!("Swap with {}", SLOT_NAMES[other])).clicked() {
+            cx.request(Request::SwapOscillators([slot, other]));
+        }
+    }
 }
 
 /// The oscillator's own parameters, in its colour.

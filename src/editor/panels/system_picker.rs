@@ -1,13 +1,12 @@
-//! An oscillator's system, with its picture and its switch, and the catalogue to pick another from.
+//! An oscillator's system, with its picture and its switch. A click opens the gallery.
 
-use egui::{Painter, Popup, Rect, Sense, Ui, Vec2, vec2};
+use egui::{Painter, Rect, Sense, Ui, Vec2, vec2};
 
-use crate::analysis::catalogue;
-use crate::editor::context::{Request, Tab, ViewContext};
+use crate::editor::context::{Request, ViewContext};
 use crate::editor::portrait::Sketch;
 use crate::editor::theme::{ACCENTS, DIM, PANEL, ROUNDING, TEXT, WELL};
 use crate::editor::widgets::{self, Line, knob};
-use crate::patch::{Osc, Param, System};
+use crate::patch::{Osc, Param};
 use crate::systems::About;
 
 pub fn show(ui: &mut Ui, cx: &mut ViewContext, sketch: &Sketch) {
@@ -23,12 +22,9 @@ pub fn show(ui: &mut Ui, cx: &mut ViewContext, sketch: &Sketch) {
 
     let switch = Rect::from_min_size(side.min + vec2(2.0, 6.0), vec2(30.0, 18.0));
     widgets::row(ui, "power", switch, |ui| knob::switch(ui, cx, Param::Osc(slot, Osc::On), 29.0, ACCENTS[slot]));
-    Popup::menu(&response).show(|ui| {
-        catalogue_menu(ui, cx, slot);
-        if ui.button("Type your own equations…").clicked() {
-            cx.request(Request::Show(Tab::Equations));
-        }
-    });
+    if response.clicked() {
+        cx.request(Request::OpenGallery(slot));
+    }
 }
 
 fn caption(painter: &Painter, rect: Rect, about: &About) {
@@ -39,32 +35,4 @@ fn caption(painter: &Painter, rect: Rect, about: &About) {
     // It runs on under the switch.
     let description = Line::new(&about.description, 10.5, DIM).within(rect.width() + 34.0);
     description.starting_at(painter, rect.left_center() + vec2(0.0, 13.0));
-}
-
-/// The catalogue in columns of two families. What is picked goes into `slot`.
-pub fn catalogue_menu(ui: &mut Ui, cx: &mut ViewContext, slot: usize) {
-    let families: Vec<_> = catalogue::all().chunk_by(|a, b| a.about().family == b.about().family).collect();
-    ui.horizontal_top(|ui| {
-        for column in families.chunks(2) {
-            ui.vertical(|ui| {
-                ui.spacing_mut().item_spacing.y = 0.0;
-                for family in column {
-                    ui.label(widgets::heading_text(family[0].about().family.name()));
-                    family.iter().for_each(|builtin| offer(ui, cx, slot, System::Builtin(builtin)));
-                    ui.add_space(10.0);
-                }
-            });
-        }
-    });
-}
-
-fn offer(ui: &mut Ui, cx: &mut ViewContext, slot: usize, system: System) {
-    let about = system.about();
-    let response = ui.selectable_label(system == *cx.patch().system(slot), &about.name);
-    if response.hovered() {
-        cx.help = format!("{}: {}.", about.name, about.description);
-    }
-    if response.clicked() {
-        cx.workbench.edit(|patch| patch.choose_system(slot, system));
-    }
 }

@@ -1,15 +1,16 @@
-//! The bar along the top: presets, undo, the tabs, recording and the meters.
+//! The bar along the top: presets, undo, the tabs, recording and the output.
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use egui::accesskit::Role;
 use egui::{Button, Rect, RichText, Sense, Stroke, Ui, WidgetInfo, pos2, vec2};
 
-use crate::dsp::gain_to_decibels;
+use super::output;
 use crate::editor::context::{Request, Tab, ViewContext};
 use crate::editor::dialogs::dialog::Dialog;
-use crate::editor::theme::{self, AMBER, DIM, GREEN, LINE, PANEL, RED, TEXT};
+use crate::editor::theme::{self, AMBER, DIM, LINE, PANEL, RED, TEXT};
 use crate::editor::widgets::{self, Line, icon_button};
+use crate::workbench::Side;
 
 /// Each with the width of its name.
 const TABS: [(Tab, &str, f32); 5] = [
@@ -21,9 +22,6 @@ const TABS: [(Tab, &str, f32); 5] = [
 ];
 /// A narrower bar leaves the load out.
 const ROOMY_WIDTH: f32 = 1180.0;
-const METER_DECIBELS: f32 = 60.0;
-/// A meter turns amber above this, where the limiter is at work.
-const NEARLY_FULL: f32 = 0.97;
 
 pub fn show(ui: &mut Ui, cx: &mut ViewContext, rect: Rect, tab: Tab) {
     let is_roomy = rect.width() > ROOMY_WIDTH;
@@ -32,16 +30,17 @@ pub fn show(ui: &mut Ui, cx: &mut ViewContext, rect: Rect, tab: Tab) {
         ui.label(RichText::new("hopf").font(theme::bold(23.0)).color(AMBER));
         ui.add_space(10.0);
         step_button(ui, cx, "‹", "Previous preset", -1);
-        preset_name(ui, cx, if is_roomy { 220.0 } else { 170.0 }, tab == Tab::Presets);
+        preset_name(ui, cx, if is_roomy { 210.0 } else { 170.0 }, tab == Tab::Presets);
         step_button(ui, cx, "›", "Next preset", 1);
         history_buttons(ui, cx);
+        side_button(ui, cx);
         ui.min_rect().right()
     });
     let right = widgets::row_from_right(ui, "transport", rect, |ui| {
         if icon_button(ui, "⚙", "Settings", true).clicked() {
             cx.request(Request::Ask(Dialog::Settings));
         }
-        meters(ui, cx.scene.peaks, if is_roomy { 96.0 } else { 60.0 });
+        output::show(ui, cx, if is_roomy { 96.0 } else { 60.0 });
         if is_roomy {
             load(ui, cx);
         }
@@ -55,7 +54,7 @@ pub fn show(ui: &mut Ui, cx: &mut ViewContext, rect: Rect, tab: Tab) {
 
 fn step_button(ui: &mut Ui, cx: &mut ViewContext, icon: &str, name: &str, steps: isize) {
     if icon_button(ui, icon, name, true).clicked() {
-        cx.request(Request::OpenPreset(cx.workbench.neighbouring_preset(steps)));
+        cx.request(Request::StepPreset(steps));
     }
 }
 
@@ -135,17 +134,27 @@ fn record_button(ui: &mut Ui, cx: &mut ViewContext) {
     }
 }
 
-fn meters(ui: &mut Ui, peaks: [f32; 2], width: f32) {
-    let (rect, response) = ui.allocate_exact_size(vec2(width, 14.0), Sense::hover());
-    response.on_hover_text("Output level, from −60 dB to full scale");
-    for (side, peak) in peaks.into_iter().enumerate() {
-        let bar = Rect::from_min_size(rect.min + vec2(2.0, 8.0 * side as f32), vec2(width - 6.0, 5.0));
-        let length = bar.width() * (1.0 + gain_to_decibels(peak) / METER_DECIBELS).clamp(0.0, 1.0);
-        ui.painter().rect_filled(bar, 1.0, LINE);
-        ui.painter().rect_filled(
-            bar.with_max_x(bar.left() + length),
-            1.0,
-            if peak > NEARLY_FULL { AMBER } else { GREEN },
-        );
+/// One button for both sides, so that comparing takes no aim.
+fn side_button(ui: &mut Ui, cx: &mut ViewContext) {
+    let (here, there, other) = match cx.workbench.side() {
+        Side::A => ("A", "B", Side::B),
+        Side::B => ("B", "A", Side::A),
+    };
+    let response = ui.add(Button::new("").min_size(vec2(34.0, 24.0)));
+    for (letter, across) in [("A", -7.0), ("B", 7.0)] {
+        let ink = if letter == here { AMBER } else { DIM };
+        Line::new(letter, 12.0, ink).centred_in(ui.painter(), response.rect.translate(vec2(across, 0.0)));
     }
+    if response.hovered() {
+        cx.help =
+            format!("Compare two sounds. This is {here}: click for {there}, or right-click to copy {here} to {there}.");
+    }
+    if response.clicked() {
+        cx.request(Request::GoToSide(other));
+    }
+    widgets::context_menu(&widgets::named(response, "Compare A and B")).show(|ui| {
+        if ui.button(format!("Copy {here} to {there}")).clicked() {
+            cx.workbench.copy_to_other_side();
+        }
+    });
 }

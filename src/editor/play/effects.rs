@@ -2,10 +2,11 @@
 
 use egui::Ui;
 
+use crate::editor::carrying;
 use crate::editor::context::ViewContext;
 use crate::editor::theme::{CYAN, TEXT};
 use crate::editor::widgets::knob::{self, Cell};
-use crate::editor::widgets::{Chip, cell_row, chips};
+use crate::editor::widgets::{Chip, cell_row, chip_row};
 use crate::patch::{Global, Mode, Patch};
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -62,9 +63,22 @@ pub struct EffectsCard {
 }
 
 impl EffectsCard {
-    pub fn show(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
-        let tabs = SECTIONS.iter().map(|&(section, name)| Chip::new(name, section == self.section, CYAN));
-        self.section = chips(ui, 20.0, tabs).map_or(self.section, |index| SECTIONS[index].0);
+    pub fn show_arpeggiator(&mut self) {
+        self.section = Section::Arpeggiator;
+    }
+
+    /// Folded, it is only its tabs. Says whether it asks to be unfolded.
+    pub fn show(&mut self, ui: &mut Ui, cx: &mut ViewContext, is_folded: bool) -> bool {
+        let tabs = SECTIONS.iter().map(|&(section, name)| Chip::new(name, section == self.section && !is_folded, CYAN));
+        let opened = chip_row(ui, 20.0, tabs).iter().position(|tab| carrying::opens(cx, tab));
+        self.section = opened.map_or(self.section, |index| SECTIONS[index].0);
+        if !is_folded {
+            self.knobs(ui, cx);
+        }
+        opened.is_some()
+    }
+
+    fn knobs(&self, ui: &mut Ui, cx: &mut ViewContext) {
         let knobs = self.section.knobs(cx.patch());
         let size = knob::cell_size(ui, knobs.len().max(4));
         cell_row(ui, |ui| {

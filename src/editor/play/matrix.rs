@@ -2,30 +2,62 @@
 
 use egui::{Color32, Rect, Response, ScrollArea, Sense, Ui, pos2, vec2};
 
+use crate::editor::carrying;
 use crate::editor::context::ViewContext;
 use crate::editor::theme::{DIM, GREEN, LINE, RAISED, TEXT};
-use crate::editor::widgets::{self, Line, heading, knob};
-use crate::patch::{MATRIX_ROWS, MatrixRow, OSCILLATORS, Param, Source, VOICE_ENVELOPES, value};
+use crate::editor::widgets::{self, Chip, Line, heading, knob};
+use crate::patch::{MATRIX_ROWS, MatrixRow, OSCILLATORS, Param, Source, VOICE_ENVELOPES};
 
 const ROW_HEIGHT: f32 = 20.0;
+const DEPTH_WIDTH: f32 = 58.0;
 const TEXT_SIZE: f32 = 10.5;
 
-pub fn show(ui: &mut Ui, cx: &mut ViewContext) {
+/// Folded, it is only its heading. Says whether it asks to be unfolded.
+pub fn show(ui: &mut Ui, cx: &mut ViewContext, is_folded: bool) -> bool {
+    let used: Vec<usize> = (0..MATRIX_ROWS).filter(|&row| cx.patch().matrix[row] != MatrixRow::default()).collect();
+    let mut is_wanted = false;
     heading(ui, "Modulation", |ui| {
-        let opener = widgets::named(ui.button("+ Add"), "Add modulation");
-        if let Some(param) = pick_target(&opener, cx) {
-            cx.workbench.connect(Source::Lfo1, param);
+        palette(&widgets::named(ui.button("+ Add"), "Add modulation"), cx);
+        is_wanted |=
+            is_folded && widgets::named(ui.button(format!("Show {}", used.len())), "Show modulation").clicked();
+    });
+    if !is_folded {
+        rows(ui, cx, used);
+    }
+    is_wanted
+}
+
+/// Every source, to be dragged or picked up.
+fn palette(opener: &Response, cx: &mut ViewContext) {
+    widgets::menu(opener, |ui| {
+        ui.weak("Drag a source onto a knob, or click one and then the knob.");
+        for sources in Source::ALL[1..].chunks(3) {
+            ui.horizontal(|ui| sources.iter().for_each(|&source| palette_chip(ui, cx, source)));
         }
     });
-    let used: Vec<usize> = (0..MATRIX_ROWS).filter(|&row| cx.patch().matrix[row] != MatrixRow::default()).collect();
+}
+
+fn palette_chip(ui: &mut Ui, cx: &mut ViewContext, source: Source) {
+    let (text, sense) = (cx.patch().source_name(source), Sense::click_and_drag());
+    let chip = Chip { name: &format!("Source {text}"), text_colour: GREEN, sense, ..Chip::new(&text, false, GREEN) };
+    let response = chip.show(ui, vec2(116.0, 22.0));
+    if response.clicked() || response.drag_started() {
+        carrying::pick_up(cx, source);
+        ui.close();
+    } else if response.hovered() {
+        cx.help = format!("{text}: {}", source.help());
+    }
+}
+
+fn rows(ui: &mut Ui, cx: &mut ViewContext, used: Vec<usize>) {
     if used.is_empty() {
-        ui.weak("Right-click any knob to modulate it.");
+        ui.weak("Drag an envelope’s or LFO’s tab, or a macro’s name, onto any knob.");
     }
     ScrollArea::vertical().auto_shrink(false).min_scrolled_height(0.0).show(ui, |ui| {
         ui.spacing_mut().item_spacing = vec2(2.0, 1.0);
         ui.spacing_mut().interact_size.y = ROW_HEIGHT;
         for row in used {
-            ui.horizontal(|ui| {
+            let shown = ui.horizontal(|ui| {
                 source_button(ui, cx, row);
                 target_button(ui, cx, row);
                 depth_bar(ui, cx, row);
@@ -33,12 +65,16 @@ pub fn show(ui: &mut Ui, cx: &mut ViewContext) {
                     cx.workbench.disconnect(row);
                 }
             });
+            if cx.handling.newest_row == Some(row) {
+                shown.response.scroll_to_me(None);
+            }
         }
     });
+    cx.handling.newest_row = None;
 }
 
 fn text_button(ui: &mut Ui, width: f32, text: &str, name: &str, colour: Color32) -> Response {
-    let (rect, response) = ui.allocate_exact_size(vec2(width, ROW_HEIGHT), Sense::click());
+    let (rect, response) = ui.allocate_exact_size(vec2(width, ROW_HEIGHT), Sense::click_and_drag());
     if response.hovered() {
         ui.painter().rect_filled(rect, 3.0, LINE);
     }
@@ -55,7 +91,9 @@ fn source_button(ui: &mut Ui, cx: &mut ViewContext, row: usize) {
     if via != Source::None {
         text += &format!(" × {}", cx.patch().source_name(via));
     }
-    let opener = text_button(ui, 84.0, &text, &format!("Mod {} source", row + 1), GREEN).on_hover_text(&text);
+    let width = 0.28 * ui.available_width();
+    let opener = text_button(ui, width, &text, &format!("Mod {} source", row + 1), GREEN).on_hover_text(&text);
+    carrying::offer(cx, &opener, source);
     widgets::menu(&opener, |ui| {
         ui.menu_button("Multiply by", |ui| {
             if let Some(picked) = pick_source(ui, cx, Source::ALL, via) {
@@ -82,9 +120,10 @@ fn target_button(ui: &mut Ui, cx: &mut ViewContext, row: usize) {
         Some(name) => (name.clone(), TEXT, name),
         None => (id.clone(), DIM, format!("Inactive until the system has {id}")),
     };
-    let opener = text_button(ui, ui.available_width() - 68.0, &text, &format!("Mod {} target", row + 1), colour);
+    let opener =
+        text_button(ui, ui.available_width() - DEPTH_WIDTH - 18.0, &text, &format!("Mod {} target", row + 1), colour);
     if let Some(param) = pick_target(&opener.on_hover_text(hint), cx) {
-        cx.workbench.edit(|patch| patch.matrix[row].target = patch.id(param));
+        cx.workbench.edit(|patch| patch.aim(row, param));
     }
 }
 
@@ -119,7 +158,7 @@ fn is_in_play(cx: &ViewContext, param: Param) -> bool {
 }
 
 fn depth_bar(ui: &mut Ui, cx: &mut ViewContext, row: usize) {
-    let (rect, response) = ui.allocate_exact_size(vec2(50.0, ROW_HEIGHT), Sense::click_and_drag());
+    let (rect, response) = ui.allocate_exact_size(vec2(DEPTH_WIDTH, ROW_HEIGHT), Sense::click_and_drag());
     let param = Param::Depth(row);
     let spec = cx.patch().spec(param).into_owned();
     knob::turn(ui, cx, &response, param, &spec);
@@ -127,14 +166,12 @@ fn depth_bar(ui: &mut Ui, cx: &mut ViewContext, row: usize) {
         return;
     }
     let depth = cx.patch().get(param);
-    if response.hovered() || response.dragged() || response.has_focus() {
-        Line::new(&value::shown(&spec, depth), TEXT_SIZE, GREEN).centred_in(ui.painter(), rect);
-    } else {
-        let track = Rect::from_center_size(rect.center(), vec2(rect.width(), 4.0));
-        // A square root keeps the small depths of a vibrato visible.
-        let end = track.center().x + depth.abs().sqrt().copysign(depth) * track.width() / 2.0;
-        ui.painter().rect_filled(track, 2.0, RAISED);
-        ui.painter().rect_filled(Rect::from_two_pos(track.center_top(), pos2(end, track.bottom())), 2.0, GREEN);
-    }
+    let track = rect.with_min_y(rect.bottom() - 3.0).shrink2(vec2(2.0, 0.5));
+    // A square root keeps the small depths of a vibrato visible.
+    let end = track.center().x + depth.abs().sqrt().copysign(depth) * track.width() / 2.0;
+    ui.painter().rect_filled(track, 1.0, RAISED);
+    ui.painter().rect_filled(Rect::from_two_pos(track.center_top(), pos2(end, track.bottom())), 1.0, GREEN);
+    let ink = if response.hovered() || response.dragged() { GREEN } else { DIM };
+    Line::new(&cx.patch().shown(param), TEXT_SIZE, ink).centred_in(ui.painter(), rect.translate(vec2(0.0, -1.0)));
     widgets::show_focus(ui, &response);
 }

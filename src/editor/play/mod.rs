@@ -1,10 +1,14 @@
 //! The Play tab: the portrait and the scopes, and a column for the rest of the voice.
 
 mod effects;
+mod envelope_graph;
 mod filter;
+mod lfo_graph;
 mod matrix;
 mod modulators;
 mod scopes;
+
+use std::ops::Range;
 
 use egui::{Rect, Ui};
 
@@ -15,21 +19,33 @@ use super::context::ViewContext;
 use super::theme::{GAP, after_gap, below_gap};
 use super::widgets::card;
 
-const COLUMN_WIDTH: f32 = 300.0;
-/// A card with a heading and one row of knobs.
+/// The column is this share of the tab, within these widths.
+const COLUMN_SHARE: f32 = 0.27;
+const COLUMN_WIDTHS: Range<f32> = 300.0..430.0;
+/// A card with a heading and one row of knobs, and one with a heading alone.
 const CARD_HEIGHT: f32 = 106.0;
-const LEAST_MATRIX_HEIGHT: f32 = 136.0;
-/// The filter's graph and the modulators' together. With less room than this there are none.
-const GRAPH_HEIGHTS: std::ops::Range<f32> = 56.0..110.0;
+const FOLDED_HEIGHT: f32 = 36.0;
+const LEAST_MATRIX_HEIGHT: f32 = 128.0;
+/// The filter's graph and the modulators' together, and the filter's share of that.
+const GRAPH_HEIGHTS: Range<f32> = 92.0..290.0;
+const FILTER_SHARE: f32 = 0.45;
+const GRAPH_MARGIN: f32 = 5.0;
 
 #[derive(Default)]
 pub struct PlayTab {
     scopes: Scopes,
     modulators: ModulatorsCard,
     effects: EffectsCard,
+    /// A short window has room for the matrix or the effects, and folds the other.
+    prefers_effects: bool,
 }
 
 impl PlayTab {
+    pub fn show_arpeggiator(&mut self) {
+        self.effects.show_arpeggiator();
+        self.prefers_effects = true;
+    }
+
     pub fn show(
         &mut self,
         ui: &mut Ui,
@@ -37,7 +53,8 @@ impl PlayTab {
         rect: Rect,
         portrait: impl FnOnce(&mut Ui, &mut ViewContext, Rect),
     ) {
-        let (stage, column) = rect.split_left_right_at_x(rect.right() - COLUMN_WIDTH - GAP);
+        let width = (COLUMN_SHARE * rect.width()).clamp(COLUMN_WIDTHS.start, COLUMN_WIDTHS.end);
+        let (stage, column) = rect.split_left_right_at_x(rect.right() - width - GAP);
         let (picture, scopes) =
             stage.split_top_bottom_at_y(stage.bottom() - (0.27 * stage.height()).clamp(120.0, 240.0));
         portrait(ui, cx, picture);
@@ -46,16 +63,25 @@ impl PlayTab {
     }
 
     fn column(&mut self, ui: &mut Ui, cx: &mut ViewContext, rect: Rect) {
-        let spare = (rect.height() - 3.0 * (CARD_HEIGHT + GAP) - LEAST_MATRIX_HEIGHT).min(GRAPH_HEIGHTS.end);
-        let graphs = (spare >= GRAPH_HEIGHTS.start).then_some(spare);
-        let [filter_graph, modulator_graph] = [0.45, 0.55].map(|share| graphs.map(|height| share * height));
-        let (filter, rest) = rect.split_top_bottom_at_y(rect.top() + CARD_HEIGHT + filter_graph.unwrap_or(0.0));
-        let (modulators, rest) =
-            rest.split_top_bottom_at_y(rest.top() + GAP + CARD_HEIGHT + modulator_graph.unwrap_or(0.0));
-        let (matrix, effects) = rest.split_top_bottom_at_y(rest.bottom() - GAP - CARD_HEIGHT);
+        let spare = rect.height() - 3.0 * (CARD_HEIGHT + GAP) - LEAST_MATRIX_HEIGHT - 2.0 * GRAPH_MARGIN;
+        let (graphs, is_short) = (spare.clamp(GRAPH_HEIGHTS.start, GRAPH_HEIGHTS.end), spare < GRAPH_HEIGHTS.start);
+        let [filter_graph, modulator_graph] = [FILTER_SHARE, 1.0 - FILTER_SHARE].map(|share| share * graphs);
+        let with_graph = |height: f32| CARD_HEIGHT + GRAPH_MARGIN + height;
+        let (filter, rest) = rect.split_top_bottom_at_y(rect.top() + with_graph(filter_graph));
+        let (modulators, rest) = rest.split_top_bottom_at_y(rest.top() + GAP + with_graph(modulator_graph));
+        let (folds_matrix, folds_effects) = (is_short && self.prefers_effects, is_short && !self.prefers_effects);
+        let (matrix, effects) = rest.split_top_bottom_at_y(if folds_matrix {
+            rest.top() + GAP + FOLDED_HEIGHT
+        } else {
+            rest.bottom() - GAP - if folds_effects { FOLDED_HEIGHT } else { CARD_HEIGHT }
+        });
         card(ui, "filter", filter, |ui| filter::show(ui, cx, filter_graph));
         card(ui, "modulators", below_gap(modulators), |ui| self.modulators.show(ui, cx, modulator_graph));
-        card(ui, "matrix", below_gap(matrix), |ui| matrix::show(ui, cx));
-        card(ui, "effects", below_gap(effects), |ui| self.effects.show(ui, cx));
+        let wants_matrix = card(ui, "matrix", below_gap(matrix), |ui| matrix::show(ui, cx, folds_matrix));
+        let wants_effects = card(ui, "effects", below_gap(effects), |ui| self.effects.show(ui, cx, folds_effects));
+        if wants_matrix || wants_effects {
+            self.prefers_effects = wants_effects;
+            ui.ctx().request_repaint();
+        }
     }
 }

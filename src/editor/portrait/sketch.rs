@@ -5,6 +5,7 @@ use std::sync::Arc;
 use egui::{Color32, Painter, Rect, Shape, Stroke};
 
 use super::camera::{Axes, Bounds, Camera, USUAL_TURN};
+use crate::analysis::catalogue::Builtin;
 use crate::analysis::{Model, attractor, pitched};
 use crate::patch::{Osc, Param, System};
 use crate::workbench::Workbench;
@@ -29,6 +30,13 @@ pub struct Sketch {
 }
 
 impl Sketch {
+    /// At its default knobs.
+    pub fn of(builtin: &'static Builtin) -> Self {
+        let (model, knobs) = (builtin.model(), builtin.about().defaults());
+        let states = attractor::sketch(&model, &knobs, 0, POINTS);
+        Self { subject: Some(Subject { model, knobs, cycle: 0 }), states, pitched: None }
+    }
+
     pub fn follow(&mut self, workbench: &Workbench, slot: usize) {
         let patch = workbench.patch();
         let model = match patch.system(slot) {
@@ -46,7 +54,7 @@ impl Sketch {
         }
     }
 
-    /// A small picture of it, for the system picker.
+    /// A small picture of it, for the system picker and the gallery.
     pub fn thumbnail(&self, painter: &Painter, rect: Rect, colour: Color32) {
         let Some(Subject { model, .. }) = &self.subject else { return };
         let axes = Axes::natural(model.about().view, model.about().variables.len());

@@ -2,31 +2,35 @@
 
 mod row;
 
-use egui::{Align, Button, Layout, Rect, RichText, ScrollArea, Ui};
+use std::collections::BTreeSet;
+
+use egui::{Align, Button, DragValue, Layout, Rect, RichText, ScrollArea, Ui};
 
 use super::context::{Request, ViewContext};
 use super::dialogs::dialog::Dialog;
-use super::theme::{AMBER, DIM};
+use super::theme::{AMBER, CYAN, DIM};
 use super::widgets::{self, card};
 use crate::patch::library::Listing;
+use crate::patch::mutate::USUAL_AMOUNT;
 use crate::workbench::Workbench;
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, PartialEq)]
 enum Shelf {
-    #[default]
     All,
     Favourites,
     Own,
     Category(String),
+    Tag(String),
 }
 
 impl Shelf {
-    fn name(&self) -> &str {
+    fn name(&self) -> String {
         match self {
-            Self::All => "All",
-            Self::Favourites => "Favourites",
-            Self::Own => "Your own",
-            Self::Category(category) => category,
+            Self::All => "All".into(),
+            Self::Favourites => "Favourites".into(),
+            Self::Own => "Your own".into(),
+            Self::Category(category) => category.clone(),
+            Self::Tag(tag) => format!("#{tag}"),
         }
     }
 
@@ -36,24 +40,58 @@ impl Shelf {
             Self::Favourites => workbench.settings.favourites.contains(&listing.id),
             Self::Own => listing.path.is_some(),
             Self::Category(category) => listing.heading.category == *category,
+            Self::Tag(tag) => listing.heading.has_tag(tag),
         }
     }
 }
 
-#[derive(Default)]
 pub struct PresetsTab {
     shelf: Shelf,
     search: String,
     /// The preset that was last scrolled into view.
     revealed: Option<String>,
+    is_searching: bool,
+    mutation_amount: f32,
+}
+
+impl Default for PresetsTab {
+    fn default() -> Self {
+        Self {
+            shelf: Shelf::All,
+            search: String::new(),
+            revealed: None,
+            is_searching: false,
+            mutation_amount: USUAL_AMOUNT,
+        }
+    }
 }
 
 impl PresetsTab {
+    /// Whether the search field has the keys.
+    pub fn is_searching(&self) -> bool {
+        self.is_searching
+    }
+
+    fn lists(&self, listing: &Listing, workbench: &Workbench) -> bool {
+        self.shelf.holds(listing, workbench) && listing.heading.matches(&self.search)
+    }
+
+    /// The next preset that is listed, going forwards or backwards from the present one and wrapping round.
+    pub fn neighbour(&self, workbench: &Workbench, direction: isize) -> Option<String> {
+        let all = workbench.library.listings();
+        let here = all.iter().position(|listing| Some(&*listing.id) == workbench.preset_id()).unwrap_or(0);
+        let at = |steps: isize| &all[(here as isize + steps * direction).rem_euclid(all.len() as isize) as usize];
+        (1..=all.len() as isize)
+            .map(at)
+            .find(|listing| self.lists(listing, workbench))
+            .map(|listing| listing.id.clone())
+    }
+
     pub fn show(&mut self, ui: &mut Ui, cx: &mut ViewContext, rect: Rect) {
         card(ui, "browser", rect, |ui| {
             ui.horizontal(|ui| {
-                widgets::text_field(ui, "Search", &mut self.search, 220.0);
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| tools(ui, cx));
+                self.is_searching = widgets::text_field(ui, "Search", &mut self.search, 200.0).has_focus();
+                ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.tools(ui, cx));
             });
             let rect = ui.available_rect_before_wrap();
             let (upper, foot) = rect.split_top_bottom_at_y(rect.bottom() - 62.0);
@@ -62,7 +100,7 @@ impl PresetsTab {
             widgets::well(ui, list);
             widgets::within(ui, "shelves", shelves, Layout::default(), |ui| self.shelves(ui, cx.workbench));
             widgets::within(ui, "list", list.shrink(5.0), Layout::default(), |ui| self.listings(ui, cx));
-            widgets::within(ui, "details", foot, Layout::default(), |ui| details(ui, cx));
+            widgets::within(ui, "details", foot, Layout::default(), |ui| self.details(ui, cx));
         });
     }
 
@@ -72,6 +110,8 @@ impl PresetsTab {
             workbench.library.listings().iter().map(|listing| Shelf::Category(listing.heading.category.clone())),
         );
         shelves.dedup();
+        let tags: BTreeSet<&String> = workbench.library.listings().iter().flat_map(|it| &it.heading.tags).collect();
+        shelves.extend(tags.into_iter().cloned().map(Shelf::Tag));
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
             ui.with_layout(Layout::top_down_justified(Align::Min), |ui| {
@@ -84,8 +124,7 @@ impl PresetsTab {
 
     fn listings(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
         let all = cx.workbench.library.listings().iter();
-        let shown: Vec<Listing> =
-            all.filter(|it| self.shelf.holds(it, cx.workbench) && it.heading.matches(&self.search)).cloned().collect();
+        let shown: Vec<Listing> = all.filter(|it| self.lists(it, cx.workbench)).cloned().collect();
         if shown.is_empty() {
             ui.weak("  Nothing here matches.");
         }
@@ -100,38 +139,55 @@ impl PresetsTab {
             }
         });
     }
-}
 
-fn tools(ui: &mut Ui, cx: &mut ViewContext) {
-    if ui.button("Save as…").clicked() {
-        cx.request(Request::SaveAs(None));
+    fn tools(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
+        if ui.button("Save as…").clicked() {
+            cx.request(Request::SaveAs(None));
+        }
+        ui.add_space(8.0);
+        let percent = |amount: f64, _| format!("{:.0}%", 100.0 * amount);
+        let amount = DragValue::new(&mut self.mutation_amount).range(0.05..=1.0).speed(0.005).custom_formatter(percent);
+        let amount =
+            ui.add(amount.custom_parser(|text| Some(text.trim_end_matches(['%', ' ']).parse::<f64>().ok()? / 100.0)));
+        ui.ctx().accesskit_node_builder(amount.id, |node| node.set_label("Mutation amount"));
+        amount.on_hover_text("How far Mutate strays. Drag to change it.");
+        let mutate = ui.add_enabled(!cx.workbench.is_mutating(), Button::new("Mutate by"));
+        if mutate.on_hover_text("Finds a nearby sound that still sounds. Undo goes back.").clicked() {
+            cx.workbench.mutate(self.mutation_amount);
+        }
+        ui.add_space(8.0);
+        if ui.button("Open a file…").clicked() {
+            let what = "Presets, equations, tunings and MIDI files";
+            cx.request(Request::OpenFile { what, endings: &["toml", "ode", "scl", "kbm", "mid", "midi"] });
+        }
     }
-    let mutate = ui.add_enabled(!cx.workbench.is_mutating(), Button::new("Mutate"));
-    if mutate.on_hover_text("Finds a nearby sound that still sounds. Undo goes back.").clicked() {
-        cx.workbench.mutate(crate::patch::mutate::USUAL_AMOUNT);
-    }
-    if ui.button("Open a file…").clicked() {
-        let what = "Presets, equations, tunings and MIDI files";
-        cx.request(Request::OpenFile { what, endings: &["toml", "ode", "scl", "kbm", "mid", "midi"] });
-    }
-}
 
-fn details(ui: &mut Ui, cx: &mut ViewContext) {
-    let (name, id) = (cx.patch().heading.name.clone(), cx.workbench.preset_id().map(String::from));
-    ui.horizontal(|ui| {
-        ui.label(RichText::new(&name).size(14.0).color(AMBER));
-        if let Some((bank, program)) = id.as_ref().and_then(|id| cx.workbench.program_of(id)) {
-            ui.weak(format!("bank {bank}, program {}", program + 1));
-        }
-        if let Some(id) = id.filter(|_| cx.workbench.is_own_preset()) {
-            if ui.button("Rename…").clicked() {
-                cx.request(Request::Ask(Dialog::Rename { id: id.clone(), name: name.clone() }));
+    fn details(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
+        let (heading, id) = (cx.patch().heading.clone(), cx.workbench.preset_id().map(String::from));
+        ui.horizontal(|ui| {
+            ui.label(RichText::new(&heading.name).size(14.0).color(AMBER));
+            if !heading.author.is_empty() {
+                ui.weak(format!("by {}", heading.author));
             }
-            if ui.button("Delete…").clicked() {
-                cx.request(Request::Ask(Dialog::Delete { id, name }));
+            if let Some((bank, program)) = id.as_ref().and_then(|id| cx.workbench.program_of(id)) {
+                ui.weak(format!("·  bank {bank}, program {}", program + 1));
             }
-        }
-    });
-    let description = RichText::new(&cx.patch().heading.description).size(11.5).color(DIM);
-    ScrollArea::vertical().min_scrolled_height(0.0).show(ui, |ui| ui.label(description));
+            if let Some(id) = id.filter(|_| cx.workbench.is_own_preset()) {
+                if ui.button("Rename…").clicked() {
+                    cx.request(Request::Ask(Dialog::Rename { id: id.clone(), name: heading.name.clone() }));
+                }
+                if ui.button("Delete…").clicked() {
+                    cx.request(Request::Ask(Dialog::Delete { id, name: heading.name.clone() }));
+                }
+            }
+            for shelf in heading.tags.iter().cloned().map(Shelf::Tag) {
+                let tag = ui.add(Button::new(RichText::new(shelf.name()).color(CYAN)).frame(false));
+                if widgets::named(tag, &format!("Show {}", shelf.name())).clicked() {
+                    self.shelf = shelf;
+                }
+            }
+        });
+        let description = RichText::new(&heading.description).size(11.5).color(DIM);
+        ScrollArea::vertical().min_scrolled_height(0.0).show(ui, |ui| ui.label(description));
+    }
 }

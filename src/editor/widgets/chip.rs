@@ -26,15 +26,16 @@ pub struct Chip<'a> {
     pub is_on: bool,
     pub colour: Color32,
     pub text_colour: Color32,
+    pub sense: Sense,
 }
 
 impl<'a> Chip<'a> {
     pub fn new(text: &'a str, is_on: bool, colour: Color32) -> Self {
-        Self { text, name: text, is_on, colour, text_colour: DIM }
+        Self { text, name: text, is_on, colour, text_colour: DIM, sense: Sense::click() }
     }
 
     pub fn show(self, ui: &mut Ui, size: Vec2) -> Response {
-        let (rect, response) = ui.allocate_exact_size(size, Sense::click());
+        let (rect, response) = ui.allocate_exact_size(size, self.sense);
         ui.painter().rect_filled(rect, 4.0, fill_of(&response, self.is_on, self.colour));
         let ink = if self.is_on { WELL } else { self.text_colour };
         Line::new(self.text, TEXT_SIZE, ink).centred_in(ui.painter(), rect.shrink(1.0));
@@ -46,17 +47,22 @@ impl<'a> Chip<'a> {
 
 /// Chips that share the full width. Returns the one that was clicked.
 pub fn chips<'a>(ui: &mut Ui, height: f32, chips: impl Iterator<Item = Chip<'a>>) -> Option<usize> {
+    chip_row(ui, height, chips).iter().position(Response::clicked)
+}
+
+/// Like `chips`, for those that answer to more than a click.
+pub fn chip_row<'a>(ui: &mut Ui, height: f32, chips: impl Iterator<Item = Chip<'a>>) -> Vec<Response> {
     let chips: Vec<Chip> = chips.collect();
     let room = ui.available_width() - GAP * (chips.len() as f32 - 1.0);
     let width_of =
         |chip: &Chip| ui.painter().layout_no_wrap(chip.text.into(), FontId::proportional(TEXT_SIZE), DIM).size().x;
     let widths = shared_out(room, chips.iter().map(width_of).collect());
-    let clicks = ui.horizontal(|ui| {
+    let shown = ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = GAP;
         let sized = chips.into_iter().zip(widths);
-        sized.map(|(chip, width)| chip.show(ui, vec2(width, height)).clicked()).collect::<Vec<_>>()
+        sized.map(|(chip, width)| chip.show(ui, vec2(width, height))).collect()
     });
-    clicks.inner.iter().position(|&clicked| clicked)
+    shown.inner
 }
 
 /// Equal widths if every text fits one. Otherwise each gets its text's, and an equal share of what is left.

@@ -1,15 +1,18 @@
 //! Lists that drop down.
 
-use egui::{Button, Popup, Response, ScrollArea, Ui};
+use egui::{Button, Key, Popup, Response, ScrollArea, TextWrapMode, Ui};
 
 use super::named;
 
 /// A menu under `opener`, which scrolls if it is long.
 pub fn menu<T>(opener: &Response, contents: impl FnOnce(&mut Ui) -> T) -> Option<T> {
     let height = opener.ctx.content_rect().height() * 0.7;
-    Popup::menu(opener)
-        .show(|ui| ScrollArea::vertical().max_height(height).show(ui, contents).inner)
-        .map(|shown| shown.inner)
+    let list = |ui: &mut Ui| {
+        // A menu keeps the width that it first had, and would wrap a longer item that comes later.
+        ui.style_mut().wrap_mode = Some(TextWrapMode::Extend);
+        ScrollArea::vertical().max_height(height).show(ui, contents).inner
+    };
+    Popup::menu(opener).show(list).map(|shown| shown.inner)
 }
 
 /// A list under `opener`. Returns the item that was picked.
@@ -30,4 +33,13 @@ pub fn dropdown_button(ui: &mut Ui, name: &str, shown: &str) -> Response {
 pub fn dropdown(ui: &mut Ui, name: &str, items: &[String], chosen: usize) -> Option<usize> {
     let opener = dropdown_button(ui, name, items.get(chosen).map_or("", String::as_str));
     pick_from(&opener, || items.to_vec(), Some(chosen))
+}
+
+/// The menu of a right click, or of Shift+F10.
+pub fn context_menu(response: &Response) -> Popup<'_> {
+    if response.has_focus() && response.ctx.input(|input| input.modifiers.shift && input.key_pressed(Key::F10)) {
+        Popup::open_id(&response.ctx, Popup::default_response_id(response));
+    }
+    let popup = Popup::context_menu(response);
+    if response.has_focus() && !response.hovered() { popup.anchor(response.rect) } else { popup }
 }

@@ -7,14 +7,14 @@ mod layout;
 mod menus;
 mod text;
 
-pub use chip::{Chip, chips, fill_of};
-pub use drawing::{arc, arrow_head, graph};
+pub use chip::{Chip, chip_row, chips, fill_of};
+pub use drawing::{arc, arrow_head, graph, playhead};
 pub use layout::{card, cell_row, heading, row, row_from_right, strip, well, within};
-pub use menus::{dropdown, dropdown_button, menu, pick_from};
+pub use menus::{context_menu, dropdown, dropdown_button, menu, pick_from};
 pub use text::{Line, heading_text, note_name, text_field, tick_label};
 
 use egui::accesskit::{Action, Role};
-use egui::{Button, EventFilter, Key, Response, RichText, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
+use egui::{Button, Context, EventFilter, Key, Response, RichText, Stroke, StrokeKind, Ui, WidgetInfo, vec2};
 
 use super::theme::TEXT;
 
@@ -50,4 +50,10 @@ pub fn arrow_steps(ui: &Ui, response: &Response) -> f32 {
         steps += presses([Key::ArrowUp, Key::ArrowRight]) - presses([Key::ArrowDown, Key::ArrowLeft]);
     }
     steps
+}
+
+/// Whether no control, menu or dialog has first call on the arrow keys.
+pub fn are_keys_free(context: &Context) -> bool {
+    !context.any_popup_open()
+        && context.memory(|memory| memory.focused().is_none() && memory.top_modal_layer().is_none())
 }

@@ -59,8 +59,8 @@ impl Cycle {
 }
 
 /// A plain shape's value after so many cycles, for drawing.
-pub fn lfo_value(shape: LfoShape, cycles: f32) -> f32 {
-    Cycle::after(cycles.into()).value(shape)[0]
+pub fn lfo_value(shape: LfoShape, cycles: f64) -> f32 {
+    Cycle::after(cycles).value(shape)[0]
 }
 
 #[inline(always)]

@@ -5,5 +5,6 @@ pub mod fade;
 pub mod lfo;
 pub mod matrix;
 pub mod modulators;
+pub mod playheads;
 pub mod sources;
 mod values;

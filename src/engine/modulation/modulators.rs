@@ -31,7 +31,7 @@ impl Shared {
 #[derive(Clone, Copy, Default)]
 pub struct Modulators {
     pub envelopes: [Envelope; ENVELOPES],
-    cycles: [Cycle; LFOS],
+    pub(super) cycles: [Cycle; LFOS],
     pub sources: Sources,
 }
 

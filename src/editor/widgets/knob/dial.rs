@@ -1,57 +1,67 @@
-//! Paints a knob, and a ring round it for how far modulation can turn it.
+//! Paints a knob.
 
 use std::f32::consts::PI;
 
-use egui::{Color32, Painter, Rect, Stroke, Vec2, vec2};
+use egui::{Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 
-use crate::editor::context::ViewContext;
-use crate::editor::theme::{GREEN, LINE, RAISED, TEXT};
+use crate::editor::theme::{LINE, RAISED, TEXT};
 use crate::editor::widgets::arc;
-use crate::patch::{MATRIX_ROWS, Param};
+use crate::systems::Range;
 
 const LOWEST_ANGLE: f32 = 0.75 * PI;
 const SWEEP: f32 = 1.5 * PI;
-/// So that the smallest depth still shows.
-const SHORTEST_RING: f32 = 0.08;
 
 fn angle(travel: f32) -> f32 {
-    LOWEST_ANGLE + SWEEP * travel.clamp(0.0, 1.0)
+    LOWEST_ANGLE + SWEEP * travel
 }
 
-pub fn paint(painter: &Painter, cx: &ViewContext, rect: Rect, param: Param, colour: Color32, is_hovered: bool) {
-    let range = cx.patch().spec(param).range;
-    let (travel, origin) = (range.travel(cx.patch().get(param)), if range.min == -range.max { 0.5 } else { 0.0 });
-    let (centre, radius) = (rect.center() + vec2(0.0, 2.5), rect.size().min_elem() / 2.0 - 4.5);
-    let width = (radius / 4.5).clamp(3.0, 4.5);
-    let point = |travel: f32, distance: f32| centre + distance * Vec2::angled(angle(travel));
+/// A circle round which a knob's travel runs.
+#[derive(Clone, Copy)]
+pub struct Track {
+    centre: Pos2,
+    radius: f32,
+}
 
-    painter.add(arc(
-        centre,
-        radius,
-        angle(0.0),
-        angle(1.0),
-        Stroke::new(width, if is_hovered { RAISED } else { LINE }),
-    ));
-    painter.add(arc(centre, radius, angle(origin), angle(travel), Stroke::new(width, colour)));
+impl Track {
+    pub fn within(rect: Rect) -> Self {
+        Self { centre: rect.center() + vec2(0.0, 2.5), radius: rect.size().min_elem() / 2.0 - 4.5 }
+    }
+
+    /// The one for modulation, just outside.
+    pub fn ring(self) -> Self {
+        self.with_radius(self.radius + self.width() / 2.0 + 2.5)
+    }
+
+    fn with_radius(self, radius: f32) -> Self {
+        Self { radius, ..self }
+    }
+
+    fn width(self) -> f32 {
+        (self.radius / 4.5).clamp(3.0, 4.5)
+    }
+
+    pub fn length(self) -> f32 {
+        SWEEP * self.radius
+    }
+
+    pub fn point(self, travel: f32) -> Pos2 {
+        self.centre + self.radius * Vec2::angled(angle(travel))
+    }
+
+    pub fn arc(self, from: f32, to: f32, stroke: Stroke) -> Shape {
+        arc(self.centre, self.radius, angle(from), angle(to), stroke)
+    }
+}
+
+pub fn paint(painter: &Painter, track: Track, range: Range, value: f32, colour: Color32, is_hovered: bool) {
+    let (travel, origin) = (range.travel(value), if range.min == -range.max { 0.5 } else { 0.0 });
+    let width = track.width();
+    painter.add(track.arc(0.0, 1.0, Stroke::new(width, if is_hovered { RAISED } else { LINE })));
+    painter.add(track.arc(origin, travel, Stroke::new(width, colour)));
     for end in [origin, travel] {
-        painter.circle_filled(point(end, radius), width / 2.0, colour);
+        painter.circle_filled(track.point(end), width / 2.0, colour);
     }
-    painter.line_segment([point(travel, 0.15 * radius), point(travel, radius - width - 1.0)], Stroke::new(1.6, TEXT));
-
-    let Some((down, up)) = reach(cx, param) else { return };
-    let (ring, from) = (radius + width / 2.0 + 2.5, angle(travel + down));
-    painter.add(arc(centre, ring, from, angle(travel + up).max(from + SHORTEST_RING), Stroke::new(1.4, GREEN)));
-    if let Some(&(_, now)) = cx.scene.modulated.iter().find(|(modulated, _)| *modulated == param) {
-        painter.circle_filled(point(range.travel(now), ring), 2.2, GREEN);
-    }
-}
-
-/// How far the matrix can turn a knob down and up, if it turns it at all.
-fn reach(cx: &ViewContext, param: Param) -> Option<(f32, f32)> {
-    let of_row = |row: usize| {
-        let (depth, wiring) = (cx.patch().get(Param::Depth(row)), &cx.patch().matrix[row]);
-        let swings = wiring.source.is_bipolar() || wiring.via.is_bipolar();
-        if swings { (-depth.abs(), depth.abs()) } else { (depth.min(0.0), depth.max(0.0)) }
-    };
-    (0..MATRIX_ROWS).filter(|&row| cx.targets[row] == Some(param)).map(of_row).reduce(|a, b| (a.0 + b.0, a.1 + b.1))
+    let pointer =
+        [0.15 * track.radius, track.radius - width - 1.0].map(|radius| track.with_radius(radius).point(travel));
+    painter.line_segment(pointer, Stroke::new(1.6, TEXT));
 }

@@ -1,22 +1,15 @@
 //! A knob's own menu: modulation, MIDI learn or automation, typing and reset.
 
-use egui::{Key, Popup, Response, Ui};
+use egui::{Response, Ui};
 
 use super::typing;
 use crate::editor::context::{Request, ViewContext};
 use crate::editor::dialogs::dialog::Dialog;
-use crate::patch::{KNOB_SLOTS, MATRIX_ROWS, Param, Source, knob_slot_name};
+use crate::editor::widgets::context_menu;
+use crate::patch::{KNOB_SLOTS, Param, Source, knob_slot_name};
 
-/// On a right click, or Shift+F10.
-pub fn offer(ui: &Ui, cx: &mut ViewContext, response: &Response, param: Param) {
-    if response.has_focus() && ui.input(|input| input.modifiers.shift && input.key_pressed(Key::F10)) {
-        Popup::open_id(ui.ctx(), Popup::default_response_id(response));
-    }
-    let mut popup = Popup::context_menu(response);
-    if response.has_focus() && !response.hovered() {
-        popup = popup.anchor(response.rect);
-    }
-    popup.show(|ui| {
+pub fn offer(cx: &mut ViewContext, response: &Response, param: Param) {
+    context_menu(response).show(|ui| {
         modulation(ui, cx, param);
         match param {
             _ if !cx.host.is_guest() => learning(ui, cx, param),
@@ -42,14 +35,13 @@ fn modulation(ui: &mut Ui, cx: &mut ViewContext, param: Param) {
         ui.menu_button("Modulate with", |ui| {
             for &source in &Source::ALL[1..] {
                 if ui.button(cx.patch().source_name(source)).clicked() {
-                    cx.workbench.connect(source, param);
+                    cx.handling.newest_row = cx.workbench.connect(source, param);
                 }
             }
         });
     }
-    for row in 0..MATRIX_ROWS {
-        let label = || format!("Remove {}", cx.patch().source_name(cx.patch().matrix[row].source));
-        if cx.targets[row] == Some(param) && ui.button(label()).clicked() {
+    for row in cx.rows_into(param) {
+        if ui.button(format!("Remove {}", cx.patch().source_name(cx.patch().matrix[row].source))).clicked() {
             cx.workbench.disconnect(row);
         }
     }

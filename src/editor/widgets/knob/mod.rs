@@ -3,23 +3,29 @@
 mod choices;
 mod dial;
 mod menu;
+mod ring;
 mod turning;
 mod typing;
 
 pub use choices::{list, segments, switch};
-pub use turning::{note_scrolling, turn};
+pub use turning::{drag_of, move_by, note_scrolling, turn};
 pub use typing::type_value;
 
-use egui::{Color32, Rect, Sense, Ui, Vec2, pos2, vec2};
+use egui::{Color32, Id, Rect, Response, Sense, Ui, Vec2, pos2, vec2};
 
-use super::{Line, cell_row, fill_of, show_focus};
+use self::dial::Track;
+use super::{Line, cell_row, fill_of, named, show_focus};
+use crate::editor::carrying;
 use crate::editor::context::ViewContext;
-use crate::editor::theme::{DIM, TEXT, WELL};
-use crate::patch::{Param, value};
+use crate::editor::theme::{DIM, GREEN, TEXT, WELL};
+use crate::patch::{Param, Source, value};
 use crate::systems::{Kind, Spec};
 
 pub const CELL_HEIGHT: f32 = 64.0;
 const TEXT_SIZE: f32 = 10.5;
+// Above the bottom of a cell.
+const LABEL_HEIGHT: f32 = 20.0;
+const VALUE_HEIGHT: f32 = 7.0;
 
 /// The size of a cell in a row of `count`.
 pub fn cell_size(ui: &Ui, count: usize) -> Vec2 {
@@ -54,40 +60,76 @@ impl Cell {
 
     pub fn show(self, ui: &mut Ui, cx: &mut ViewContext) {
         let (rect, spec) = (ui.allocate_space(self.size).1, cx.patch().spec(self.param).into_owned());
-        let line = |above_bottom: f32| {
-            Rect::from_center_size(pos2(rect.center().x, rect.bottom() - above_bottom), vec2(rect.width(), 16.0))
-        };
-        Line::new(self.label.as_ref().unwrap_or(&spec.name), TEXT_SIZE, DIM).centred_in(ui.painter(), line(20.0));
-        let face = rect.with_max_y(rect.bottom() - 26.0);
+        let (face, name, reading) = (face_of(rect), line_in(rect, LABEL_HEIGHT), line_in(rect, VALUE_HEIGHT));
+        let (mut label, mut ink) = (self.label.clone().unwrap_or_else(|| spec.name.clone()), DIM);
         match spec.kind {
             Kind::Continuous | Kind::Whole => {
                 let response = ui.interact(rect, ui.make_persistent_id(self.param), Sense::click_and_drag());
                 turn(ui, cx, &response, self.param, &spec);
-                dial::paint(ui.painter(), cx, face, self.param, self.colour, response.hovered());
-                self.readout(ui, cx, line(7.0), &spec);
+                if self.is_name_pointed_at(ui, cx, &response, name) {
+                    ink = GREEN;
+                }
+                let (track, value) = (Track::within(face), cx.patch().get(self.param));
+                dial::paint(ui.painter(), track, spec.range, value, self.colour, response.hovered());
+                if let Some(row) = ring::show(ui, cx, &response, track.ring(), self.param) {
+                    (label, ink) = (cx.patch().source_name(cx.patch().matrix[row].source), GREEN);
+                    Line::new(&cx.patch().shown(Param::Depth(row)), TEXT_SIZE, GREEN).centred_in(ui.painter(), reading);
+                } else {
+                    self.readout(ui, cx, reading, &spec);
+                }
                 show_focus(ui, &response);
             }
             Kind::Switch | Kind::Choice(_) => self.button(ui, cx, face, &spec),
         }
+        Line::new(&label, TEXT_SIZE, ink).centred_in(ui.painter(), name);
+    }
+
+    /// A macro is dragged onto other knobs by its name.
+    fn is_name_pointed_at(&self, ui: &Ui, cx: &mut ViewContext, knob: &Response, rect: Rect) -> bool {
+        let Param::Macro(index) = self.param else { return false };
+        let response = ui.interact(rect, knob.id.with("name"), Sense::CLICK | Sense::DRAG);
+        carrying::offer(cx, &response, Source::MACROS[index]);
+        menu::offer(cx, &response, self.param);
+        named(response, &format!("Macro {} name", index + 1)).hovered()
     }
 
     fn readout(&self, ui: &mut Ui, cx: &mut ViewContext, rect: Rect, spec: &Spec) {
         if !type_value(ui, cx, rect, self.param, spec) {
             let is_learning = cx.workbench.learning() == Some(self.param);
-            let shown = if is_learning { "Learning".into() } else { value::shown(spec, cx.patch().get(self.param)) };
+            let shown = if is_learning { "Learning".into() } else { cx.patch().shown(self.param) };
             Line::new(&shown, TEXT_SIZE, TEXT).centred_in(ui.painter(), rect);
         }
     }
 
     fn button(&self, ui: &Ui, cx: &mut ViewContext, face: Rect, spec: &Spec) {
-        let rect = Rect::from_center_size(face.center() + vec2(0.0, 3.0), vec2(face.width() - 5.0, 22.0));
-        let response = ui.interact(rect, ui.make_persistent_id(self.param), Sense::click());
         let (value, is_switch) = (cx.patch().get(self.param), spec.kind == Kind::Switch);
-        let is_lit = is_switch && value != 0.0;
-        ui.painter().rect_filled(rect, 4.0, fill_of(&response, is_lit, self.colour));
         let shown = value::shown(spec, value) + if is_switch { "" } else { " ▾" };
-        Line::new(&shown, TEXT_SIZE, if is_lit { WELL } else { TEXT }).centred_in(ui.painter(), rect);
+        let lit = (is_switch && value != 0.0).then_some(self.colour);
+        let response = face_button(ui, ui.make_persistent_id(self.param), face, &shown, lit);
         choices::choose(cx, &response, self.param, spec);
-        show_focus(ui, &response);
     }
+}
+
+/// A button that stands in a row of cells as one of them.
+pub fn button_cell(ui: &mut Ui, size: Vec2, text: &str, label: &str) -> Response {
+    let rect = ui.allocate_space(size).1;
+    Line::new(label, TEXT_SIZE, DIM).centred_in(ui.painter(), line_in(rect, LABEL_HEIGHT));
+    face_button(ui, ui.make_persistent_id(label), face_of(rect), text, None)
+}
+
+fn face_of(cell: Rect) -> Rect {
+    cell.with_max_y(cell.bottom() - 26.0)
+}
+
+fn line_in(cell: Rect, above_bottom: f32) -> Rect {
+    Rect::from_center_size(pos2(cell.center().x, cell.bottom() - above_bottom), vec2(cell.width(), 16.0))
+}
+
+fn face_button(ui: &Ui, id: Id, face: Rect, text: &str, lit: Option<Color32>) -> Response {
+    let rect = Rect::from_center_size(face.center() + vec2(0.0, 3.0), vec2(face.width() - 5.0, 22.0));
+    let response = ui.interact(rect, id, Sense::click());
+    ui.painter().rect_filled(rect, 4.0, fill_of(&response, lit.is_some(), lit.unwrap_or(TEXT)));
+    Line::new(text, TEXT_SIZE, if lit.is_some() { WELL } else { TEXT }).centred_in(ui.painter(), rect);
+    show_focus(ui, &response);
+    response
 }

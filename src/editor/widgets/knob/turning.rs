@@ -1,12 +1,13 @@
 //! Everything that moves a continuous or whole value, for a knob or a bar.
 
-use egui::{Key, Response, Ui, Vec2, WidgetInfo};
+use egui::{Key, PointerButton, Response, Ui, Vec2, WidgetInfo};
 
 use super::{menu, typing};
+use crate::editor::carrying;
 use crate::editor::context::{Handling, ViewContext};
 use crate::editor::widgets::arrow_steps;
-use crate::patch::{Param, value};
-use crate::systems::{Kind, Spec};
+use crate::patch::Param;
+use crate::systems::{Curve, Kind, Spec};
 
 // Points of dragging, points of scrolling and presses of an arrow key, for the whole travel.
 const DRAG_LENGTH: f32 = 220.0;
@@ -14,15 +15,19 @@ const SCROLL_LENGTH: f32 = 2000.0;
 const KEY_PRESSES: f32 = 100.0;
 /// With Shift, a knob moves by this share.
 const FINE: f32 = 0.1;
+const DEPTH_POWER: f32 = 3.0;
 /// A pointer that has come this far from where it scrolled a panel has been moved on purpose.
 const DELIBERATE_MOVE: f32 = 12.0;
 
 pub fn turn(ui: &Ui, cx: &mut ViewContext, response: &Response, param: Param, spec: &Spec) {
     let (value, name) = (cx.patch().get(param), cx.patch().full_name(param));
     response.widget_info(|| WidgetInfo {
-        current_text_value: Some(value::shown(spec, value)),
+        current_text_value: Some(cx.patch().shown(param)),
         ..WidgetInfo::slider(true, value.into(), &name)
     });
+    if carrying::receive(cx, response, param) {
+        return;
+    }
     if response.drag_started() || response.clicked() {
         response.request_focus();
     }
@@ -30,17 +35,28 @@ pub fn turn(ui: &Ui, cx: &mut ViewContext, response: &Response, param: Param, sp
         typing::begin(cx, param);
     }
     let steps = arrow_steps(ui, response);
-    let dragged = (response.drag_delta().x - response.drag_delta().y) / DRAG_LENGTH;
-    let travel = dragged + take_wheel(ui, cx.handling, response) + steps / KEY_PRESSES;
+    let travel = pointer_travel(ui, cx.handling, response) + steps / KEY_PRESSES;
     if response.double_clicked() {
         cx.workbench.set(param, cx.patch().default_of(param));
     } else if steps != 0.0 && spec.kind == Kind::Whole {
         cx.workbench.set(param, value + steps);
-    } else if travel != 0.0 {
-        move_by(cx, param, spec, travel * if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 });
+    } else {
+        move_by(ui, cx, param, travel);
     }
     cx.explain(response, param);
-    menu::offer(ui, cx, response, param);
+    menu::offer(cx, response, param);
+}
+
+/// The share of a control's travel that the pointer has dragged or scrolled it by.
+pub(super) fn pointer_travel(ui: &Ui, handling: &mut Handling, response: &Response) -> f32 {
+    let dragged = drag_of(response);
+    (dragged.x - dragged.y) / DRAG_LENGTH + take_wheel(ui, handling, response)
+}
+
+/// The way to a control, in the frame in which it is pressed, is no part of a drag.
+pub fn drag_of(response: &Response) -> Vec2 {
+    let is_just_pressed = response.ctx.input(|input| input.pointer.any_pressed());
+    if is_just_pressed || !response.dragged_by(PointerButton::Primary) { Vec2::ZERO } else { response.drag_delta() }
 }
 
 /// A panel that scrolls carries knobs under the pointer, and must not turn them.
@@ -63,12 +79,22 @@ pub fn note_scrolling(ui: &Ui, handling: &mut Handling, is_wheel_turning: bool) 
     }
 }
 
-fn move_by(cx: &mut ViewContext, param: Param, spec: &Spec, turn: f32) {
+/// By a share of its travel, or finely with Shift.
+pub fn move_by(ui: &Ui, cx: &mut ViewContext, param: Param, turn: f32) {
+    if turn == 0.0 {
+        return;
+    }
+    let turn = turn * if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    let mut spec = cx.patch().spec(param).into_owned();
+    if matches!(param, Param::Depth(_)) {
+        // A vibrato is a thousandth of the pitch knob, and has to be in reach.
+        spec = spec.curve(Curve::SignedPower(DEPTH_POWER));
+    }
     let (value, at_travel) = (cx.patch().get(param), |travel: f32| spec.range.value(f64::from(travel)) as f32);
     // A whole number has to gather several small moves before it changes.
     let gathered =
         cx.handling.turning.filter(|&(turned, travel)| turned == param && spec.nearest(at_travel(travel)) == value);
     let travel = (gathered.map_or(spec.range.travel(value), |(_, travel)| travel) + turn).clamp(0.0, 1.0);
     cx.handling.turning = Some((param, travel));
-    cx.workbench.set(param, at_travel(travel));
+    cx.turn_to(param, at_travel(travel));
 }

@@ -9,7 +9,7 @@ use crate::patch::{Param, value};
 use crate::systems::Spec;
 
 pub fn begin(cx: &mut ViewContext, param: Param) {
-    let text = value::shown(&cx.patch().spec(param), cx.patch().get(param));
+    let text = cx.patch().shown(param);
     cx.handling.typing = Some(Typing { param, text, is_new: true });
 }
 
@@ -38,16 +38,21 @@ pub fn type_value(ui: &mut Ui, cx: &mut ViewContext, rect: Rect, param: Param, s
 }
 
 fn take(cx: &mut ViewContext, param: Param, spec: &Spec, text: &str) {
-    let present = cx.patch().get(param);
     // What is shown is rounded, and must not replace the value just by being looked at.
-    if text == value::shown(spec, present) {
+    if text == cx.patch().shown(param) {
         return;
     }
-    match value::parse_shown(spec, present, text) {
+    match cx.patch().read_shown(param, text) {
         Ok(typed) => {
-            cx.workbench.set(param, typed);
+            cx.turn_to(param, typed);
             if spec.range.limit(typed) != typed {
-                cx.workbench.notices.complain(format_args!("{}: {}", spec.name, value::out_of_range(spec, typed)));
+                let why = match param {
+                    Param::Depth(_) => {
+                        format!("{text} is more than the knob has, so it is {}", cx.patch().shown(param))
+                    }
+                    _ => value::out_of_range(spec, typed),
+                };
+                cx.workbench.notices.complain(format_args!("{}: {why}", spec.name));
             }
         }
         Err(why) => cx.workbench.notices.complain(format_args!("{}: {why}", spec.name)),
