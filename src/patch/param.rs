@@ -133,7 +133,8 @@ impl Param {
 
     /// What a player would call it out of context, given its own name.
     pub fn name_with(self, name: &str) -> String {
-        format!("{} {name}", self.owner()).trim().to_owned()
+        let owner = self.owner();
+        if owner == name { owner } else { format!("{owner} {name}").trim().to_owned() }
     }
 
     /// Whether its meaning changes with the system in `slot`.

@@ -290,3 +290,26 @@ fn a_delay_that_is_too_long_for_its_line_is_mentioned_once() {
     (0..3).for_each(|_| settle(&mut workbench, &mut engine));
     assert!(matches!(&workbench.notices.take()[..], [notice] if notice.text.contains("halved")));
 }
+
+#[test]
+fn the_players_set_up_outlasts_presets_but_for_what_each_sets_itself() {
+    let home = tempfile::tempdir().unwrap();
+    let (mut workbench, _) = open(home.path(), Some("init"));
+    let own = home.path().join("own.toml");
+    std::fs::write(&own, "format = 1\nplay.tune = 440\nplay.transpose = 5\ntuning.scale = \"fifths\\n1\\n3/2\"")
+        .unwrap();
+    workbench.set(Global::Tune.into(), 432.0);
+    workbench.set(Global::Mpe.into(), 1.0);
+    let mut set_up_after = |preset: &str, insists| {
+        workbench.settings.keep_playing = insists;
+        workbench.load_preset(preset);
+        assert!(!workbench.has_unsaved_work());
+        let values = [Global::Tune, Global::Mpe, Global::Transpose].map(|it| workbench.patch().get(it.into()));
+        (values, workbench.patch().temperament.is_some())
+    };
+    let players = ([432.0, 1.0, 0.0], false);
+    assert_eq!(set_up_after("supersaw", false), players);
+    assert_eq!(set_up_after(own.to_str().unwrap(), false), ([440.0, 1.0, 5.0], true));
+    assert_eq!(set_up_after("init", false), players);
+    assert_eq!(set_up_after(own.to_str().unwrap(), true), players);
+}

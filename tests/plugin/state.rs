@@ -2,6 +2,7 @@
 
 use hopf_synth::{Engine, Event, Patch};
 
+use crate::hearing::amplitude;
 use crate::host::*;
 
 #[test]
@@ -33,4 +34,15 @@ fn a_damaged_or_newer_state_is_refused_and_the_sound_stays() {
     instance.processor().reset();
     assert_eq!(instance.press(0, note(60, 1)).play(4800), before);
     assert_eq!(instance.save(), patch.to_toml());
+}
+
+#[test]
+fn the_output_level_is_kept_with_the_project_and_apart_from_the_sound() {
+    let patch = Patch::load("init").unwrap();
+    let state = patch.to_toml() + "\n[output]\nlevel = -20.0\n";
+    let (mut full, mut quiet) = (Instance::playing(&patch), Instance::playing(&patch));
+    assert!(quiet.load(state.as_bytes()));
+    let [loud, soft] = [&mut full, &mut quiet].map(|it| amplitude(&it.press(0, note(69, 1)).play(RATE / 2), 440.0));
+    assert!((soft / loud - 0.1).abs() < 0.005, "{soft} against {loud}");
+    assert_eq!(quiet.save(), state);
 }

@@ -37,7 +37,6 @@ fn a_sound_is_saved_found_by_search_and_loaded_again() {
     let mut player = Player::new("init");
     player.ui.state_mut().workbench.set(MU, 6.0);
     player.click("Save");
-    player.press(Modifiers::COMMAND, Key::A);
     player.type_text("Quokka");
     player.click("Save preset");
     player.click("Next preset");
@@ -272,4 +271,30 @@ fn scrolling_the_panel_turns_no_knob_however_slowly_but_a_knob_that_is_pointed_a
     player.wait();
     scroll(&mut player);
     assert!(player.patch().get(Param::Osc(0, Osc::PulseRate)) < before.get(Param::Osc(0, Osc::PulseRate)));
+}
+
+#[test]
+fn after_typing_equations_control_enter_hands_the_keys_back() {
+    let mut player = Player::new("init");
+    player.click("Equations");
+    player.click("Equations text");
+    player.press(Modifiers::COMMAND, Key::A);
+    let text = "x'=y\ny'=(1-x^2)*y-x";
+    player.type_text(text);
+    player.press(Modifiers::COMMAND, Key::Enter);
+    player.until(|window| window.workbench.model(0).is_some());
+    player.ui.key_down(Key::H);
+    assert!(!player.is_silent() && player.patch().system(0).text() == Some(text));
+}
+
+#[test]
+fn a_menu_opens_in_front_of_the_settings_every_time() {
+    let mut player = Player::new("init");
+    for channel in ["3", "5"] {
+        player.click("Settings");
+        player.click("Play Channel");
+        player.click(channel);
+        assert_eq!(player.patch().chosen(Global::Channel.into()), channel);
+        player.click("Close");
+    }
 }

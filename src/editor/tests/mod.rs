@@ -1,6 +1,11 @@
 //! The window's flows, driven by the names of its controls.
 
+mod browsing;
 mod flows;
+mod gallery;
+mod graphs;
+mod modulation;
+mod performing;
 
 use std::time::{Duration, Instant};
 
@@ -101,6 +106,38 @@ impl Player {
         [0.5, 1.0].into_iter().for_each(|share| self.ui.hover_at(from.lerp(to, share)));
         self.ui.drop_at(to);
         self.wait();
+    }
+
+    fn drag_by(&mut self, label: &str, way: Vec2) {
+        let from = self.place(label).center();
+        self.drag(from, from + way);
+    }
+
+    fn drag_onto(&mut self, label: &str, target: &str) {
+        self.drag(self.place(label).center(), self.place(target).center());
+    }
+
+    fn rest_on(&mut self, label: &str) {
+        self.ui.hover_at(self.place(label).center());
+        (0..4).for_each(|_| self.wait());
+    }
+
+    fn shows(&self, label: &str) -> bool {
+        self.ui.query_all_by_label(label).next().is_some()
+    }
+
+    fn workbench(&mut self) -> &mut Workbench {
+        &mut self.ui.state_mut().workbench
+    }
+
+    fn value(&self, id: &str) -> f32 {
+        self.patch().parameter(id).unwrap().value()
+    }
+
+    /// A row of the matrix: its source, its target, and its depth as that is shown.
+    fn row(&self, row: usize) -> (Source, &str, String) {
+        let wiring = &self.patch().matrix[row];
+        (wiring.source, &wiring.target, self.patch().shown(Param::Depth(row)))
     }
 
     fn place(&self, label: &str) -> Rect {

@@ -1,0 +1,91 @@
+//! Finding presets, stepping through them and saving new ones.
+
+use super::*;
+
+#[test]
+fn the_arrow_keys_and_the_steppers_follow_the_search() {
+    let mut player = Player::new("init");
+    player.press(Modifiers::NONE, Key::ArrowRight);
+    assert_ne!(player.patch().name(), "Init");
+    player.press(Modifiers::NONE, Key::ArrowLeft);
+    assert_eq!(player.patch().name(), "Init");
+    player.click("Presets");
+    player.click("Search");
+    player.type_text("neurons");
+    player.press(Modifiers::NONE, Key::ArrowDown);
+    let first = player.patch().heading.clone();
+    player.click("Play");
+    player.click("Previous preset");
+    assert!(first.matches("neurons") && player.patch().heading.matches("neurons") && player.patch().heading != first);
+    player.click("Next preset");
+    assert_eq!(player.patch().heading, first);
+}
+
+#[test]
+fn a_knob_with_the_focus_keeps_the_arrow_keys() {
+    let mut player = Player::new("init");
+    player.click("Macro 1");
+    player.press(Modifiers::NONE, Key::ArrowRight);
+    assert!(player.patch().name() == "Init" && player.value("macro1.value") > 0.0);
+}
+
+#[test]
+fn hold_and_macros_are_not_unsaved_work() {
+    let mut player = Player::new("hopf-keys");
+    player.click("Hold");
+    player.drag_by("Bite", vec2(0.0, -50.0));
+    assert!(player.value("macro1.value") > 0.1);
+    player.click("Next preset");
+    assert_ne!(player.patch().name(), "Hopf Keys");
+}
+
+#[test]
+fn the_save_form_takes_tags_and_an_author_and_notices_a_duplicate() {
+    let mut player = Player::new("init");
+    player.click("Save");
+    assert!(player.ui.query_by_label_contains("A factory preset has this name").is_some());
+    player.type_text("Quokka");
+    for (field, text) in [("Tags", ", Furry #small"), ("Author", "A player")] {
+        player.ui.get_by_role_and_label(Role::TextInput, field).click();
+        player.wait();
+        player.type_text(text);
+    }
+    player.click("Save preset");
+    for (mu, answer, count) in [(4.0, "Replace it", 1), (6.0, "Keep both", 2)] {
+        player.workbench().load_preset("init");
+        player.workbench().set(MU, mu);
+        player.click("Save");
+        player.type_text("quokka");
+        player.click(answer);
+        let library = &player.workbench().library;
+        assert_eq!(library.listings().iter().filter(|it| it.heading.author == "A player").count(), count);
+        assert_eq!(library.load("user/quokka").unwrap().patch.get(MU), 4.0);
+    }
+}
+
+#[test]
+fn a_tag_lists_its_presets_and_a_notice_covers_no_button() {
+    let mut player = Player::with_size("init", SMALLEST);
+    player.click("Presets");
+    player.click("Save as…");
+    player.type_text("Quokka");
+    player.ui.get_by_role_and_label(Role::TextInput, "Tags").click();
+    player.wait();
+    player.type_text(" furry");
+    player.click("Save preset");
+    let notice = player.place("Saved “Quokka”");
+    assert!(["Rename…", "Delete…"].into_iter().all(|button| player.place(button).top() > notice.bottom()));
+    player.click("Show #furry");
+    assert!(player.shows("Favourite Quokka") && !player.shows("Favourite Init"));
+}
+
+#[test]
+fn the_amount_of_a_mutation_is_dragged() {
+    let mut player = Player::new("init");
+    player.click("Presets");
+    player.drag_by("Mutation amount", vec2(-200.0, 0.0));
+    player.click("Mutate by");
+    player.until(|window| !window.workbench.is_mutating());
+    let range = player.patch().spec(MU).range;
+    assert!(player.patch().get(MU) != 1.0 && (range.travel(player.patch().get(MU)) - range.travel(1.0)).abs() <= 0.026);
+}
