@@ -1,6 +1,9 @@
 //! A modulation source on its way to a knob: dragged there, or picked up by one click and put down by the next.
 
-use egui::{Align2, Context, CursorIcon, Id, Key, LayerId, Modifiers, Order, Rect, Response, Stroke, StrokeKind, vec2};
+use egui::{
+    Align2, Context, CursorIcon, Id, Key, LayerId, Modifiers, Order, PointerButton, Response, Stroke, StrokeKind, pos2,
+    vec2,
+};
 
 use super::context::ViewContext;
 use super::theme::{self, GREEN, WELL};
@@ -22,9 +25,9 @@ pub fn pick_up(cx: &mut ViewContext, source: Source) {
 
 /// Makes a control the handle of a source.
 pub fn offer(cx: &mut ViewContext, response: &Response, source: Source) {
-    if response.drag_started_by(egui::PointerButton::Primary) {
+    if response.drag_started_by(PointerButton::Primary) {
         pick_up(cx, source);
-    } else if response.hovered() {
+    } else if response.hovered() && cx.handling.carried.is_none() {
         response.ctx.set_cursor_icon(CursorIcon::Grab);
         cx.help = format!("Drag {} onto a knob to modulate it.", cx.patch().source_name(source));
     }
@@ -46,7 +49,7 @@ pub fn receive(cx: &mut ViewContext, response: &Response, param: Param) -> bool 
     let (context, is_over) = (&response.ctx, response.contains_pointer());
     let outline = Stroke::new(1.0, GREEN.gamma_multiply(if is_over { 1.0 } else { 0.22 }));
     let painter = context.layer_painter(response.layer_id).with_clip_rect(response.interact_rect);
-    painter.rect_stroke(response.rect.shrink(1.0), 4.0, outline, StrokeKind::Inside);
+    painter.rect_stroke(response.rect, 4.0, outline, StrokeKind::Inside);
     if is_over {
         cx.help = format!("{} will turn {}.", cx.patch().source_name(source), cx.patch().full_name(param));
         if context.input(|input| input.pointer.primary_released()) {
@@ -74,7 +77,8 @@ pub fn finish_frame(context: &Context, cx: &mut ViewContext) {
     context.set_cursor_icon(CursorIcon::Grabbing);
     let painter = context.layer_painter(LayerId::new(Order::Tooltip, Id::unique("carried")));
     let text = painter.layout_no_wrap(name, theme::plain(11.5), WELL);
-    let label: Rect = Align2::LEFT_BOTTOM.anchor_size(pointer + vec2(12.0, -10.0), text.size());
+    let left = (pointer.x + 12.0).min(context.content_rect().right() - text.size().x - 8.0);
+    let label = Align2::LEFT_BOTTOM.anchor_size(pos2(left, pointer.y - 14.0), text.size());
     painter.rect_filled(label.expand2(vec2(6.0, 3.0)), 4.0, GREEN);
     painter.galley(label.min, text, WELL);
 }

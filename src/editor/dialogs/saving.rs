@@ -9,6 +9,8 @@ use crate::patch::library::{Library, Listing};
 use crate::patch::{Heading, read_tags};
 use crate::workbench::Workbench;
 
+const LABEL_WIDTH: f32 = 80.0;
+
 pub struct SaveForm {
     heading: Heading,
     /// As they are being typed.
@@ -31,6 +33,7 @@ impl SaveForm {
 
     pub fn show(&mut self, ui: &mut Ui) {
         let Heading { name, category, description, author, .. } = &mut self.heading;
+        ui.set_width(LABEL_WIDTH + FIELD_WIDTH);
         Grid::new("heading").num_columns(2).show(ui, |ui| {
             ui.weak("Name");
             name_field(ui, name);

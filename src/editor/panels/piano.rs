@@ -2,8 +2,9 @@
 
 use egui::{Pos2, Rect, pos2};
 
-/// With this much room there are all 88 keys, and otherwise 61.
+/// With this much room there are all 88 keys, with the second figure 61, and otherwise 49.
 const FULL_WIDTH: f32 = 1100.0;
+const USUAL_WIDTH: f32 = 660.0;
 const SOFTEST_VELOCITY: f32 = 30.0;
 
 pub fn is_black(note: u8) -> bool {
@@ -17,7 +18,11 @@ pub struct Piano {
 
 impl Piano {
     pub fn within(rect: Rect) -> Self {
-        let notes = if rect.width() > FULL_WIDTH { 21..=108 } else { 36..=96 };
+        let notes = match rect.width() {
+            FULL_WIDTH.. => 21..=108,
+            USUAL_WIDTH.. => 36..=96,
+            _ => 36..=84,
+        };
         let width = rect.width() / notes.clone().filter(|&note| !is_black(note)).count() as f32;
         let key = |from: f32, to: f32, length: f32| {
             Rect::from_min_max(pos2(from, rect.top()), pos2(to, rect.top() + length * rect.height()))
