@@ -134,7 +134,7 @@ fn pick_target(opener: &Response, cx: &ViewContext) -> Option<Param> {
         let mut params = patch.params();
         params.retain(|&param| is_in_play(cx, param) && patch.spec(param).is_continuous());
         for group in params.chunk_by(|a, b| a.owner() == b.owner()) {
-            ui.menu_button(group[0].owner(), |ui| {
+            widgets::submenu(ui, group[0].owner(), |ui| {
                 ScrollArea::vertical().max_height(420.0).show(ui, |ui| {
                     for &param in group {
                         picked = picked.or(ui.button(patch.short_name(param)).clicked().then_some(param));

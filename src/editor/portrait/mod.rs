@@ -131,7 +131,7 @@ impl Portrait {
             let before = self.chosen_axes;
             ui.selectable_value(&mut self.chosen_axes, None, "The system’s own view");
             for (x, across) in names.iter().enumerate().take(names.len() - 1) {
-                ui.menu_button(format!("{across} against"), |ui| {
+                widgets::submenu(ui, format!("{across} against"), |ui| {
                     for (y, up) in names.iter().enumerate().skip(x + 1) {
                         ui.selectable_value(&mut self.chosen_axes, Some([x, y]), up);
                     }

@@ -1,6 +1,6 @@
 //! Lists that drop down.
 
-use egui::{Button, Key, Popup, Response, ScrollArea, TextWrapMode, Ui};
+use egui::{Button, Key, Popup, Rect, Response, ScrollArea, TextWrapMode, Ui};
 
 use super::named;
 
@@ -42,4 +42,13 @@ pub fn context_menu(response: &Response) -> Popup<'_> {
     }
     let popup = Popup::context_menu(response);
     if response.has_focus() && !response.hovered() { popup.anchor(response.rect) } else { popup }
+}
+
+/// egui would also open one that is scrolled out of sight, if the pointer is where it would be.
+pub fn submenu(ui: &mut Ui, text: String, contents: impl FnOnce(&mut Ui)) {
+    if ui.is_rect_visible(Rect::from_min_size(ui.cursor().min, ui.spacing().interact_size).shrink(6.0)) {
+        ui.menu_button(text, contents);
+    } else {
+        _ = ui.button(text);
+    }
 }
