@@ -1,6 +1,6 @@
 //! What every view is given for one frame, and what it can ask of the editor.
 
-use egui::{Pos2, Response};
+use egui::{Id, Pos2, Response};
 
 use super::carrying::Carried;
 use super::dialogs::dialog::Dialog;
@@ -56,7 +56,8 @@ pub enum Request {
 
 /// A value being typed into a knob.
 pub struct Typing {
-    pub param: Param,
+    /// A parameter may have several controls on the screen.
+    pub control: Id,
     pub text: String,
     pub is_new: bool,
 }

@@ -134,7 +134,7 @@ fn tempo(ui: &mut Ui, cx: &mut ViewContext, height: f32) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click_and_drag());
     knob::turn(ui, cx, &response, param, spec);
     ui.painter().rect_filled(rect, 4.0, if response.hovered() { RAISED } else { LINE });
-    if !knob::type_value(ui, cx, rect, param, spec) {
+    if !knob::type_value(ui, cx, response.id, rect, param) {
         let followed = cx.workbench.playing.followed_tempo().map(|tempo| format!("{tempo:.1} bpm, synced"));
         Line::new(&followed.unwrap_or_else(|| cx.patch().shown(param)), 11.5, TEXT).centred_in(ui.painter(), rect);
     }

@@ -162,7 +162,7 @@ fn depth_bar(ui: &mut Ui, cx: &mut ViewContext, row: usize) {
     let param = Param::Depth(row);
     let spec = cx.patch().spec(param).into_owned();
     knob::turn(ui, cx, &response, param, &spec);
-    if knob::type_value(ui, cx, rect, param, &spec) {
+    if knob::type_value(ui, cx, response.id, rect, param) {
         return;
     }
     let depth = cx.patch().get(param);

@@ -1,6 +1,6 @@
 //! A knob's own menu: modulation, MIDI learn or automation, typing and reset.
 
-use egui::{Response, Ui};
+use egui::{Id, Response, Ui};
 
 use super::typing;
 use crate::editor::context::{Request, ViewContext};
@@ -8,7 +8,8 @@ use crate::editor::dialogs::dialog::Dialog;
 use crate::editor::widgets::context_menu;
 use crate::patch::{KNOB_SLOTS, Param, Source, knob_slot_name};
 
-pub fn offer(cx: &mut ViewContext, response: &Response, param: Param) {
+/// `response` is the knob's or that of a part of it, and `control` the knob.
+pub fn offer(cx: &mut ViewContext, response: &Response, control: Id, param: Param) {
     context_menu(response).show(|ui| {
         modulation(ui, cx, param);
         match param {
@@ -17,7 +18,7 @@ pub fn offer(cx: &mut ViewContext, response: &Response, param: Param) {
             _ => {}
         }
         if ui.button("Type a value").clicked() {
-            typing::begin(cx, param);
+            typing::begin(cx, control, param);
         }
         if let Param::Macro(index) = param
             && ui.button("Rename").clicked()

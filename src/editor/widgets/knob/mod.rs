@@ -75,7 +75,7 @@ impl Cell {
                     (label, ink) = (cx.patch().source_name(cx.patch().matrix[row].source), GREEN);
                     Line::new(&cx.patch().shown(Param::Depth(row)), TEXT_SIZE, GREEN).centred_in(ui.painter(), reading);
                 } else {
-                    self.readout(ui, cx, reading, &spec);
+                    self.readout(ui, cx, response.id, reading);
                 }
                 show_focus(ui, &response);
             }
@@ -89,12 +89,12 @@ impl Cell {
         let Param::Macro(index) = self.param else { return false };
         let response = ui.interact(rect, knob.id.with("name"), Sense::CLICK | Sense::DRAG);
         carrying::offer(cx, &response, Source::MACROS[index]);
-        menu::offer(cx, &response, self.param);
+        menu::offer(cx, &response, knob.id, self.param);
         named(response, &format!("Macro {} name", index + 1)).hovered()
     }
 
-    fn readout(&self, ui: &mut Ui, cx: &mut ViewContext, rect: Rect, spec: &Spec) {
-        if !type_value(ui, cx, rect, self.param, spec) {
+    fn readout(&self, ui: &mut Ui, cx: &mut ViewContext, control: Id, rect: Rect) {
+        if !type_value(ui, cx, control, rect, self.param) {
             let is_learning = cx.workbench.learning() == Some(self.param);
             let shown = if is_learning { "Learning".into() } else { cx.patch().shown(self.param) };
             Line::new(&shown, TEXT_SIZE, TEXT).centred_in(ui.painter(), rect);

@@ -35,7 +35,7 @@ pub fn show(ui: &Ui, cx: &mut ViewContext, knob: &Response, track: Track, param:
         if is_handled || knob.contains_pointer() {
             ui.painter().circle(rect.center(), 3.5, if is_handled { GREEN } else { PANEL }, Stroke::new(1.4, GREEN));
         }
-        menu::offer(cx, &response, param);
+        menu::offer(cx, &response, knob.id, param);
         handled = handled.or(is_handled.then_some(row));
     }
     handled

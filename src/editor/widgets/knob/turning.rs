@@ -32,7 +32,7 @@ pub fn turn(ui: &Ui, cx: &mut ViewContext, response: &Response, param: Param, sp
         response.request_focus();
     }
     if response.has_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
-        typing::begin(cx, param);
+        typing::begin(cx, response.id, param);
     }
     let steps = arrow_steps(ui, response);
     let travel = pointer_travel(ui, cx.handling, response) + steps / KEY_PRESSES;
@@ -44,7 +44,7 @@ pub fn turn(ui: &Ui, cx: &mut ViewContext, response: &Response, param: Param, sp
         move_by(ui, cx, param, travel);
     }
     cx.explain(response, param);
-    menu::offer(cx, response, param);
+    menu::offer(cx, response, response.id, param);
 }
 
 /// The share of a control's travel that the pointer has dragged or scrolled it by.

@@ -1,21 +1,20 @@
 //! Typing a value into a knob.
 
 use egui::text::CCursorRange;
-use egui::{Align2, Key, Rect, TextEdit, Ui, UiBuilder, vec2};
+use egui::{Align2, Id, Key, Rect, TextEdit, Ui, UiBuilder, vec2};
 
 use crate::editor::context::{Typing, ViewContext};
 use crate::editor::theme;
 use crate::patch::{Param, value};
-use crate::systems::Spec;
 
-pub fn begin(cx: &mut ViewContext, param: Param) {
+pub fn begin(cx: &mut ViewContext, control: Id, param: Param) {
     let text = cx.patch().shown(param);
-    cx.handling.typing = Some(Typing { param, text, is_new: true });
+    cx.handling.typing = Some(Typing { control, text, is_new: true });
 }
 
 /// Shows a text field in `rect` if this knob is being typed into, and says whether it did.
-pub fn type_value(ui: &mut Ui, cx: &mut ViewContext, rect: Rect, param: Param, spec: &Spec) -> bool {
-    let Some(typing) = cx.handling.typing.as_mut().filter(|typing| typing.param == param) else { return false };
+pub fn type_value(ui: &mut Ui, cx: &mut ViewContext, control: Id, rect: Rect, param: Param) -> bool {
+    let Some(typing) = cx.handling.typing.as_mut().filter(|typing| typing.control == control) else { return false };
     let mut shown = TextEdit::singleline(&mut typing.text)
         .id_salt(("typed", param))
         .font(theme::plain(10.5))
@@ -32,12 +31,13 @@ pub fn type_value(ui: &mut Ui, cx: &mut ViewContext, rect: Rect, param: Param, s
         && let Some(Typing { text, .. }) = cx.handling.typing.take()
         && !ui.input(|input| input.key_pressed(Key::Escape))
     {
-        take(cx, param, spec, &text);
+        take(cx, param, &text);
     }
     true
 }
 
-fn take(cx: &mut ViewContext, param: Param, spec: &Spec, text: &str) {
+fn take(cx: &mut ViewContext, param: Param, text: &str) {
+    let spec = &cx.patch().spec(param).into_owned();
     // What is shown is rounded, and must not replace the value just by being looked at.
     if text == cx.patch().shown(param) {
         return;
