@@ -23,6 +23,7 @@ fn every_factory_preset_is_listed_loads_cleanly_and_is_ready_to_be_played() {
     for listing in library.listings().iter().filter(|listing| listing.id != "init") {
         let preset::Loaded { patch, warnings, .. } = listing.load().unwrap();
         assert!(warnings.is_empty() && !patch.heading.description.is_empty(), "{}: {warnings:?}", listing.id);
+        assert!(!patch.heading.tags.is_empty() && !patch.heading.author.is_empty(), "{}", listing.id);
         let used = || (0..MATRIX_ROWS).filter(|&row| patch.matrix[row].source != Source::None);
         assert!(
             used().all(|row| patch.target(row).is_some() && patch.may_be_nonzero(Param::Depth(row))),
