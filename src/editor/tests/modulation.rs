@@ -69,8 +69,8 @@ fn each_row_has_its_own_grip_on_the_ring_which_leaves_the_knob_alone() {
     let mut player = Player::new("init");
     ["LFO 1", "LFO 2"].into_iter().for_each(|tab| player.drag_onto(tab, MU_KNOB));
     let before = player.value("mod1.depth");
-    player.drag_by("Mod 1 ring", vec2(0.0, -20.0));
-    player.drag_by("Mod 2 ring", vec2(0.0, 100.0));
+    player.drag_by("Mod 1 ring", vec2(0.0, -30.0));
+    player.drag_by("Mod 2 ring", vec2(0.0, 200.0));
     assert!(player.value("mod1.depth") > 1.5 * before && player.value("mod2.depth") < 0.0);
     assert_eq!(player.patch().get(MU), 1.0);
 }

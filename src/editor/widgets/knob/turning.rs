@@ -15,7 +15,9 @@ const SCROLL_LENGTH: f32 = 2000.0;
 const KEY_PRESSES: f32 = 100.0;
 /// With Shift, a knob moves by this share.
 const FINE: f32 = 0.1;
+/// A depth's curve, and how fast it moves beside a knob.
 const DEPTH_POWER: f32 = 3.0;
+const DEPTH_PACE: f32 = 0.4;
 /// A pointer that has come this far from where it scrolled a panel has been moved on purpose.
 const DELIBERATE_MOVE: f32 = 12.0;
 
@@ -84,11 +86,12 @@ pub fn move_by(ui: &Ui, cx: &mut ViewContext, param: Param, turn: f32) {
     if turn == 0.0 {
         return;
     }
-    let turn = turn * if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
+    let mut turn = turn * if ui.input(|input| input.modifiers.shift) { FINE } else { 1.0 };
     let mut spec = cx.patch().spec(param).into_owned();
     if matches!(param, Param::Depth(_)) {
         // A vibrato is a thousandth of the pitch knob, and has to be in reach.
         spec = spec.curve(Curve::SignedPower(DEPTH_POWER));
+        turn *= DEPTH_PACE;
     }
     let (value, at_travel) = (cx.patch().get(param), |travel: f32| spec.range.value(f64::from(travel)) as f32);
     // A whole number has to gather several small moves before it changes.
