@@ -50,7 +50,8 @@ impl Tile<'_> {
             {
                 line.within(words.width() - 4.0).starting_at(&painter, words.left_center() + vec2(4.0, below));
             }
-            picture
+            // A torus is wider than it is high.
+            picture.shrink(0.07 * picture.width())
         } else {
             let (picture, words) = inner.split_top_bottom_at_y(inner.bottom() - 22.0);
             let (sound, name) = words.split_top_bottom_at_fraction(0.55);
