@@ -111,7 +111,7 @@ fn kinds(patch: &Patch, Ends { from, to }: Ends) -> String {
         (Route::Fm, "FM"),
         (Route::Hertz, "FM"),
         (Route::Force, "Force"),
-        (Route::Depth, "Param"),
+        (Route::Depth, "Shake"),
         (Route::Delay, "delayed"),
     ];
     let used = all.into_iter().filter(|&(what, _)| patch.may_be_nonzero(Param::Route { to, from, what }));
