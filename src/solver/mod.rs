@@ -4,6 +4,7 @@ mod adaptive;
 mod bank;
 mod builtin;
 mod history;
+mod kernel;
 mod orbit;
 mod smoother;
 mod steppers;
