@@ -32,8 +32,8 @@ impl Reach {
 
 #[derive(Clone)]
 pub struct History {
-    /// One line after another.
-    lines: Vec<f32>,
+    /// Point by point, each with a value for every line.
+    points: Vec<f32>,
     length: usize,
     /// Each line's value at the start, which is also what earlier times read, and its value now.
     first: Vec<f32>,
@@ -52,7 +52,7 @@ impl History {
     pub fn new(shape: &Shape, reach: Reach) -> Self {
         let (lines, (length, spans)) = (shape.remembered.len(), reach.points_and_spans());
         Self {
-            lines: resident(lines * length, 0.0),
+            points: resident(lines * length, 0.0),
             length,
             first: vec![0.0; lines],
             latest: vec![0.0; lines],
@@ -65,10 +65,10 @@ impl History {
     }
 
     pub fn restart(&mut self, value: impl Fn(usize) -> f32) {
-        for (line, samples) in self.lines.chunks_exact_mut(self.length).enumerate() {
+        for line in 0..self.first.len() {
             self.first[line] = value(line);
             self.latest[line] = value(line);
-            samples[0] = value(line);
+            self.points[line] = value(line);
         }
         (self.whole, self.fraction, self.held) = (0, 0.0, [f32::NAN; MOST_TAPS]);
     }
@@ -76,11 +76,14 @@ impl History {
     /// Restarts from `value(line, time)` for times up to zero, and then jumps to `present`.
     pub fn restart_after(&mut self, value: impl Fn(usize, f64) -> f32, present: impl Fn(usize) -> f32) {
         self.restart(&present);
-        for (line, samples) in self.lines.chunks_exact_mut(self.length).enumerate() {
-            for (point, sample) in samples.iter_mut().enumerate() {
-                *sample = value(line, (point as f64 - (self.length - 1) as f64) / f64::from(self.points_per_time));
+        let last = self.length - 1;
+        for (point, values) in self.points.chunks_exact_mut(self.first.len().max(1)).enumerate() {
+            for (line, sample) in values.iter_mut().enumerate() {
+                *sample = value(line, (point as f64 - last as f64) / f64::from(self.points_per_time));
+                if point == last {
+                    *sample = (*sample + present(line)) / 2.0;
+                }
             }
-            samples[self.length - 1] = (samples[self.length - 1] + present(line)) / 2.0;
         }
         self.whole = self.length - 1;
     }
@@ -90,7 +93,7 @@ impl History {
         if self.length != old.length {
             return;
         }
-        self.lines.copy_from_slice(&old.lines);
+        self.points.copy_from_slice(&old.points);
         self.first.copy_from_slice(&old.first);
         self.latest.copy_from_slice(&old.latest);
         self.whole = old.whole;
@@ -99,40 +102,37 @@ impl History {
     }
 
     pub fn draw_towards(&mut self, other: &Self, share: f32) {
-        let own = self.lines.iter_mut().chain(&mut self.latest).chain(&mut self.held);
-        let others = other.lines.iter().chain(&other.latest).chain(&other.held);
+        let own = self.points.iter_mut().chain(&mut self.latest).chain(&mut self.held);
+        let others = other.points.iter().chain(&other.latest).chain(&other.held);
         own.zip(others).for_each(|(value, other)| *value = other + (*value - other) * share);
     }
 
     /// Moves on by `time`, at the end of which the lines have these values.
     #[inline(always)]
-    fn record(&mut self, time: f32, value: impl Fn(usize) -> f32) {
+    fn record(&mut self, time: f32, values: &[f32]) {
         let travel = (time * self.points_per_time).min(self.length as f32);
-        let end = self.fraction + travel;
+        let (end, latest) = (self.fraction + travel, &mut self.latest[..values.len()]);
         let crossed = end as u32 as usize;
-        for (line, (samples, latest)) in self.lines.chunks_exact_mut(self.length).zip(&mut self.latest).enumerate() {
-            let (now, before) = (value(line), *latest);
-            let slope = (now - before) / travel;
-            for point in 1..=crossed {
-                samples[(self.whole + point) & (self.length - 1)] = before + slope * (point as f32 - self.fraction);
+        for point in 1..=crossed {
+            let share = (point as f32 - self.fraction) / travel;
+            let samples = &mut self.points[((self.whole + point) & (self.length - 1)) * values.len()..][..values.len()];
+            for ((sample, before), now) in samples.iter_mut().zip(&*latest).zip(values) {
+                *sample = before + (now - before) * share;
             }
-            *latest = now;
         }
+        latest.copy_from_slice(values);
         self.whole += crossed;
         self.fraction = end - crossed as f32;
     }
 
-    /// The value `points` of the grid ago, which must be at least one.
+    /// A line at the grid point so far `back` from the last, and at the one before that.
     #[inline(always)]
-    fn read(&self, line: usize, points: f32) -> f32 {
-        let back = (points - self.fraction).min((self.length - 2) as f32);
-        let whole = back as u32 as usize;
-        if whole >= self.whole {
-            return self.first[line];
+    fn read(&self, line: usize, back: usize) -> [f32; 2] {
+        if back >= self.whole {
+            return [self.first[line]; 2];
         }
-        let at = |point: usize| self.lines[line * self.length + (point & (self.length - 1))];
-        let (newer, older) = (at(self.whole - whole), at(self.whole - whole - 1));
-        newer + (older - newer) * (back - whole as f32)
+        let at = |point: usize| self.points[(point & (self.length - 1)) * self.first.len() + line];
+        [at(self.whole - back), at(self.whole - back - 1)]
     }
 }
 
@@ -155,30 +155,40 @@ impl<V: Vector> Tap<V> {
 /// Fills `taps` for a step of size `size`. Each history is one lane.
 #[inline(always)]
 pub fn look_back<V: Vector>(histories: &mut [History], lines: &[usize], delays: &[V], size: V, taps: &mut [Tap<V>]) {
-    let mut sizes = [0.0; WIDEST];
-    size.store(&mut sizes, 0);
-    let mut rows = [[[0.0; WIDEST]; 3]; MOST_TAPS];
-    for (delay, [row, ..]) in delays.iter().zip(&mut rows) {
-        delay.store(row, 0);
+    /// Added to a whole number below it, this leaves that number in the low bits.
+    const SHIFTER: f64 = 8_388_608.0;
+    let histories = &mut histories[..V::LANES.min(WIDEST)];
+    let (mut units, mut fractions) = ([0.0; WIDEST], [0.0; WIDEST]);
+    for (lane, history) in histories.iter().enumerate() {
+        (units[lane], fractions[lane]) = (history.delay_unit, history.fraction);
     }
-    for (lane, history) in histories.iter_mut().enumerate().take(V::LANES) {
-        let travel = sizes[lane] * history.points_per_time;
-        // A silent lane stands still, and costs nothing.
-        if travel > 0.0 {
-            let (scale, per_shortest) = (history.delay_unit * history.points_per_time, 1.0 / (travel + 1.0));
-            for (tap, (&line, [near, start, end])) in lines.iter().zip(&mut rows).enumerate() {
-                let points = near[lane] * scale;
-                let share = (points * per_shortest).clamp(0.0, 1.0);
-                let ahead = history.read(line, (points - travel).max(1.0));
-                let held = std::mem::replace(&mut history.held[tap], ahead);
-                near[lane] = 1.0 - share;
-                start[lane] = share * if held.is_nan() { ahead } else { held };
-                end[lane] = share * ahead;
-            }
+    let (zero, one, per_time) = (size.splat(0.0), size.splat(1.0), size.splat(histories[0].points_per_time));
+    let (travel, scale, fraction) = (size * per_time, size.load(&units, 0) * per_time, size.load(&fractions, 0));
+    let (per_shortest, furthest) = ((travel + 1.0).recip(), size.splat((histories[0].length - 2) as f32));
+    for (index, (tap, (&line, &delay))) in taps.iter_mut().zip(lines.iter().zip(delays)).enumerate() {
+        let (points, index) = (delay * scale, index % MOST_TAPS);
+        let share = (points * per_shortest).max(zero).min(one);
+        let mut row = [0.0; WIDEST];
+        share.store(&mut row, 0);
+        if row == [0.0; WIDEST] {
+            // With no delay there is nothing to look up.
+            histories.iter_mut().for_each(|history| history.held[index] = f32::NAN);
+            *tap = Tap { near: one, start: zero, end: zero };
+            continue;
         }
-    }
-    for (tap, [near, start, end]) in taps.iter_mut().zip(&rows) {
-        *tap = Tap { near: size.load(near, 0), start: size.load(start, 0), end: size.load(end, 0) };
+        let back = ((points - travel).max(one) - fraction).min(furthest);
+        let whole = back.floor();
+        (whole + SHIFTER).store(&mut row, 0);
+        let (mut newer, mut older, mut held) = ([0.0; WIDEST], [0.0; WIDEST], [0.0; WIDEST]);
+        for (lane, history) in histories.iter().enumerate() {
+            [newer[lane], older[lane]] = history.read(line, (row[lane].to_bits() & 0xFFFF) as usize);
+            held[lane] = history.held[index];
+        }
+        let (ahead, held) = (size.load(&newer, 0).towards(size.load(&older, 0), back - whole), size.load(&held, 0));
+        ahead.store(&mut row, 0);
+        histories.iter_mut().zip(row).for_each(|(history, ahead)| history.held[index] = ahead);
+        let start = held.abs().if_less(size.splat(f32::MAX), held, ahead);
+        *tap = Tap { near: one - share, start: share * start, end: share * ahead };
     }
 }
 
@@ -192,7 +202,9 @@ pub fn remember<V: Vector>(histories: &mut [History], values: &[V], size: V) {
     }
     for (lane, history) in histories.iter_mut().enumerate().take(V::LANES) {
         if sizes[lane] > 0.0 {
-            history.record(sizes[lane], |line| rows[line % MOST_TAPS][lane]);
+            let mut own = [0.0; MOST_TAPS];
+            own.iter_mut().zip(&rows).take(values.len()).for_each(|(own, row)| *own = row[lane]);
+            history.record(sizes[lane], &own[..values.len()]);
         }
     }
 }
