@@ -1,6 +1,6 @@
 //! The last thing before the output: it leaves everything below full scale bit for bit as it was.
 
-use crate::dsp::{FRAMES, Rate};
+use crate::dsp::{FRAMES, Pack, Rate};
 
 const LOOK_AHEAD_SECONDS: f32 = 0.001;
 const HOLD_SECONDS: f32 = 0.03;
@@ -66,7 +66,8 @@ impl Limiter {
 
     fn gains(&mut self, channels: &[[f32; FRAMES]], samples: usize) -> [f32; FRAMES] {
         let length = self.recent_gains.len();
-        let mut total: f32 = self.recent_gains.iter().sum();
+        let (packs, rest) = self.recent_gains.as_chunks();
+        let mut total = packs.iter().fold(Pack::ZERO, |sum, &pack| sum + Pack(pack)).sum() + rest.iter().sum::<f32>();
         let mut peaks = [0.0_f32; FRAMES];
         for channel in channels {
             peaks.iter_mut().zip(channel).for_each(|(peak, x)| *peak = if x.abs() > *peak { x.abs() } else { *peak });
@@ -86,9 +87,9 @@ impl Limiter {
             self.busy = if self.gain < 1.0 { length } else { self.busy.saturating_sub(1) };
             total += self.gain - std::mem::replace(&mut self.recent_gains[self.next], self.gain);
             self.next = if self.next + 1 == length { 0 } else { self.next + 1 };
-            *gain = total / length as f32;
+            *gain = total;
         }
-        gains
+        gains.map(|total| total / length as f32)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Chorus, delay and reverb on the mix. Each sleeps, and costs nothing, once it has died away.
 
 use super::effect::{Effect, FAINT, Setting};
-use crate::dsp::{Block, FRAMES, Isa, Rate, decibels_to_gain, smooth_step};
+use crate::dsp::{Block, FRAMES, Isa, Lane, Pack, Rate, decibels_to_gain, smooth_step};
 use crate::patch::Global;
 
 const MIX_GLIDE_SECONDS: f32 = 0.02;
@@ -76,7 +76,13 @@ pub struct Effects {
 }
 
 fn peak(blocks: &[Block], samples: usize) -> f32 {
-    blocks.iter().flat_map(|block| &block[..samples]).fold(0.0, |peak, x| if x.abs() > peak { x.abs() } else { peak })
+    let mut peaks = Pack::ZERO;
+    for block in blocks {
+        let (packs, rest) = block[..samples].as_chunks();
+        peaks = packs.iter().fold(peaks, |peaks, &pack| Pack(pack).abs().max(peaks));
+        peaks = rest.iter().fold(peaks, |peaks, sample| Pack::splat(sample.abs()).max(peaks));
+    }
+    peaks.largest()
 }
 
 impl Effects {
@@ -123,7 +129,8 @@ impl Effects {
     /// The effects hear all channels as one stereo pair, and return to every pair.
     pub fn process(&mut self, channels: &mut [Block], setting: &Setting<impl Fn(Global) -> f32>) {
         self.begin_block();
-        let has_sound = peak(channels, self.conditions.rate.block_samples()) > FAINT;
+        let samples = self.conditions.rate.block_samples();
+        let has_sound = channels.iter().any(|block| block[..samples].iter().any(|sample| sample.abs() > FAINT));
         for stage in &mut self.stages {
             stage.process(channels, setting, &self.conditions);
         }
