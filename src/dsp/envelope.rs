@@ -1,6 +1,6 @@
 //! Delay, attack, decay, sustain and release for eight voices, one value a block.
 
-use super::{Lane, Pack};
+use super::{Lane, Memo, Pack};
 
 /// At their full curve, decay and release fall to a thousandth, −60 dB, in their time.
 const LN_THOUSAND: f64 = 6.907_755;
@@ -33,6 +33,8 @@ pub struct Envelope {
     waited: Pack,
     /// The level when the gate was last open, which a straight release falls from.
     released_from: Pack,
+    /// The share of its way that is left after a block.
+    left: Memo,
 }
 
 /// How much of its way a segment has gone at a share of its time. A fall is `LN_THOUSAND` steep, and a rise `LN_THREE`.
@@ -77,7 +79,10 @@ impl Envelope {
         let steepness = attacking.choose(Pack::splat(LN_THREE as f32), Pack::splat(LN_THOUSAND as f32));
         let (aim, end) =
             (attacking.choose(Pack::splat(1.5), shape.sustain * gate), attacking.max(shape.sustain * gate));
-        let mut level = aim.towards(self.level, (-steepness * share).exp());
+        if self.left.is_stale([steepness * share]) {
+            self.left.result = (-steepness * share).exp();
+        }
+        let mut level = aim.towards(self.level, self.left.result);
         if !(Pack::ONE - curve).is_zero() {
             let from = of_stage!(Pack::ZERO, Pack::ONE, self.released_from);
             let straighter =

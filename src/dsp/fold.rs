@@ -3,7 +3,7 @@
 //! Folding makes harmonics far above the frame rate. So what it adds to a wave is worked out at each of the solver's
 //! steps, and band-limited as the wave is.
 
-use super::{FRAMES, Lane, PACK, Ramp, TILE_PACKS, Task, Tile, Vector};
+use super::{FRAMES, Lane, PACK, Pack, Ramp, TILE_PACKS, Task, Tile, Vector};
 
 /// Whatever happens, a normalised signal stays within this.
 pub const CLIP: f64 = 2.6;
@@ -78,6 +78,16 @@ impl<L: Lane> Fold<L> {
     /// How far the sine turns when the output changes by so much.
     pub fn radians(&self, change: L) -> L {
         (change * self.gain).abs().min(change.constant(2.0 * CLIP)) * (self.amount * RADIANS + 1.0)
+    }
+}
+
+impl Fold<f64> {
+    /// Side by side, which is several times quicker than one by one.
+    #[inline(always)]
+    pub fn added_to_each(&self, outputs: [f64; 4]) -> [f64; 4] {
+        let normalised = Pack::from_fn(|lane| ((outputs[lane % 4] - self.centre) * self.gain) as f32);
+        let [a, b, c, d, ..] = added(normalised.limited(-CLIP, CLIP), Pack::splat(self.amount as f32)).0;
+        [a.into(), b.into(), c.into(), d.into()]
     }
 }
 

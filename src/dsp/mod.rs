@@ -13,6 +13,7 @@ pub mod interpolator;
 pub mod kaiser;
 pub mod ladder;
 mod lane;
+mod memo;
 mod pack;
 pub mod pitch;
 mod ramp;
@@ -22,8 +23,9 @@ pub mod svf;
 mod vector;
 
 pub use lane::Lane;
+pub use memo::Memo;
 pub use pack::{PACK, Pack, TILE_PACKS, Tile};
-pub use ramp::Ramp;
+pub use ramp::{Ramp, Walk};
 pub use vector::{Isa, Task, Vector};
 
 /// Frames in one block. Controls move once a block, and ramp in between.

@@ -132,6 +132,17 @@ pub struct BandLimit<'a> {
     pub frames: &'a mut [Tile],
 }
 
+/// Adds a frame's last step while the sums move up, and gives the finished one, in which that step has no share.
+#[inline(always)]
+fn close_frame<V: Vector>(sums: &mut [V; ORDER], weights: &[V; ORDER], value: V) -> V {
+    let finished = sums[0];
+    for sum in 1..ORDER {
+        sums[sum - 1] = value.mul_add(weights[sum], sums[sum]);
+    }
+    sums[ORDER - 1] = value.splat(0.0);
+    finished
+}
+
 impl Task for BandLimit<'_> {
     const INTERLEAVE: bool = false;
 
@@ -142,16 +153,26 @@ impl Task for BandLimit<'_> {
         for (sum, stored) in sums.iter_mut().zip(self.sums.iter()) {
             *sum = zero.load(&stored.0, lane);
         }
-        let mut steps = self.steps.iter();
-        for frame in self.frames.iter_mut() {
-            for (weights, step) in self.division.weights.iter().zip(&mut steps) {
-                let value = zero.load(&step.0, lane);
-                for sum in 0..ORDER {
-                    sums[sum] = value.mul_add(zero.splat(weights[sum]), sums[sum]);
-                }
+        let Some((last_weights, earlier_weights)) = self.division.weights.split_last() else { return };
+        let mut closing = [zero; ORDER];
+        for (weight, &value) in closing.iter_mut().zip(last_weights) {
+            *weight = zero.splat(value);
+        }
+        if earlier_weights.is_empty() {
+            for (frame, step) in self.frames.iter_mut().zip(self.steps) {
+                close_frame(&mut sums, &closing, zero.load(&step.0, lane)).store(&mut frame.0, lane);
             }
-            sums[0].store(&mut frame.0, lane);
-            sums = [sums[1], sums[2], sums[3], sums[4], sums[5], sums[6], sums[7], zero];
+        } else {
+            for (frame, steps) in self.frames.iter_mut().zip(self.steps.chunks(self.division.steps())) {
+                for (weights, step) in earlier_weights.iter().zip(steps) {
+                    let value = zero.load(&step.0, lane);
+                    for sum in 0..ORDER {
+                        sums[sum] = value.mul_add(zero.splat(weights[sum]), sums[sum]);
+                    }
+                }
+                let last = zero.load(&steps[steps.len() - 1].0, lane);
+                close_frame(&mut sums, &closing, last).store(&mut frame.0, lane);
+            }
         }
         for (sum, stored) in sums.iter().zip(self.sums.iter_mut()) {
             sum.store(&mut stored.0, lane);

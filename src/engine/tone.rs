@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::format::Format;
-use super::oscillator::{Centre, Oscillator, Playing, Setup, Undriven};
+use super::oscillator::{Centre, Oscillator, Playing, Setup};
 use super::rack::setup::setup;
 use crate::analysis::Model;
 use crate::dsp::decimator::Decimator;
@@ -50,7 +50,7 @@ impl Tone {
                 0,
                 &Playing { carrier_hertz: Pack::splat(self.hertz), shaper: Pack::splat(self.shaper), ..plain },
             );
-            self.oscillator.advance(0..FRAMES, &Undriven);
+            self.oscillator.advance_undriven();
             self.oscillator.finish_block();
             let frames = self.oscillator.signals(0, 0)[0].map(|frame| 0.5 * frame[0]);
             self.decimator.process(self.format.isa, &frames, &mut self.block);

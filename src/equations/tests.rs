@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::{Problem, export, read};
 use crate::analysis::catalogue;
 use crate::dsp::{Isa, Pack};
-use crate::solver::{Bank, Batch, Method, Orbit, Solver, Typed};
+use crate::solver::{Bank, Method, Orbit, Solver, Typed};
 use crate::testing::seeded;
 
 fn solver(text: &str) -> Typed {
@@ -230,7 +230,7 @@ proptest! {
             let mut bank = Bank::new(solver.clone(), isa, 1, 0..1, 1.0, crate::solver::Reach::Usual);
             bank.inputs().rate.write(0, 0, Pack::splat(1.0 / 32.0));
             bank.inputs().knobs[0].write(0, 0, Pack::splat(0.75));
-            bank.advance(&Batch::plain(0..1, 0..1, 2));
+            bank.advance_plainly(0..1, 0..1, 2);
             prop_assert!(bank.state(0).iter().zip(&orbit.state).all(|(found, exact)| (f64::from(found[3]) - exact).abs() < 2e-6));
         }
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::adaptive::{self, Lanes};
 use super::history::{History, Reach};
-use super::smoother::{Smoother, Smoothing};
+use super::smoother::Smoother;
 use super::work::{Inputs, Work};
 use super::{Method, Solver};
 use crate::dsp::fold::FoldSteps;
@@ -36,11 +36,14 @@ struct Group {
     placed: Pack,
 }
 
+/// Neighbouring groups that are advanced together: taken up, advanced through some frames at a time, and handed back.
+#[derive(Clone)]
 pub struct Batch {
     pub groups: Range<usize>,
-    pub frames: Range<usize>,
     /// The least number of steps in a frame.
     pub steps: usize,
+    /// Whether one step would do for two frames.
+    pub is_paired: bool,
     pub keep_trail: bool,
     pub counts_loops: bool,
     /// Whether what the shaper adds is wanted too. A map has no such thing.
@@ -48,14 +51,18 @@ pub struct Batch {
 }
 
 #[cfg(test)]
-impl Batch {
-    pub fn plain(groups: Range<usize>, frames: Range<usize>, steps: usize) -> Self {
-        Self { groups, frames, steps, keep_trail: false, counts_loops: false, is_folded: false }
+impl Bank {
+    pub fn advance_plainly(&mut self, groups: Range<usize>, frames: Range<usize>, steps: usize) {
+        let batch = Batch { groups, steps, is_paired: false, keep_trail: false, counts_loops: false, is_folded: false };
+        self.take_up(&batch);
+        self.advance(&batch, frames);
+        self.hand_back(&batch);
     }
 }
 
 pub struct Bank {
     solver: Arc<dyn Solver>,
+    is_map: bool,
     isa: Isa,
     groups: Vec<Group>,
     work: Box<Work>,
@@ -99,6 +106,7 @@ impl Bank {
         let traced = (0..shape.dimension)
             .filter(|&it| it < TRACED_VARIABLES || it == about.loop_variable || shape.first_angle() == Some(it));
         Self {
+            is_map: shape.method == Method::Map,
             isa,
             lanes: solver.adaptive().map(|system| Box::new(Lanes::new(system, traced.collect(), about.loop_variable))),
             groups: vec![group; groups],
@@ -226,15 +234,6 @@ impl Bank {
         &self.folds[output]
     }
 
-    /// Makes it seem that the flagged lanes of one column stood at `resting` through the last batch.
-    pub fn blank(&mut self, column: usize, frames: Range<usize>, lanes: Pack, resting: Pack) {
-        for (signals, value) in [(&mut self.outputs, resting), (&mut self.folds, Pack::ZERO)] {
-            for tile in signals.iter_mut().flat_map(|signal| &mut signal[frames.clone()]) {
-                tile.set_pack(column, lanes.choose(value, tile.pack(column)));
-            }
-        }
-    }
-
     /// One variable of the last batch, by frame, if it asked for its trail.
     #[inline(always)]
     pub fn trail(&self, variable: usize) -> &[Tile; FRAMES] {
@@ -245,69 +244,98 @@ impl Bank {
         self.iteration_phase = (self.iteration_phase + self.iterations_per_frame * frames as f64).fract();
     }
 
+    /// Until it is handed back, the batch's states are in the work and not in its groups.
     #[inline(always)]
-    pub fn advance(&mut self, batch: &Batch) {
-        let (work, groups) = (&mut *self.work, &self.groups[batch.groups.clone()]);
+    pub fn take_up(&mut self, batch: &Batch) {
+        let (work, division) = (&mut *self.work, Division::at_least(batch.steps));
         work.keep_trail = batch.keep_trail;
+        work.counts_loops = batch.counts_loops;
         if self.lanes.is_some() {
-            return self.advance_each_lane(batch);
+            return;
         }
-        for (column, group) in groups.iter().enumerate() {
+        work.is_paired = batch.is_paired;
+        work.steps.fill(division.steps() as u16);
+        work.step_share = 1.0 / division.steps() as f32;
+        for (column, group) in self.groups[batch.groups.clone()].iter_mut().enumerate() {
             for (index, (&value, &carry)) in group.state.iter().zip(&group.carry).enumerate() {
                 work.state[index].set_pack(column, value);
                 work.carry[index].set_pack(column, carry);
             }
+            if !std::ptr::eq(group.division, division) {
+                for smoother in group.smoothers.iter_mut().chain(&mut group.fold_smoothers) {
+                    smoother.change_division(group.division, division);
+                }
+                group.division = division;
+            }
+            for (output, smoother) in group.smoothers.iter().enumerate() {
+                work.smoothing[output][0].take_up(column, smoother);
+                if batch.is_folded {
+                    work.smoothing[output][1].take_up(column, &group.fold_smoothers[output]);
+                }
+            }
         }
-        if self.solver.shape().method == Method::Map {
-            self.iterate(batch)
-        } else {
-            self.integrate(batch)
+    }
+
+    #[inline(always)]
+    pub fn hand_back(&mut self, batch: &Batch) {
+        if self.lanes.is_some() {
+            return;
         }
         for (column, group) in self.groups[batch.groups.clone()].iter_mut().enumerate() {
             for (index, (value, carry)) in group.state.iter_mut().zip(&mut group.carry).enumerate() {
                 *value = self.work.state[index].pack(column);
                 *carry = self.work.carry[index].pack(column);
             }
-        }
-    }
-
-    #[inline(always)]
-    fn integrate(&mut self, batch: &Batch) {
-        let (work, groups) = (&mut *self.work, &mut self.groups[batch.groups.clone()]);
-        let division = Division::at_least(batch.steps);
-        let steps = division.steps();
-        for group in groups.iter_mut().filter(|group| !std::ptr::eq(group.division, division)) {
-            for smoother in group.smoothers.iter_mut().chain(&mut group.fold_smoothers) {
-                smoother.change_division(group.division, division);
-            }
-            group.division = division;
-        }
-        work.steps[batch.frames.clone()].fill(steps as u16);
-        work.step_share = 1.0 / steps as f32;
-        let chunk = (STEPS_AT_A_TIME / steps).max(1);
-        for first in batch.frames.clone().step_by(chunk) {
-            work.frames = first..(first + chunk).min(batch.frames.end);
-            self.solver.run(self.isa, groups.len(), work, &mut groups[0].histories);
-            let taken = (work.frames.len() * steps).min(MOST_STEPS);
-            let mut smoothing = Smoothing { isa: self.isa, division, groups, sums: &mut work.sums };
-            for (output, raw) in work.outputs.iter_mut().enumerate() {
-                let (raw, frames) = (&mut raw[..taken], work.frames.clone());
-                smoothing.run(|group| &mut group.smoothers[output], raw, &mut self.outputs[output][frames.clone()]);
+            for (output, smoother) in group.smoothers.iter_mut().enumerate() {
+                let [plain, folded] = &self.work.smoothing[output];
+                plain.hand_back(column, group.division, smoother);
                 if batch.is_folded {
-                    let folding = &work.inputs.folding;
-                    let mut fold = FoldSteps { folding, first_frame: first, steps_per_frame: steps, steps: raw };
-                    self.isa.run(batch.groups.len(), &mut fold);
-                    smoothing.run(|group| &mut group.fold_smoothers[output], raw, &mut self.folds[output][frames]);
+                    folded.hand_back(column, group.division, &mut group.fold_smoothers[output]);
                 }
             }
         }
     }
 
-    #[inline(never)]
-    fn advance_each_lane(&mut self, batch: &Batch) {
+    #[inline(always)]
+    pub fn advance(&mut self, batch: &Batch, frames: Range<usize>) {
+        if self.lanes.is_some() {
+            self.advance_each_lane(batch, frames);
+        } else if self.is_map {
+            self.iterate(batch, frames);
+        } else {
+            self.integrate(batch, frames);
+        }
+    }
+
+    #[inline(always)]
+    fn integrate(&mut self, batch: &Batch, frames: Range<usize>) {
+        let (work, columns) = (&mut *self.work, batch.groups.len());
+        let Group { division, histories, .. } = &mut self.groups[batch.groups.start];
+        let (steps, mut first) = (division.steps(), frames.start);
+        let chunk = if steps * frames.len() <= STEPS_AT_A_TIME { FRAMES } else { (STEPS_AT_A_TIME / steps).max(1) };
+        while first < frames.end {
+            let frames = first..(first + chunk).min(frames.end);
+            work.frames = frames.clone();
+            self.solver.run(self.isa, columns, work, histories);
+            let taken = (frames.len() * steps).min(MOST_STEPS);
+            for (output, (raw, [plain, folded])) in work.outputs.iter_mut().zip(&mut work.smoothing).enumerate() {
+                let raw = &mut raw[..taken];
+                plain.run(self.isa, columns, division, raw, &mut self.outputs[output][frames.clone()]);
+                if batch.is_folded {
+                    let folding = &work.inputs.folding;
+                    let mut fold = FoldSteps { folding, first_frame: first, steps_per_frame: steps, steps: raw };
+                    self.isa.run(columns, &mut fold);
+                    folded.run(self.isa, columns, division, raw, &mut self.folds[output][frames.clone()]);
+                }
+            }
+            first = frames.end;
+        }
+    }
+
+    #[inline(always)]
+    fn advance_each_lane(&mut self, batch: &Batch, frames: Range<usize>) {
         let (Some(system), Some(shared)) = (self.solver.adaptive(), &mut self.lanes) else { return };
-        self.work.frames = batch.frames.clone();
-        self.work.counts_loops = batch.counts_loops;
+        self.work.frames = frames.clone();
         for (column, Group { state, lanes, placed, smoothers, .. }) in
             self.groups[batch.groups.clone()].iter_mut().enumerate()
         {
@@ -319,26 +347,26 @@ impl Bank {
                 if shared.play(system, lane, column * PACK + index, &mut self.work, &mut self.outputs[0], folded) {
                     state.iter_mut().enumerate().for_each(|(variable, values)| values[index] = lane.value(variable));
                     // So that an output which is no number is seen as a runaway.
-                    smoothers[0].sums[0][index] = self.outputs[0][batch.frames.end - 1].0[column * PACK + index];
+                    smoothers[0].sums[0][index] = self.outputs[0][frames.end - 1].0[column * PACK + index];
                 }
             }
         }
     }
 
-    fn iterate(&mut self, batch: &Batch) {
+    fn iterate(&mut self, batch: &Batch, frames: Range<usize>) {
         let (work, groups) = (&mut *self.work, &mut self.groups[batch.groups.clone()]);
         let position = |frame: usize| self.iteration_phase + self.iterations_per_frame * frame as f64;
-        for frame in batch.frames.clone() {
+        for frame in frames.clone() {
             work.steps[frame] = position(frame + 1) as u16 - position(frame) as u16;
         }
-        work.frames = batch.frames.clone();
+        work.frames = frames.clone();
         work.step_share = (1.0 / self.iterations_per_frame) as f32;
         self.solver.run(self.isa, groups.len(), work, &mut []);
         self.isa.accelerate(
             #[inline(always)]
             || {
                 let mut taken = 0;
-                for frame in batch.frames.clone() {
+                for frame in frames.clone() {
                     let after = position(frame + 1);
                     let weights = interpolator::weights((after - f64::from(after as u16)) as f32);
                     for (column, group) in groups.iter_mut().enumerate() {

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::history::History;
+use super::lienard_plane::InLienardPlane;
 use super::steppers::{ByIteration, ByRotation, ByRungeKutta, State, Step, WithDelays};
 use super::work::Work;
 use super::{Memory, Shape, Solver};
@@ -35,7 +36,15 @@ impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Solver for Built
 
     fn step(&self, state: &mut [f64], knobs: &[f64], size: f64, memory: &mut Memory) {
         let mut stepped = State { values: array(state), carry: [0.0; N] };
+        S::change_coordinates(&mut stepped, [0.0; P], array(knobs));
         S::step(&mut stepped, array(knobs), size, 0.0, &mut memory.history);
+        S::change_coordinates(&mut stepped, array(knobs), [0.0; P]);
+        state.copy_from_slice(&stepped.values);
+    }
+
+    fn step_as_written(&self, state: &mut [f64], knobs: &[f64], size: f64, memory: &mut Memory) {
+        let mut stepped = State { values: array(state), carry: [0.0; N] };
+        S::step_as_written(&mut stepped, array(knobs), size, &mut memory.history);
         state.copy_from_slice(&stepped.values);
     }
 
@@ -59,6 +68,10 @@ impl Collector {
 impl Visitor for Collector {
     fn flow<S: Flow<N, P>, const N: usize, const P: usize>(&mut self, _: S) {
         self.add::<S, ByRungeKutta, N, P>();
+    }
+
+    fn van_der_pol<S: Flow<2, 1>>(&mut self, _: S) {
+        self.add::<S, InLienardPlane, 2, 1>();
     }
 
     fn map<S: Map<N, P>, const N: usize, const P: usize>(&mut self, _: S) {

@@ -4,15 +4,30 @@ use std::marker::PhantomData;
 
 use super::history::History;
 use super::steppers::{State, Step};
-use super::work::Work;
+use super::work::{Inputs, Work};
 use crate::dsp::spline::MOST_STEPS;
-use crate::dsp::{FRAMES, PACK, TILE_PACKS, Task, Vector};
+use crate::dsp::{FRAMES, PACK, TILE_PACKS, Task, Tile, Vector};
 use crate::systems::Entry;
 
 pub struct Kernel<'a, S, Kind, const N: usize, const P: usize> {
     pub work: &'a mut Work,
     pub past: &'a mut [History],
     pub rule: PhantomData<(S, Kind)>,
+}
+
+/// What is known of a whole call. As constants, they leave their tests out of the loop.
+#[derive(Clone, Copy)]
+struct Case {
+    is_paired: bool,
+    is_still: bool,
+}
+
+/// What a frame's steps are taken with.
+#[derive(Clone, Copy)]
+struct Setting<V, const P: usize> {
+    size: V,
+    force: V,
+    knobs: [V; P],
 }
 
 impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Task for Kernel<'_, S, Kind, N, P> {
@@ -22,53 +37,124 @@ impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Task for Kernel<
     fn run<V: Vector>(&mut self, zero: V, first_lane: usize) {
         // Saying that the lanes fit in a tile removes every bounds check below.
         let lane = first_lane.min(PACK * TILE_PACKS - V::LANES);
+        let is_paired = S::KNOWS_HALFWAY && self.work.is_paired;
+        if const { S::IS_SHORT } {
+            if self.work.inputs.is_still() {
+                return if is_paired {
+                    self.cross_frames(zero, lane, Case { is_paired: true, is_still: true })
+                } else {
+                    self.cross_frames(zero, lane, Case { is_paired: false, is_still: true })
+                };
+            } else if !is_paired {
+                return self.cross_frames(zero, lane, Case { is_paired: false, is_still: false });
+            }
+        }
+        self.cross_frames(zero, lane, Case { is_paired, is_still: false });
+    }
+}
+
+impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Kernel<'_, S, Kind, N, P> {
+    #[inline(always)]
+    fn setting<V: Vector>(inputs: &Inputs, share: V, frame: usize, lane: usize, is_paired: bool) -> Setting<V, P> {
+        let (mut rate, force) = (inputs.rate.read(share, frame, lane), inputs.force.read(share, frame, lane));
+        if is_paired {
+            rate = rate + inputs.rate.read(share, frame + 1, lane);
+        }
+        let mut knobs = [share; P];
+        for (knob, input) in knobs.iter_mut().zip(&inputs.knobs[..P]) {
+            *knob = input.read(share, frame, lane);
+        }
+        if let Entry::Parameter(index) = S::FORCE {
+            knobs[index] = knobs[index] + force;
+        }
+        Setting { size: rate * share, force, knobs }
+    }
+
+    #[inline(always)]
+    fn put_out<V: Vector>(outputs: &mut Outputs, values: [V; N], knobs: [V; P]) {
+        let place = outputs.taken % MOST_STEPS;
+        S::signal(values, knobs, outputs.first.0).store(&mut outputs.first.1[place].0, outputs.lane);
+        // Only networks have several outputs at once, and small systems are spared the test.
+        if const { N >= 4 } {
+            for (&which, output) in outputs.others.0.iter().zip(outputs.others.1.iter_mut()) {
+                S::signal(values, knobs, which).store(&mut output[place].0, outputs.lane);
+            }
+        }
+        outputs.taken += 1;
+    }
+
+    #[inline(always)]
+    fn leave_trail<V: Vector>(trail: &mut [[Tile; FRAMES]], frame: usize, lane: usize, values: [V; N], knobs: [V; P]) {
+        for (index, variable) in trail[..N].iter_mut().enumerate() {
+            S::variable(values, knobs, index).store(&mut variable[frame % FRAMES].0, lane);
+        }
+    }
+
+    #[inline(always)]
+    fn wrapped<V: Vector>(mut values: [V; N]) -> [V; N] {
+        for angle in S::ANGLES {
+            values[angle] = values[angle].wrapped();
+        }
+        values
+    }
+
+    #[inline(always)]
+    fn cross_frames<V: Vector>(&mut self, zero: V, lane: usize, Case { is_paired, is_still }: Case) {
         let Work { inputs, state: values, carry, frames, steps, step_share, which, outputs, trail, keep_trail, .. } =
             self.work;
         let (values, carry, trail) = (&mut values[..N], &mut carry[..N], &mut trail[..N]);
-        let (knob_inputs, share, keep_trail) = (&inputs.knobs[..P], zero.splat(*step_share), *keep_trail);
+        let (share, keep_trail) = (zero.splat(*step_share), *keep_trail);
         let Some(((&first, others), (first_output, other_outputs))) =
             which.split_first().zip(outputs.split_first_mut())
         else {
             return;
         };
+        let mut outputs = Outputs { first: (first, first_output), others: (others, other_outputs), lane, taken: 0 };
         let mut state = State { values: [zero; N], carry: [zero; N] };
         for i in 0..N {
             state.values[i] = zero.load(&values[i].0, lane);
             state.carry[i] = zero.load(&carry[i].0, lane);
         }
-        let mut taken = 0;
-        for frame in frames.start..frames.end.min(FRAMES) {
-            let (size, force) = (inputs.rate.read(zero, frame, lane) * share, inputs.force.read(zero, frame, lane));
-            let mut knobs = [zero; P];
-            for i in 0..P {
-                knobs[i] = knob_inputs[i].read(zero, frame, lane);
+        let (mut frame, end, knobs_move) = (frames.start, frames.end.min(FRAMES), inputs.do_knobs_move());
+        let mut setting = Self::setting(inputs, share, frame, lane, is_paired);
+        S::change_coordinates(&mut state, [zero; P], setting.knobs);
+        while frame < end {
+            if !is_still {
+                let before = std::mem::replace(&mut setting, Self::setting(inputs, share, frame, lane, is_paired));
+                if knobs_move {
+                    S::change_coordinates(&mut state, before.knobs, setting.knobs);
+                }
             }
-            if let Entry::Parameter(index) = S::FORCE {
-                knobs[index] = knobs[index] + force;
-            }
-            for _ in 0..steps[frame] {
-                S::step(&mut state, knobs, size, force, self.past);
-                S::output(state.values, knobs, first).store(&mut first_output[taken % MOST_STEPS].0, lane);
-                // Only networks have several outputs at once, and small systems are spared the test.
-                if const { N >= 4 } {
-                    for (&which, output) in others.iter().zip(other_outputs.iter_mut()) {
-                        S::output(state.values, knobs, which).store(&mut output[taken % MOST_STEPS].0, lane);
+            let Setting { size, force, knobs } = setting;
+            for _ in 0..steps[frame % FRAMES] {
+                let halfway = S::step(&mut state, knobs, size, force, self.past);
+                if is_paired {
+                    Self::put_out(&mut outputs, halfway, knobs);
+                    if keep_trail {
+                        Self::leave_trail(trail, frame, lane, Self::wrapped(halfway), knobs);
                     }
+                    frame += 1;
                 }
-                taken += 1;
+                Self::put_out(&mut outputs, state.values, knobs);
             }
-            for i in S::ANGLES {
-                state.values[i] = state.values[i].wrapped();
-            }
+            state.values = Self::wrapped(state.values);
             if keep_trail {
-                for i in 0..N {
-                    state.values[i].store(&mut trail[i][frame].0, lane);
-                }
+                Self::leave_trail(trail, frame, lane, state.values, knobs);
             }
+            frame += 1;
         }
+        S::change_coordinates(&mut state, setting.knobs, [zero; P]);
         for i in 0..N {
             state.values[i].store(&mut values[i].0, lane);
             state.carry[i].store(&mut carry[i].0, lane);
         }
     }
+}
+
+/// Which outputs are wanted, each with the room for its steps, and how many of those are taken.
+struct Outputs<'a> {
+    first: (usize, &'a mut [Tile; MOST_STEPS]),
+    others: (&'a [usize], &'a mut [[Tile; MOST_STEPS]]),
+    lane: usize,
+    taken: usize,
 }

@@ -5,6 +5,7 @@ mod bank;
 mod builtin;
 mod history;
 mod kernel;
+mod lienard_plane;
 mod orbit;
 mod smoother;
 mod steppers;
@@ -90,6 +91,10 @@ pub trait Solver: Send + Sync {
     /// Advances the first `packs` packs of `work`. A delay system gets one pack and its histories.
     fn run(&self, isa: Isa, packs: usize, work: &mut Work, histories: &mut [History]);
     fn step(&self, state: &mut [f64], knobs: &[f64], size: f64, memory: &mut Memory);
+    /// Like `step`, but in the system's own coordinates, so that a variable near zero keeps all its digits.
+    fn step_as_written(&self, state: &mut [f64], knobs: &[f64], size: f64, memory: &mut Memory) {
+        self.step(state, knobs, size, memory);
+    }
     /// The derivative with every delay at zero, or the move that a map makes when its step is zero.
     fn field(&self, state: &[f64], knobs: &[f64], memory: &mut Memory, result: &mut [f64]);
     fn output(&self, state: &[f64], knobs: &[f64], memory: &mut Memory, which: usize) -> f64;

@@ -109,9 +109,9 @@ impl<'a> Orbit<'a> {
     /// step's error as a share of `scale(variable, value)`.
     pub fn step_with_error(&mut self, size: f64, scale: impl Fn(usize, f64) -> f64) -> f64 {
         self.rough.copy_from_slice(&self.state);
-        self.solver.step(&mut self.rough, &self.knobs, size, &mut self.memory);
-        self.step(size / 2.0);
-        self.step(size / 2.0);
+        self.solver.step_as_written(&mut self.rough, &self.knobs, size, &mut self.memory);
+        self.solver.step_as_written(&mut self.state, &self.knobs, size / 2.0, &mut self.memory);
+        self.solver.step_as_written(&mut self.state, &self.knobs, size / 2.0, &mut self.memory);
         let mut worst = 0.0_f64;
         for (index, (value, rough)) in self.state.iter_mut().zip(&self.rough).enumerate() {
             let error = *value - *rough;

@@ -28,28 +28,38 @@ impl Smoother {
     }
 }
 
-/// The band-limiter at work on a batch, with one column of its tiles for each of `groups`.
-pub struct Smoothing<'a, G> {
-    pub isa: Isa,
-    pub division: &'a Division,
-    pub groups: &'a mut [G],
-    pub sums: &'a mut [Tile; ORDER],
+/// The band-limiter at work on a batch, with one column of its tiles for each `Smoother`.
+#[derive(Clone, Copy)]
+pub struct Smoothing {
+    sums: [Tile; ORDER],
+    /// The last two steps.
+    last: Tile,
+    before: Tile,
 }
 
-impl<G> Smoothing<'_, G> {
+impl Smoothing {
+    pub const EMPTY: Self = Self { sums: [Tile::ZERO; ORDER], last: Tile::ZERO, before: Tile::ZERO };
+
     #[inline(always)]
-    pub fn run(&mut self, smoother_of: impl Fn(&mut G) -> &mut Smoother, steps: &[Tile], frames: &mut [Tile]) {
-        let Self { isa, division, groups, sums } = self;
-        for (column, group) in groups.iter_mut().enumerate() {
-            sums.iter_mut().zip(&smoother_of(group).sums).for_each(|(tile, &sum)| tile.set_pack(column, sum));
-        }
-        isa.run(groups.len(), &mut BandLimit { division, steps, sums, frames });
+    pub fn take_up(&mut self, column: usize, smoother: &Smoother) {
+        self.sums.iter_mut().zip(&smoother.sums).for_each(|(tile, &sum)| tile.set_pack(column, sum));
+        self.last.set_pack(column, smoother.end.value);
+    }
+
+    #[inline(always)]
+    pub fn hand_back(&self, column: usize, division: &Division, smoother: &mut Smoother) {
+        smoother.sums.iter_mut().zip(&self.sums).for_each(|(sum, tile)| *sum = tile.pack(column));
+        let value = self.last.pack(column);
+        smoother.end = Ending { value, slope: (value - self.before.pack(column)) * division.steps() as f64 };
+    }
+
+    #[inline(always)]
+    pub fn run(&mut self, isa: Isa, columns: usize, division: &Division, steps: &[Tile], frames: &mut [Tile]) {
+        isa.run(columns, &mut BandLimit { division, steps, sums: &mut self.sums, frames });
         let Some((last, earlier)) = steps.split_last() else { return };
-        for (column, group) in groups.iter_mut().enumerate() {
-            let (smoother, value) = (smoother_of(group), last.pack(column));
-            smoother.sums.iter_mut().zip(sums.iter()).for_each(|(sum, tile)| *sum = tile.pack(column));
-            let before = if let Some(step) = earlier.last() { step.pack(column) } else { smoother.end.value };
-            smoother.end = Ending { value, slope: (value - before) * division.steps() as f64 };
+        for column in 0..columns {
+            self.before.set_pack(column, earlier.last().unwrap_or(&self.last).pack(column));
+            self.last.set_pack(column, last.pack(column));
         }
     }
 }

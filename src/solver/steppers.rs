@@ -37,17 +37,30 @@ fn advanced<V: Lane, const N: usize>(mut values: [V; N], slope: [V; N], size: V)
     values
 }
 
+/// The state halfway through a Runge–Kutta step, to third order, from where its last three slopes were taken and its end.
 #[inline(always)]
-fn runge_kutta<V: Lane, const N: usize>(slope: &impl Slope<V, N>, state: &mut State<V, N>, size: V) {
+pub fn halfway<V: Lane>([second, third, fourth]: [V; 3], end: V) -> V {
+    (fourth - end).mul_add(end.constant(0.25), (second + third) * 0.5)
+}
+
+/// Gives the state halfway.
+#[inline(always)]
+fn runge_kutta<V: Lane, const N: usize>(slope: &impl Slope<V, N>, state: &mut State<V, N>, size: V) -> [V; N] {
     let (half, two) = (size * 0.5, size.constant(2.0));
     let k1 = slope.at(state.values, 0.0);
-    let k2 = slope.at(advanced(state.values, k1, half), 0.5);
-    let k3 = slope.at(advanced(state.values, k2, half), 0.5);
-    let k4 = slope.at(advanced(state.values, k3, size), 1.0);
+    let second = advanced(state.values, k1, half);
+    let k2 = slope.at(second, 0.5);
+    let third = advanced(state.values, k2, half);
+    let k3 = slope.at(third, 0.5);
+    let fourth = advanced(state.values, k3, size);
+    let k4 = slope.at(fourth, 1.0);
     let sum = advanced(advanced(k1, k2, two), k3, two);
+    let mut middle = second;
     for i in 0..N {
         add_compensated(&mut state.values[i], &mut state.carry[i], sum[i] + k4[i], size * (1.0 / 6.0));
+        middle[i] = halfway([second[i], third[i], fourth[i]], state.values[i]);
     }
+    middle
 }
 
 #[inline(always)]
@@ -58,14 +71,41 @@ fn pushed<V: Lane, const N: usize>(mut values: [V; N], entry: Entry, force: V) -
     values
 }
 
-/// How a kind of rule is stepped. `Kind` only keeps the four blanket implementations apart.
+/// How a kind of rule is stepped. `Kind` only keeps the blanket implementations apart.
 pub trait Step<Kind, const N: usize, const P: usize>: System<N, P> + Sized {
     const METHOD: Method;
     /// Whether one step is small enough for two to share the registers.
     const LIGHT: bool = N <= 4 && P <= 4;
 
-    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, past: &mut [History]);
+    /// Whether `step` knows the state halfway, so that one step can serve two frames.
+    const KNOWS_HALFWAY: bool = false;
+    /// Whether a step is so short that the loop round it counts, and is compiled for each case.
+    const IS_SHORT: bool = false;
+
+    /// Gives the state halfway, if it knows that.
+    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, past: &mut [History]) -> [V; N];
     fn field(state: [f64; N], knobs: [f64; P]) -> [f64; N];
+
+    /// A stepper may work in coordinates that depend on the knobs. With every knob at zero they are the system's own.
+    #[inline(always)]
+    fn change_coordinates<V: Lane>(_state: &mut State<V, N>, _from: [V; P], _to: [V; P]) {}
+
+    /// A step in the system's own coordinates.
+    fn step_as_written(state: &mut State<f64, N>, knobs: [f64; P], size: f64, past: &mut [History]) {
+        Self::step(state, knobs, size, 0.0, past);
+    }
+
+    /// One of the system's own variables, from those coordinates.
+    #[inline(always)]
+    fn variable<V: Lane>(state: [V; N], _knobs: [V; P], index: usize) -> V {
+        state[index]
+    }
+
+    /// One of its outputs, from the same.
+    #[inline(always)]
+    fn signal<V: Lane>(state: [V; N], knobs: [V; P], which: usize) -> V {
+        Self::output(state, knobs, which)
+    }
 
     fn remembered() -> Vec<usize> {
         Vec::new()
@@ -116,10 +156,11 @@ impl<S: Flow<N, P>, V: Lane, const N: usize, const P: usize> Slope<V, N> for For
 
 impl<S: Flow<N, P>, const N: usize, const P: usize> Step<ByRungeKutta, N, P> for S {
     const METHOD: Method = Method::Flow;
+    const KNOWS_HALFWAY: bool = true;
 
     #[inline(always)]
-    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, _: &mut [History]) {
-        runge_kutta(&Forced::<S, V, P> { knobs, force, rule: PhantomData }, state, size);
+    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, _: &mut [History]) -> [V; N] {
+        runge_kutta(&Forced::<S, V, P> { knobs, force, rule: PhantomData }, state, size)
     }
 
     fn field(state: [f64; N], knobs: [f64; P]) -> [f64; N] {
@@ -134,10 +175,11 @@ impl<S: Map<N, P>, const N: usize, const P: usize> Step<ByIteration, N, P> for S
     const LIGHT: bool = false;
 
     #[inline(always)]
-    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], omega: V, force: V, _: &mut [History]) {
+    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], omega: V, force: V, _: &mut [History]) -> [V; N] {
         state.values = S::next(state.values, knobs, omega);
         // Pushing a phase in proportion to Ω makes a force mean the same on every key.
         state.values[S::ANGLES.start] = force.mul_add(omega, state.values[S::ANGLES.start]);
+        state.values
     }
 
     fn field(state: [f64; N], knobs: [f64; P]) -> [f64; N] {
@@ -152,7 +194,7 @@ impl<S: Rotation<P>, const P: usize> Step<ByRotation, 4, P> for S {
 
     /// Puckette's exact turn, with Ω taken half a step ahead so that the step size hardly colours the sound.
     #[inline(always)]
-    fn step<V: Vector>(state: &mut State<V, 4>, knobs: [V; P], size: V, force: V, _: &mut [History]) {
+    fn step<V: Vector>(state: &mut State<V, 4>, knobs: [V; P], size: V, force: V, _: &mut [History]) -> [V; 4] {
         let q = state.values;
         let [i, j, k] = S::frequency(advanced(q, turn(S::frequency(q, knobs), q), size * 0.5), knobs);
         // Ω is never all zero, so the state cannot stick.
@@ -164,6 +206,7 @@ impl<S: Rotation<P>, const P: usize> Step<ByRotation, 4, P> for S {
         next[0] = force.mul_add(size, next[0]);
         let factor = S::rescale(norm_squared(next), angle, knobs);
         state.values = [next[0] * factor, next[1] * factor, next[2] * factor, next[3] * factor];
+        state.values
     }
 
     fn field(state: [f64; 4], knobs: [f64; P]) -> [f64; 4] {
@@ -213,7 +256,7 @@ impl<S: DelayFlow<N, P, D>, const N: usize, const P: usize, const D: usize> Step
     const METHOD: Method = Method::Delay;
 
     #[inline(always)]
-    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, past: &mut [History]) {
+    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, past: &mut [History]) -> [V; N] {
         let (variables, count, lines) = const { lines_of(S::DELAYED) };
         let mut taps = [Tap { near: size, start: size, end: size }; D];
         history::look_back(past, &lines, &S::delays(knobs), size, &mut taps);
@@ -223,6 +266,7 @@ impl<S: DelayFlow<N, P, D>, const N: usize, const P: usize, const D: usize> Step
             values[line] = state.values[variables[line]];
         }
         history::remember(past, &values[..count], size);
+        state.values
     }
 
     fn field(state: [f64; N], knobs: [f64; P]) -> [f64; N] {

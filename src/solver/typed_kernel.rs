@@ -76,7 +76,7 @@ impl<const PLAIN: bool, const PLANAR: bool> Task for Kernel<'_, PLAIN, PLANAR> {
         for &(register, value) in &program.constants {
             registers.set(register, zero.constant(value));
         }
-        let knobs_move = inputs.knobs.iter().any(|knob| knob.is_moving());
+        let knobs_move = inputs.do_knobs_move();
         let mut taken = 0;
         for frame in frames.start..frames.end.min(FRAMES) {
             let (size, force) =

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Shape;
+use super::smoother::Smoothing;
 use crate::dsp::fold::Folding;
 use crate::dsp::{FRAMES, Pack, Ramp, Tile, Vector, resident, spline};
 
@@ -66,6 +67,18 @@ pub struct Inputs {
     pub folding: Folding,
 }
 
+impl Inputs {
+    #[inline(always)]
+    pub fn do_knobs_move(&self) -> bool {
+        self.knobs.iter().any(Input::is_moving)
+    }
+
+    #[inline(always)]
+    pub fn is_still(&self) -> bool {
+        !(self.rate.is_moving() || self.force.is_moving() || self.do_knobs_move())
+    }
+}
+
 pub struct Work {
     pub inputs: Inputs,
     pub state: Vec<Tile>,
@@ -76,6 +89,8 @@ pub struct Work {
     pub steps: [u16; FRAMES],
     /// The part of `rate` that one step takes.
     pub step_share: f32,
+    /// A stepper that can may take one step for each two frames. There is then an even number of them, of one step each.
+    pub is_paired: bool,
     /// The outputs to compute.
     pub which: Vec<usize>,
     /// For each output, its value after every step.
@@ -85,8 +100,8 @@ pub struct Work {
     pub keep_trail: bool,
     pub counts_loops: bool,
     pub registers: Vec<Tile>,
-    /// Room for the band-limiter.
-    pub sums: [Tile; spline::ORDER],
+    /// The band-limiter of each output, and that of what the shaper adds to it.
+    pub smoothing: Vec<[Smoothing; 2]>,
 }
 
 impl Work {
@@ -104,12 +119,13 @@ impl Work {
             frames: 0..0,
             steps: [0; FRAMES],
             step_share: 1.0,
+            is_paired: false,
             outputs: vec![[Tile::ZERO; spline::MOST_STEPS]; which.len()],
+            smoothing: vec![[Smoothing::EMPTY; 2]; which.len()],
             which,
             trail: vec![[Tile::ZERO; FRAMES]; shape.dimension],
             keep_trail: false,
             counts_loops: false,
-            sums: [Tile::ZERO; spline::ORDER],
             registers: resident(shape.lane_registers, Tile::ZERO),
         }
     }

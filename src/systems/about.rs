@@ -62,7 +62,7 @@ impl Tuning {
 }
 
 /// What of typed equations is brought to the key's pitch, as far as the player has a say.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Play {
     /// A cycle's whole period, however many loops it has. Anything else is played as by `Auto`.
     Period,
@@ -160,6 +160,9 @@ pub struct About {
     pub bound: f32,
     /// Caps the measured step, where something too slow or too rare for the measurement needs a shorter one.
     pub step_cap: f32,
+    /// A stepper that suits the cycle closely has nothing to spare. Its steps are multiplied by this when more is
+    /// asked: when it is forced, shaken, kicked, folded or heard on another output.
+    pub step_reserve: f32,
 }
 
 fn strings(texts: &[&str]) -> Vec<String> {
@@ -195,6 +198,7 @@ impl About {
             force_gain: 1.0,
             bound: 1e3,
             step_cap: f32::MAX,
+            step_reserve: 1.0,
         }
     }
 
@@ -294,6 +298,10 @@ impl About {
 
     pub fn step_cap(self, step_cap: f32) -> Self {
         Self { step_cap, ..self }
+    }
+
+    pub fn step_reserve(self, step_reserve: f32) -> Self {
+        Self { step_reserve, ..self }
     }
 
     pub fn defaults(&self) -> Vec<f32> {

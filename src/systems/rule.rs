@@ -96,6 +96,10 @@ pub fn pick<L: Lane, const N: usize>(values: [L; N], which: usize) -> L {
 /// Whatever wants to meet every system with its type.
 pub trait Visitor {
     fn flow<S: Flow<N, P>, const N: usize, const P: usize>(&mut self, system: S);
+    /// The flow x′ = y, y′ = μ(1 − x²)y − x, for which there is a better way of stepping.
+    fn van_der_pol<S: Flow<2, 1>>(&mut self, system: S) {
+        self.flow(system);
+    }
     fn map<S: Map<N, P>, const N: usize, const P: usize>(&mut self, system: S);
     fn rotation<S: Rotation<P>, const P: usize>(&mut self, system: S);
     fn delay_flow<S: DelayFlow<N, P, D>, const N: usize, const P: usize, const D: usize>(&mut self, system: S);

@@ -4,7 +4,7 @@ use super::fade::Fade;
 use super::matrix::{Connection, Matrix};
 use super::sources::{HOST_TURNS, Sources, Turned};
 use super::values::{Passage, Values};
-use crate::dsp::{Lane, Pack};
+use crate::dsp::{Lane, PACK, Pack};
 use crate::engine::format::PACKS;
 use crate::patch::{ENVELOPES, Global, LFOS, MATRIX_ROWS, Osc, Param, Patch, Source, VOICE_ENVELOPES};
 use crate::systems::Range;
@@ -219,6 +219,14 @@ impl Controls {
     #[inline(always)]
     pub fn of_pack(&self, pack: usize) -> PackControls<'_> {
         PackControls { controls: self, modulated: &self.modulated[pack] }
+    }
+
+    #[inline(always)]
+    pub fn of_voice(&self, lane: usize, param: Param) -> f32 {
+        match self.target_of[param.index()] {
+            UNMODULATED => self.plain(param),
+            place => self.modulated[lane / PACK][usize::from(place)][lane % PACK],
+        }
     }
 
     /// Each modulated parameter, with its value in one voice.

@@ -119,8 +119,12 @@ impl Voices {
     }
 
     pub fn active_packs(&self) -> impl Iterator<Item = usize> + Clone + use<> {
-        let bits = self.active_packs;
-        (0..PACKS).filter(move |pack| bits >> pack & 1 == 1)
+        let mut bits = self.active_packs;
+        std::iter::from_fn(move || {
+            let pack = (bits != 0).then_some(bits.trailing_zeros() as usize);
+            bits &= bits.wrapping_sub(1);
+            pack
+        })
     }
 
     fn read(&self, lane: usize, field: impl Fn(&VoicePack) -> &Pack) -> f32 {

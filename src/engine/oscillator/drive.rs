@@ -11,11 +11,13 @@ pub struct Drive {
     pub force: Signal,
     /// One for each of `Driver::shaken`, as a share of that knob's range.
     pub shakes: [Signal; ROUTE_SOURCES],
+    /// Room for what one route carries.
+    pub heard: Signal,
 }
 
 impl Default for Drive {
     fn default() -> Self {
-        Self { hertz: SILENCE, force: SILENCE, shakes: [SILENCE; ROUTE_SOURCES] }
+        Self { hertz: SILENCE, force: SILENCE, shakes: [SILENCE; ROUTE_SOURCES], heard: SILENCE }
     }
 }
 

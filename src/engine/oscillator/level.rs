@@ -2,7 +2,7 @@
 
 use super::tuner::Scales;
 use crate::dsp::fold::CLIP;
-use crate::dsp::{Lane, Pack, Ramp, Tile};
+use crate::dsp::{FRAMES, Lane, Pack, Ramp, Tile};
 
 /// An output may pass the size of its cycle by this much before it is turned down.
 const OVERSHOOT: f64 = 1.25;
@@ -82,13 +82,19 @@ impl Level {
     /// Fills `samples` from one column of the solver's output. Both begin at `first_frame`.
     #[inline(always)]
     pub fn normalise(&mut self, raw: &[Tile], column: usize, first_frame: usize, samples: &mut [Pack]) {
-        let (mut centre, mut gain, mut peak) = (self.centre.walk(first_frame), self.gain.walk(first_frame), self.peak);
-        for (sample, raw) in samples.iter_mut().zip(raw) {
-            let centred = raw.pack(column) - centre.step();
-            peak = centred.abs().max(peak);
-            *sample = (centred * gain.step()).limited(-CLIP, CLIP);
-        }
-        self.peak = peak.min(Pack::splat(1e30));
+        let peak = if samples.len() == FRAMES && self.centre.is_still() && self.gain.is_still() {
+            normalise_steadily(raw, column, [self.centre.end, self.gain.end], samples)
+        } else {
+            let (mut centre, mut gain, mut peak) =
+                (self.centre.walk(first_frame), self.gain.walk(first_frame), Pack::ZERO);
+            for (sample, raw) in samples.iter_mut().zip(raw) {
+                let centred = raw.pack(column) - centre.step();
+                peak = centred.abs().max(peak);
+                *sample = (centred * gain.step()).limited(-CLIP, CLIP);
+            }
+            peak
+        };
+        self.peak = peak.max(self.peak).min(Pack::splat(1e30));
     }
 
     /// Adds what is left of a lane that ran away, and notes where the others are in case they do.
@@ -103,4 +109,24 @@ impl Level {
         }
         self.last = samples.last().copied().unwrap_or(self.last);
     }
+}
+
+/// The usual case, in which nothing glides and nothing needs clipping. Gives the peak.
+#[inline(always)]
+fn normalise_steadily(raw: &[Tile], column: usize, [centre, gain]: [Pack; 2], samples: &mut [Pack]) -> Pack {
+    // Two side by side hide the wait for each.
+    let mut peaks = [Pack::ZERO; 2];
+    for (samples, raw) in samples.as_chunks_mut::<2>().0.iter_mut().zip(raw.as_chunks::<2>().0) {
+        for side in 0..2 {
+            let centred = raw[side].pack(column) - centre;
+            peaks[side] = centred.abs().max(peaks[side]);
+            samples[side] = centred * gain;
+        }
+    }
+    let (peak, last) = (peaks[0].max(peaks[1]), samples[samples.len() - 1]);
+    // What is no number stays so, and is seen in the last sample.
+    if !(peak * gain + last * 0.0).if_less(Pack::splat(CLIP as f32), Pack::ZERO, Pack::ONE).is_zero() {
+        samples.iter_mut().for_each(|sample| *sample = sample.limited(-CLIP, CLIP));
+    }
+    peak
 }

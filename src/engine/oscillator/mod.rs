@@ -1,9 +1,11 @@
 //! One oscillator slot across all voices: tuned, started, guarded and normalised to ±1.
 
 mod advance;
+mod batches;
 mod cycles;
 mod drive;
 mod follow;
+mod inputs;
 mod level;
 mod pace;
 mod prepare;
@@ -13,7 +15,7 @@ mod shaping;
 mod start;
 mod tuner;
 
-pub use self::drive::{Drive, Driver, Undriven};
+pub use self::drive::{Drive, Driver};
 pub use self::setup::{Centre, Headroom, Playing, Setup, Switches};
 
 use self::cycles::CycleJudge;
@@ -21,7 +23,7 @@ use self::level::Level;
 use self::pace::Pace;
 use self::tuner::Tuner;
 use crate::dsp::{Pack, Ramp, SILENCE, Signal};
-use crate::solver::{Bank, TRACED_VARIABLES};
+use crate::solver::{Bank, Batch, TRACED_VARIABLES};
 use crate::systems::MAP_HERTZ;
 
 /// The most variables that a portrait can follow.
@@ -55,6 +57,7 @@ struct PackState {
 /// One unison copy of eight voices: one group of the bank.
 #[derive(Clone, Default)]
 struct UnisonCopy {
+    pack: usize,
     pace: Pace,
     level: Level,
     cycles: CycleJudge,
@@ -76,6 +79,8 @@ pub struct Oscillator {
     bank: Bank,
     packs: Vec<PackState>,
     copies: Vec<UnisonCopy>,
+    /// Of this block. It has room for one for each copy.
+    batches: Vec<Batch>,
     drive: Box<Drive>,
     random: fastrand::Rng,
     pending: Pending,
@@ -103,7 +108,11 @@ impl Oscillator {
             carrier_cycles: Pack::ZERO,
             trail: vec![SILENCE; if is_audio { model.shape().dimension.min(WATCHED_VARIABLES) } else { 0 }],
         };
-        let copy = UnisonCopy { signals: vec![SILENCE; outputs.len()], ..UnisonCopy::default() };
+        let copy = |group| UnisonCopy {
+            pack: group / setup.copies,
+            signals: vec![SILENCE; outputs.len()],
+            ..UnisonCopy::default()
+        };
         let map_hertz = if is_audio { MAP_HERTZ } else { SLOW_MAP_HERTZ };
         let iterations = (f64::from(map_hertz) / f64::from(setup.frames_per_second)).min(1.0);
         let mut bank = Bank::new(
@@ -118,7 +127,8 @@ impl Oscillator {
         Self {
             bank,
             packs: vec![pack; setup.packs],
-            copies: vec![copy; setup.packs * setup.copies],
+            copies: (0..setup.packs * setup.copies).map(copy).collect(),
+            batches: Vec::with_capacity(setup.packs * setup.copies),
             drive: Box::default(),
             random: fastrand::Rng::with_seed(setup.seed),
             pending: Pending::Nothing,
@@ -135,7 +145,7 @@ impl Oscillator {
         self.bank.seed_noise(self.setup.seed);
         self.packs.iter_mut().for_each(|pack| pack.active = Pack::ZERO);
         for copy in &mut self.copies {
-            *copy = UnisonCopy { signals: std::mem::take(&mut copy.signals), ..UnisonCopy::default() };
+            *copy = UnisonCopy { pack: copy.pack, signals: std::mem::take(&mut copy.signals), ..UnisonCopy::default() };
         }
     }
 
@@ -163,6 +173,7 @@ impl Oscillator {
                 .chain([&mut pack.sustained])
                 .for_each(|tuner| tuner.switch_to(output, switches.cycle));
         }
+        self.copies.iter_mut().for_each(|copy| copy.pace.unsettle());
         self.bank.choose_outputs(switches.outputs.clone());
         self.setup.switches = switches;
     }

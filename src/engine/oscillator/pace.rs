@@ -30,6 +30,13 @@ const FOLD_STEPS_IF_SMOOTH: f64 = 3.0;
 const MOST_FOLD_STEPS_IF_SMOOTH: f64 = 150.0;
 /// The count comes down only once this share of the next lower would do, so that it does not flutter.
 const STEP_HYSTERESIS: f32 = 0.9;
+/// With no more than so many steps in a frame, one serves two frames, and is still half of what is allowed.
+const LEISURELY_STEPS: f32 = 0.25;
+/// A system's reserve of steps is all in use at a force, a shake or a root of the shaper of one over this.
+const RESERVE_ONSET: f64 = 3.0;
+
+/// All that the pace of an oscillator that is neither driven nor steered depends on.
+type Causes = [Pack; 9];
 
 #[derive(Clone)]
 pub struct Pace {
@@ -42,12 +49,15 @@ pub struct Pace {
     /// The frequency that is asked for.
     pub cycles_per_frame: Pack,
     pub steps: usize,
+    pub is_leisurely: bool,
     pub longest_step: Pack,
     /// Grows with each fault, so that a lane takes smaller steps than those that failed.
     pub caution: Pack,
     pub follower: Follower,
     /// Nothing while no lane is steered.
     pub aim: Option<Aim>,
+    /// Nothing unless the same causes would leave it as it is.
+    settled_by: Option<Causes>,
 }
 
 impl Default for Pace {
@@ -59,10 +69,12 @@ impl Default for Pace {
             debt: Pack::ZERO,
             cycles_per_frame: Pack::ZERO,
             steps: 1,
+            is_leisurely: false,
             longest_step: Pack::ONE,
             caution: Pack::ONE,
             follower: Follower::default(),
             aim: None,
+            settled_by: None,
         }
     }
 }
@@ -73,9 +85,36 @@ impl Pace {
         self.cycles_per_frame * setup.frames_per_block as f64
     }
 
+    /// For a change that `set` is not told of.
+    pub fn unsettle(&mut self) {
+        self.settled_by = None;
+    }
+
     /// `step_limit` is the longest step that the far ends of a shaken knob allow.
     #[inline(always)]
     pub fn set(&mut self, setup: &Setup, playing: &Playing, scales: &Scales, hertz: Pack, step_limit: Pack) {
+        let Scales { period, longest_step: allowed, astray, irregular, .. } = *scales;
+        let causes = [
+            hertz,
+            playing.active,
+            playing.shaper,
+            period,
+            allowed,
+            astray,
+            irregular,
+            self.caution,
+            self.longest_step,
+        ];
+        let is_plain = playing.headroom.is_none() && playing.fresh.is_zero();
+        if is_plain && self.settled_by.as_ref().is_some_and(|known| Pack::all_equal(known, &causes)) {
+            return;
+        }
+        self.work_out(setup, playing, scales, hertz, step_limit);
+        self.settled_by = (is_plain && self.aim.is_none() && self.rate.is_still()).then_some(causes);
+    }
+
+    #[inline(always)]
+    fn work_out(&mut self, setup: &Setup, playing: &Playing, scales: &Scales, hertz: Pack, step_limit: Pack) {
         let per_frame = Pack::splat(1.0 / setup.frames_per_second);
         self.cycles_per_frame = (affordable(setup, hertz) * per_frame).limited(0.0, FASTEST) * playing.active;
         let period = self.period(setup, scales);
@@ -97,7 +136,8 @@ impl Pace {
         self.top_rate = (top_cycles * 2.0 - self.cycles_per_frame) * period * slowing;
 
         let needed = (needed * slowing).max(self.rate.start / step);
-        let needed = steps_against_aliases(setup, playing, needed, top_cycles).largest();
+        let needed = steps_against_aliases(setup, playing, needed * reserve(setup, playing), top_cycles).largest();
+        self.is_leisurely = needed <= LEISURELY_STEPS;
         if needed > self.steps as f32 || needed < STEP_HYSTERESIS * (self.steps - 1) as f32 {
             self.steps = (needed.ceil() as usize).clamp(1, MOST_STEPS);
         }
@@ -163,6 +203,17 @@ impl Pace {
             None => step,
         }
     }
+}
+
+/// What the steps are multiplied by, for a system that has a reserve of them.
+#[inline(always)]
+fn reserve(setup: &Setup, playing: &Playing) -> Pack {
+    let whole = Pack::splat(setup.model.about().step_reserve);
+    if setup.switches.outputs.start > 0 {
+        return whole;
+    }
+    let driven = playing.headroom.map_or(Pack::ZERO, |headroom| headroom.force + headroom.shake);
+    Pack::ONE.towards(whole, ((driven + playing.shaper.sqrt()) * RESERVE_ONSET).min(Pack::ONE))
 }
 
 /// The steps in a frame for no harmonic to fold back, given those that the solution needs for so many `cycles`.

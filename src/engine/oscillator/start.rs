@@ -112,7 +112,8 @@ impl Oscillator {
                     |index: usize| places.iter().find(|&&(variable, _)| variable == index).map(|&(_, value)| value);
                 self.bank.place(group, lane, |index, value| placed(index).unwrap_or(value));
                 let usual_step = self.packs[group / self.setup.copies].tuners[0].scales.longest_step[lane];
-                self.copies[group].pace.longest_step[lane] = usual_step * STEP_AFTER_KICK;
+                self.copies[group].pace.longest_step[lane] =
+                    usual_step * STEP_AFTER_KICK / self.setup.model.about().step_reserve;
             }
         }
     }

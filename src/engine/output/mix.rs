@@ -56,8 +56,10 @@ impl Mix {
             self.isa.accelerate(
                 #[inline(always)]
                 || {
-                    for (sum, lanes) in frames.iter_mut().zip(&mut self.buses[bus]) {
-                        *sum += sanitised(std::mem::replace(lanes, Pack::ZERO).sum());
+                    for (frames, lanes) in frames.as_chunks_mut().0.iter_mut().zip(self.buses[bus].as_chunks_mut().0) {
+                        let sums = Pack::sums(lanes);
+                        *frames = (Pack(*frames) + Pack::from_fn(|frame| sanitised(sums[frame]))).0;
+                        *lanes = [Pack::ZERO; _];
                     }
                 },
             );

@@ -22,7 +22,7 @@ use super::notes::voices::Voices;
 use super::oscillator::Oscillator;
 use super::routing::router::Router;
 use super::voice::chain::VoiceChain;
-use crate::dsp::{PACK, Pack};
+use crate::dsp::{Memo, Pack};
 use crate::patch::scala::{Pitches, equal_temperament};
 use crate::patch::{AUDIO_INPUT, Global, LFOS, Lfo, OSCILLATORS, Osc, Param};
 
@@ -42,6 +42,8 @@ pub struct Rack {
     knobs: Box<[KnobRoom; 2]>,
     /// Each pack's pitch in this block, as a key number.
     pitch: [Pack; PACKS],
+    /// The same as a ratio of frequencies.
+    above_a4: [Memo; PACKS],
     /// Until its first block is over, every sounding voice is new to it.
     is_new: bool,
 }
@@ -74,6 +76,7 @@ impl Rack {
             chain: VoiceChain::new(&oscillators, format),
             knobs: Box::new([[Pack::ZERO; _]; 2]),
             pitch: [Pack::ZERO; PACKS],
+            above_a4: Default::default(),
             is_new: true,
             oscillators,
         });
@@ -150,8 +153,9 @@ impl Rack {
     }
 
     /// A parameter of the mix, such as an effect's, follows the latest note.
+    #[inline]
     pub fn of_latest(&self, voices: &Voices, param: Global) -> f32 {
-        self.controls.of_pack(voices.latest / PACK).get(param)[voices.latest % PACK]
+        self.controls.of_voice(voices.latest, param.into())
     }
 
     /// Flags the voices that have no past in this rack.

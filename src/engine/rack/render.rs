@@ -69,7 +69,11 @@ impl Rack {
         let controls = self.controls.of_pack(pack);
         let pitch = voice.pitch + voice.controllers.semitones + controls.get(Global::Pitch);
         self.pitch[pack] = pitch.limited(PITCHES.start, PITCHES.end);
-        let note = semitones_to_ratio(self.pitch[pack] - A4) * controls.get(Global::Tune);
+        let above_a4 = &mut self.above_a4[pack];
+        if above_a4.is_stale([self.pitch[pack]]) {
+            above_a4.result = semitones_to_ratio(self.pitch[pack] - A4);
+        }
+        let note = above_a4.result * controls.get(Global::Tune);
         let mut hertz = Frequencies { note, oscillators: [note; OSCILLATORS] };
         for slot in (0..OSCILLATORS).filter(|&slot| self.oscillators[slot].is_some()) {
             hertz.oscillators[slot] = frequency(&controls, slot, note);
@@ -129,14 +133,21 @@ impl Rack {
     /// Stages run in order, a block at a time; a loop runs in strides as short as its feedback.
     fn solve(&mut self, voices: &Voices) {
         let order = self.router.order;
-        for stage in order.stages() {
-            let stride = self.router.stride(stage, voices.active_packs().map(|pack| (pack, voices.packs[pack].active)));
-            for first in (0..FRAMES).step_by(stride) {
-                for &slot in stage {
-                    self.advance(slot, voices, first..(first + stride).min(FRAMES));
+        self.format.isa.accelerate(
+            #[inline(always)]
+            || {
+                for stage in order.stages() {
+                    let active = voices.active_packs().map(|pack| (pack, voices.packs[pack].active));
+                    let (stride, mut first) = (self.router.stride(stage, active), 0);
+                    while first < FRAMES {
+                        for &slot in stage {
+                            self.advance(slot, voices, first..(first + stride).min(FRAMES));
+                        }
+                        first += stride;
+                    }
                 }
-            }
-        }
+            },
+        );
     }
 
     #[inline(always)]
@@ -144,14 +155,9 @@ impl Rack {
         let Some(oscillator) = &mut self.oscillators[slot] else { return };
         oscillator.advance(frames.clone(), &self.router.feed(slot));
         if self.router.listens_to(slot) {
-            self.format.isa.accelerate(
-                #[inline(always)]
-                || {
-                    for pack in voices.active_packs() {
-                        self.router.publish(slot, oscillator, pack, frames.clone());
-                    }
-                },
-            );
+            for pack in voices.active_packs() {
+                self.router.publish(slot, oscillator, pack, frames.clone());
+            }
         }
     }
 

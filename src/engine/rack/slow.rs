@@ -10,7 +10,7 @@ use crate::engine::format::{Format, PACKS};
 use crate::engine::modulation::lfo::{lfo_hertz, move_towards};
 use crate::engine::modulation::modulators::Shared;
 use crate::engine::notes::voices::Voices;
-use crate::engine::oscillator::{Centre, Oscillator, Playing, Setup, Switches, Undriven};
+use crate::engine::oscillator::{Centre, Oscillator, Playing, Setup, Switches};
 use crate::patch::{LFOS, Lfo, LfoShape, OSCILLATORS, Osc, Param, Start};
 use crate::solver::Reach;
 use crate::systems::About;
@@ -57,7 +57,7 @@ fn relink(about: &About, gain: Pack, delay: Pack, knobs: &mut [Pack]) {
 }
 
 fn run_block(oscillator: &mut Oscillator) {
-    oscillator.advance(0..1, &Undriven);
+    oscillator.advance_undriven();
     oscillator.finish_block();
 }
 

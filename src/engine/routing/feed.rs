@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::cable::Inlet;
 use super::taps::{LONGEST, Taps};
-use crate::dsp::{Lane, PACK, Pack};
+use crate::dsp::{Lane, PACK, Pack, Walk};
 use crate::engine::oscillator::{Drive, Driver};
 
 pub struct Feed<'a> {
@@ -34,34 +34,51 @@ impl Driver for Feed<'_> {
 
     #[inline(always)]
     fn fill(&self, pack: usize, copy: usize, frames: Range<usize>, drive: &mut Drive) {
-        if self.inlet.cables.is_empty() {
-            return;
-        }
-        let shakes = &mut drive.shakes[..self.inlet.shaken.len()];
-        for signal in [&mut drive.hertz, &mut drive.force].into_iter().chain(shakes) {
-            signal[frames.clone()].fill(Pack::ZERO);
+        let shakes = drive.shakes[..self.inlet.shaken.len()].iter_mut();
+        let own = [(self.bends(), &mut drive.hertz), (self.forces(), &mut drive.force)];
+        for signal in own.into_iter().filter_map(|(is_used, signal)| is_used.then_some(signal)).chain(shakes) {
+            clear(&mut signal[frames.clone()]);
         }
         // A whole ring ahead, so that looking back never goes below zero.
         let now = self.position + LONGEST;
         for cable in &self.inlet.cables {
             let amounts = &self.inlet.amounts[pack][cable.from];
             let ring = &self.taps[cable.from].heard_by(pack, copy, self.copies).ring;
-            let (mut hertz, mut force) = (amounts.hertz.walk(frames.start), amounts.force.walk(frames.start));
-            let (mut depth, mut delay) = (amounts.shake.walk(frames.start), amounts.delay_frames.walk(frames.start));
-            for frame in frames.clone() {
-                let sample = if cable.delays {
-                    let delay = delay.step();
-                    delay.if_less(self.ages[pack] + (frame + 1) as f64, delayed(ring, now + frame, delay), Pack::ZERO)
-                } else {
-                    ring[(now + frame - usize::from(cable.is_feedback)) & (ring.len() - 1)]
-                };
-                drive.hertz[frame] += sample * hertz.step();
-                drive.force[frame] += sample * force.step();
-                if let Some(shake) = cable.shakes {
-                    drive.shakes[shake][frame] += sample * depth.step();
+            let samples = &mut drive.heard[frames.clone()];
+            if cable.delays {
+                let mut delay = amounts.delay_frames.walk(frames.start);
+                for (sample, frame) in samples.iter_mut().zip(frames.clone()) {
+                    let (delay, age) = (delay.step(), self.ages[pack] + (frame + 1) as f64);
+                    *sample = delay.if_less(age, delayed(ring, now + frame, delay), Pack::ZERO);
+                }
+            } else {
+                for (sample, frame) in samples.iter_mut().zip(frames.clone()) {
+                    *sample = ring[(now + frame - usize::from(cable.is_feedback)) & (ring.len() - 1)];
                 }
             }
+            if cable.bends {
+                add_scaled(&mut drive.hertz[frames.clone()], samples, amounts.hertz.walk(frames.start));
+            }
+            if cable.forces {
+                add_scaled(&mut drive.force[frames.clone()], samples, amounts.force.walk(frames.start));
+            }
+            if let Some(shake) = cable.shakes {
+                add_scaled(&mut drive.shakes[shake][frames.clone()], samples, amounts.shake.walk(frames.start));
+            }
         }
+    }
+}
+
+/// The stride of a loop is often one frame, for which a call to `memset` costs more than the rest.
+#[inline(always)]
+fn clear(signal: &mut [Pack]) {
+    if let [only] = signal { *only = Pack::ZERO } else { signal.fill(Pack::ZERO) }
+}
+
+#[inline(always)]
+fn add_scaled(sums: &mut [Pack], samples: &[Pack], mut amount: Walk) {
+    for (sum, &sample) in sums.iter_mut().zip(samples) {
+        *sum += sample * amount.step();
     }
 }
 

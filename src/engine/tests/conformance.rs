@@ -4,7 +4,7 @@ use crate::analysis::catalogue::{self, Builtin};
 use crate::dsp::{Isa, Pack};
 use crate::engine::Engine;
 use crate::patch::{Param, Patch, System};
-use crate::solver::{Bank, Batch, Method, Orbit, Reach};
+use crate::solver::{Bank, Method, Orbit, Reach};
 use crate::testing::*;
 
 pub fn patch_of(system: &'static Builtin, knobs: &[f32]) -> Patch {
@@ -100,7 +100,7 @@ fn every_instruction_set_and_width_follows_the_f64_solver() {
                     .zip(about.defaults())
                     .for_each(|(input, knob)| input.write(group, 0, Pack::splat(knob)));
             }
-            bank.advance(&Batch::plain(0..groups, 0..64, 2));
+            bank.advance_plainly(0..groups, 0..64, 2);
             let state: Vec<f64> = bank.state(groups - 1).iter().map(|value| value[7].into()).collect();
             let worst = largest(orbit.difference(&state, &orbit.state).into_iter().map(f64::abs));
             assert!(worst < 2e-4, "{} on {} with {groups} packs is off by {worst}", about.id, isa.name());

@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 
 use super::mixer::{level_gain, pan_gains};
-use crate::dsp::{FRAMES, Lane, Pack, Ramp, Signal};
+use crate::dsp::{FRAMES, Lane, Memo, Pack, Ramp, Signal};
 use crate::engine::format::MOST_CHANNELS;
 use crate::engine::modulation::controls::PackControls;
 use crate::engine::notes::voice_pack::VoicePack;
@@ -23,6 +23,7 @@ pub struct Amplifier {
     pub offsets: [Pack; MOST_CHANNELS],
     /// The frames that each note has lasted, as long as that matters.
     age: Pack,
+    volume: Memo,
 }
 
 impl Amplifier {
@@ -71,36 +72,60 @@ impl Amplifier {
     pub fn aim(&mut self, controls: &PackControls, voices: &VoicePack, fresh: Pack, presence: f32) {
         let touch = Pack::ONE.towards(voices.velocity * voices.velocity, controls.get(Global::Velocity));
         let level = voices.modulators.envelopes[0].level * voices.fade * voices.active * voices.controllers.gain;
-        let gain = level * touch * level_gain(controls.get(Global::Volume)) * Pack::splat(presence) * VOICE_GAIN;
-        for (ramp, side) in self.gains.iter_mut().zip(pan_gains(voices.controllers.pan)) {
-            ramp.aim(gain * side, Pack::ZERO);
-            // A new note's line starts below zero, and is cut off there, so that it rises from its own frame.
-            let early = ramp.end * voices.onset / (voices.onset - 1.0);
-            ramp.start = fresh.choose(early, ramp.start);
+        if self.volume.is_stale([controls.get(Global::Volume)]) {
+            self.volume.result = level_gain(controls.get(Global::Volume));
         }
+        let gain = level * touch * self.volume.result * Pack::splat(presence) * VOICE_GAIN;
+        let sides = if voices.controllers.pan.is_zero() { [Pack::ONE; 2] } else { pan_gains(voices.controllers.pan) };
+        for (ramp, side) in self.gains.iter_mut().zip(sides) {
+            ramp.aim(gain * side, Pack::ZERO);
+            if !fresh.is_zero() {
+                // A new note's line starts below zero, and is cut off there, so that it rises from its own frame.
+                let early = ramp.end * voices.onset / (voices.onset - 1.0);
+                ramp.start = fresh.choose(early, ramp.start);
+            }
+        }
+    }
+
+    /// Whether left and right have the same gain.
+    #[inline(always)]
+    pub fn is_centred(&self) -> bool {
+        let [left, right] = &self.gains;
+        left.start.equals(right.start) && left.end.equals(right.end)
+    }
+
+    /// For a centred voice of one channel, which is `signal` times `scale`.
+    /// One pass, so that the amplifier works while the blocker waits on its offset.
+    #[inline(always)]
+    pub fn add_centred(&mut self, mix: &mut Mix, signal: &Signal, scale: Pack, frames_per_second: f32) {
+        let (mut blocker, ramp) = (Blocker::new(self.offsets[0], frames_per_second), self.gains[0]);
+        let pairs = mix.centre().as_chunks_mut::<2>().0.iter_mut().zip(signal.as_chunks::<2>().0);
+        let mut gain = ramp.walk(0);
+        if ramp.is_still() {
+            for (sums, pair) in pairs {
+                let [first, second] = blocker.pass([pair[0] * scale, pair[1] * scale]);
+                *sums = [sums[0] + first * ramp.end, sums[1] + second * ramp.end];
+            }
+        } else {
+            for (sums, pair) in pairs {
+                let [first, second] = blocker.pass([pair[0] * scale, pair[1] * scale]);
+                *sums = [sums[0] + first * gain.step().max(Pack::ZERO), sums[1] + second * gain.step().max(Pack::ZERO)];
+            }
+        }
+        self.offsets[0] = blocker.offset;
     }
 
     #[inline(always)]
     pub fn add_to(&mut self, mix: &mut Mix, buses: &mut [Signal], frames_per_second: f32) {
-        let forgetting = Pack::splat(TAU * DC_HERTZ / frames_per_second);
-        let [left, right] = &self.gains;
-        if buses.len() == 1 && left.start.equals(right.start) && left.end.equals(right.end) {
-            // One pass, so that the amplifier works while the blocker waits on its offset.
-            let (mut offset, mut gain, sums) = (self.offsets[0], left.walk(0), mix.centre());
-            for frame in (0..FRAMES / 2).map(|pair| 2 * pair) {
-                let pair = without_offset([buses[0][frame], buses[0][frame + 1]], &mut offset, forgetting);
-                sums[frame] += pair[0] * gain.step().max(Pack::ZERO);
-                sums[frame + 1] += pair[1] * gain.step().max(Pack::ZERO);
-            }
-            self.offsets[0] = offset;
-            return;
+        if buses.len() == 1 && self.is_centred() {
+            return self.add_centred(mix, &buses[0], Pack::ONE, frames_per_second);
         }
         for (bus, offset) in buses.iter_mut().zip(&mut self.offsets) {
-            let mut held = *offset;
+            let mut blocker = Blocker::new(*offset, frames_per_second);
             for pair in bus.as_chunks_mut().0 {
-                *pair = without_offset(*pair, &mut held, forgetting);
+                *pair = blocker.pass(*pair);
             }
-            *offset = held;
+            *offset = blocker.offset;
         }
         for channel in 0..buses.len().max(2) {
             amplify(mix.channel(channel), &buses[channel % buses.len()], &self.gains[channel % 2]);
@@ -108,19 +133,35 @@ impl Amplifier {
     }
 }
 
-/// Two frames at a time, so that the second does not wait for the first's offset.
-#[inline(always)]
-fn without_offset([first, second]: [Pack; 2], offset: &mut Pack, forgetting: Pack) -> [Pack; 2] {
-    let (kept, learnt) = (Pack::ONE - forgetting, first * forgetting);
-    let between = offset.mul_add(kept, learnt);
-    *offset = offset.mul_add(kept * kept, learnt.mul_add(kept, second * forgetting));
-    [first - between, second - *offset]
+/// Takes the offset out of a signal. That is learnt once for two frames, whose steps lie above hearing.
+struct Blocker {
+    offset: Pack,
+    forgetting: Pack,
+}
+
+impl Blocker {
+    #[inline(always)]
+    fn new(offset: Pack, frames_per_second: f32) -> Self {
+        Self { offset, forgetting: Pack::splat(TAU * DC_HERTZ / frames_per_second) }
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, [first, second]: [Pack; 2]) -> [Pack; 2] {
+        self.offset = self.offset.mul_add(Pack::ONE - self.forgetting * 2.0, (first + second) * self.forgetting);
+        [first - self.offset, second - self.offset]
+    }
 }
 
 #[inline(always)]
 fn amplify(mix: &mut Signal, bus: &Signal, gain: &Ramp) {
-    let mut gain = gain.walk(0);
-    for frame in 0..FRAMES {
-        mix[frame] += bus[frame] * gain.step().max(Pack::ZERO);
+    let mut walk = gain.walk(0);
+    if gain.is_still() {
+        for frame in 0..FRAMES {
+            mix[frame] += bus[frame] * gain.end;
+        }
+    } else {
+        for frame in 0..FRAMES {
+            mix[frame] += bus[frame] * walk.step().max(Pack::ZERO);
+        }
     }
 }

@@ -92,22 +92,32 @@ impl VoiceChain {
 
     #[inline(always)]
     pub fn process(&mut self, pack: usize, sounding: &Sounding, mix: &mut Mix) {
-        let &Sounding { voices, ref controls, fresh, pitch, presence, oscillators, ref shaping } = sounding;
+        let &Sounding { voices, ref controls, fresh, pitch, presence, oscillators, .. } = sounding;
         let (Stages { filter, amplifier }, buses) = (&mut self.packs[pack], &mut self.buses[..self.channels]);
         for lane in voices.fresh.flagged() {
             filter.clear(lane);
             amplifier.clear(lane);
         }
-        self.mixer.mix(pack, controls, fresh, (oscillators, shaping), buses);
-        filter.process(controls, pitch, fresh, self.format, buses);
         let frames_per_second = self.format.rate.frames_per_second();
-        if amplifier.has_young_note(voices.active, frames_per_second) {
+        let has_young_note = amplifier.has_young_note(voices.active, frames_per_second);
+        self.mixer.aim(pack, sounding, buses.len());
+        amplifier.aim(controls, voices, fresh, presence);
+        if buses.len() == 1
+            && !has_young_note
+            && Filter::is_out(controls)
+            && amplifier.is_centred()
+            && let Some((signal, gain)) = self.mixer.sole_signal(pack, oscillators)
+        {
+            return amplifier.add_centred(mix, signal, gain, frames_per_second);
+        }
+        self.mixer.mix(pack, oscillators, buses);
+        filter.process(controls, pitch, fresh, self.format, buses);
+        if has_young_note {
             let cycles_per_frame =
                 semitones_to_ratio(pitch - CONCERT_KEY) * Pack::splat(CONCERT_HERTZ / frames_per_second);
             let is_bent = is_bent(controls, oscillators) * voices.active;
             amplifier.find_first_offsets(is_bent, cycles_per_frame, buses, frames_per_second);
         }
-        amplifier.aim(controls, voices, fresh, presence);
         amplifier.add_to(mix, buses, frames_per_second);
     }
 }

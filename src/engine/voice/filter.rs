@@ -53,6 +53,12 @@ impl Filter {
         }
     }
 
+    /// Whether it is off, and has faded out.
+    #[inline(always)]
+    pub fn is_out(controls: &PackControls) -> bool {
+        controls.plain(Global::FilterMode) == 0.0 && controls.passage(Global::FilterMode).fade == Fade::DONE
+    }
+
     /// `pitch` is a key number. The lanes flagged `fresh` have no setting to glide from.
     #[inline(always)]
     pub fn process(&mut self, controls: &PackControls, pitch: Pack, fresh: Pack, format: Format, buses: &mut [Signal]) {

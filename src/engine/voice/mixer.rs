@@ -1,9 +1,10 @@
 //! Mixes a voice's oscillators, with their copies and outputs, onto its channels.
 
+use super::chain::Sounding;
 use super::unison;
-use crate::dsp::{FRAMES, Lane, Pack, Ramp, SILENCE, Signal, decibels_to_gain};
+use crate::dsp::{FRAMES, Lane, Memo, Pack, Ramp, SILENCE, Signal, decibels_to_gain};
 use crate::engine::format::{MOST_CHANNELS, PACKS};
-use crate::engine::modulation::controls::{Controls, PackControls};
+use crate::engine::modulation::controls::Controls;
 use crate::engine::oscillator::Oscillator;
 use crate::patch::{OSCILLATORS, Osc, Param, SILENT_DECIBELS};
 
@@ -43,10 +44,20 @@ pub struct Shaping<'a> {
     pub pulses: [Option<&'a [Signal]>; OSCILLATORS],
 }
 
+/// One placement of eight voices.
+#[derive(Clone, Copy, Default)]
+struct Gains {
+    ramps: [Ramp; 2],
+    /// Of the oscillator's level, by the blend of its copies, and for each side by its place.
+    blended: Memo,
+    sides: [Memo; 2],
+}
+
 pub struct Mixer {
     placements: Vec<Placement>,
-    /// By pack, then placement, then side.
-    gains: Vec<Vec<[Ramp; 2]>>,
+    /// By pack, then placement.
+    gains: Vec<Vec<Gains>>,
+    levels: Vec<[Memo; OSCILLATORS]>,
 }
 
 impl Mixer {
@@ -64,7 +75,11 @@ impl Mixer {
                 placements.push(Placement { slot, copy, output, place });
             }
         }
-        Self { gains: vec![vec![Default::default(); placements.len()]; PACKS], placements }
+        Self {
+            gains: vec![vec![Default::default(); placements.len()]; PACKS],
+            levels: vec![Default::default(); PACKS],
+            placements,
+        }
     }
 
     /// How many channels differ inside a voice: one, if nothing is panned.
@@ -79,50 +94,75 @@ impl Mixer {
 
     /// The right side goes on from where the one channel was.
     pub fn become_stereo(&mut self) {
-        self.gains.iter_mut().flatten().for_each(|[left, right]| *right = *left);
+        self.gains.iter_mut().flatten().for_each(|gains| gains.ramps[1] = gains.ramps[0]);
     }
 
+    /// Sets the gains for a block that has so many `channels`.
     #[inline(always)]
-    pub fn mix(
-        &mut self,
-        pack: usize,
-        controls: &PackControls,
-        fresh: Pack,
-        (oscillators, shaping): (&[Option<Oscillator>], &Shaping),
-        buses: &mut [Signal],
-    ) {
-        let mut is_written = [false; MOST_CHANNELS];
+    pub fn aim(&mut self, pack: usize, sounding: &Sounding, channels: usize) {
+        let Sounding { controls, fresh, oscillators, shaping, .. } = sounding;
         let mut level = Pack::ZERO;
-        for (&Placement { slot, copy, output, place }, ramps) in self.placements.iter().zip(&mut self.gains[pack]) {
+        for (&Placement { slot, copy, output, place }, gains) in self.placements.iter().zip(&mut self.gains[pack]) {
             let Some(oscillator) = &oscillators[slot] else { continue };
-            let (copies, outputs) = (oscillator.setup.copies, oscillator.outputs());
-            let value = |what| Param::Osc(slot, what);
+            let (copies, value) = (oscillator.setup.copies, |what| Param::Osc(slot, what));
             if (copy, output) == (0, 0) {
-                level = level_gain(controls.get(value(Osc::Level))) * shaping.envelopes[slot] * output_share(outputs);
+                let (own, decibels) = (&mut self.levels[pack][slot], controls.get(value(Osc::Level)));
+                if own.is_stale([decibels]) {
+                    own.result = level_gain(decibels) * output_share(oscillator.outputs());
+                }
+                level = own.result * shaping.envelopes[slot];
             }
             let mut gain = level;
             if copies > 1 {
-                gain = gain * unison::gain(copies, copy, controls.get(value(Osc::Blend)));
+                let blend = controls.get(value(Osc::Blend));
+                if gains.blended.is_stale([blend]) {
+                    gains.blended.result = unison::gain(copies, copy, blend);
+                }
+                gain = gain * gains.blended.result;
             }
             if let Some(pulses) = shaping.pulses[slot] {
                 let dip = (Pack::ONE - pulses[output % pulses.len()][0].limited(-1.0, 1.0)) * 0.5;
                 gain = gain * (Pack::ONE - dip * controls.get(value(Osc::Pulse)));
             }
-            let (channels, gains) = match place {
-                Place::Speaker(speaker) => (speaker..speaker + 1, [gain * 2.0; 2]),
-                Place::Stereo(_) if buses.len() == 1 => (0..1, [gain; 2]),
+            match place {
+                Place::Speaker(_) => gains.ramps[0].aim(gain * 2.0, *fresh),
+                Place::Stereo(_) if channels == 1 => gains.ramps[0].aim(gain, *fresh),
                 Place::Stereo(place) => {
                     let pan = controls.get(value(Osc::Pan)) + controls.get(value(Osc::Width)) * Pack::splat(place);
-                    let [left, right] = pan_gains(pan);
-                    (0..2, [gain * left, gain * right])
+                    if gains.sides[0].is_stale([pan]) {
+                        [gains.sides[0].result, gains.sides[1].result] = pan_gains(pan);
+                    }
+                    for (ramp, side) in gains.ramps.iter_mut().zip(&gains.sides) {
+                        ramp.aim(gain * side.result, *fresh);
+                    }
                 }
+            }
+        }
+    }
+
+    /// If a voice of one channel is one signal at a steady gain, there is nothing to mix.
+    #[inline(always)]
+    pub fn sole_signal<'a>(&self, pack: usize, oscillators: &'a [Option<Oscillator>]) -> Option<(&'a Signal, Pack)> {
+        let ([placement], [Gains { ramps: [gain, _], .. }]) = (&self.placements[..], &self.gains[pack][..]) else {
+            return None;
+        };
+        gain.is_still().then_some((&oscillators[placement.slot].as_ref()?.signals(pack, 0)[0], gain.end))
+    }
+
+    #[inline(always)]
+    pub fn mix(&self, pack: usize, oscillators: &[Option<Oscillator>], buses: &mut [Signal]) {
+        let mut is_written = [false; MOST_CHANNELS];
+        for (&Placement { slot, copy, output, place }, Gains { ramps, .. }) in
+            self.placements.iter().zip(&self.gains[pack])
+        {
+            let Some(oscillator) = &oscillators[slot] else { continue };
+            let channels = match place {
+                Place::Speaker(speaker) => speaker..speaker + 1,
+                Place::Stereo(_) => 0..buses.len().min(2),
             };
-            for (side, channel) in channels.enumerate() {
-                ramps[side].aim(gains[side], fresh);
-                if !ramps[side].is_zero() {
-                    let is_first = !std::mem::replace(&mut is_written[channel], true);
-                    add_scaled(&mut buses[channel], &oscillator.signals(pack, copy)[output], &ramps[side], is_first);
-                }
+            for (ramp, channel) in ramps.iter().zip(channels).filter(|(ramp, _)| !ramp.is_zero()) {
+                let is_first = !std::mem::replace(&mut is_written[channel], true);
+                add_scaled(&mut buses[channel], &oscillator.signals(pack, copy)[output], ramp, is_first);
             }
         }
         for (bus, _) in buses.iter_mut().zip(is_written).filter(|&(_, is_written)| !is_written) {
@@ -139,14 +179,28 @@ fn output_share(outputs: usize) -> f64 {
 
 #[inline(always)]
 fn add_scaled(bus: &mut Signal, signal: &Signal, gain: &Ramp, is_first: bool) {
-    let mut gain = gain.walk(0);
-    if is_first {
-        for frame in 0..FRAMES {
-            bus[frame] = signal[frame] * gain.step();
+    // A ramp's own additions take longer than the rest, so a steady gain does without them.
+    let (steady, mut walk) = (gain.end, gain.walk(0));
+    match (is_first, gain.is_still()) {
+        (true, true) => {
+            for frame in 0..FRAMES {
+                bus[frame] = signal[frame] * steady;
+            }
         }
-    } else {
-        for frame in 0..FRAMES {
-            bus[frame] += signal[frame] * gain.step();
+        (false, true) => {
+            for frame in 0..FRAMES {
+                bus[frame] += signal[frame] * steady;
+            }
+        }
+        (true, false) => {
+            for frame in 0..FRAMES {
+                bus[frame] = signal[frame] * walk.step();
+            }
+        }
+        (false, false) => {
+            for frame in 0..FRAMES {
+                bus[frame] += signal[frame] * walk.step();
+            }
         }
     }
 }

@@ -4,47 +4,85 @@ use std::sync::LazyLock;
 
 use crate::dsp::spline::{self, ORDER};
 
-/// Gauss and Legendre's four points from 0 to 1, with their weights.
-const POINTS: [(f64, f64); 4] = [
-    (0.069_431_844_202_973_71, 0.173_927_422_568_726_93),
-    (0.330_009_478_207_571_87, 0.326_072_577_431_273_07),
-    (0.669_990_521_792_428_1, 0.326_072_577_431_273_07),
-    (0.930_568_155_797_026_3, 0.173_927_422_568_726_93),
-];
+/// Gauss and Legendre's four points from 0 to 1, and their weights.
+pub const POINTS: [f64; 4] =
+    [0.069_431_844_202_973_71, 0.330_009_478_207_571_87, 0.669_990_521_792_428_1, 0.930_568_155_797_026_3];
+const POINT_WEIGHTS: [f64; 4] =
+    [0.173_927_422_568_726_93, 0.326_072_577_431_273_07, 0.326_072_577_431_273_07, 0.173_927_422_568_726_93];
 
-static PIECES: LazyLock<[[f64; ORDER]; ORDER]> = LazyLock::new(spline::pieces);
+struct Weights {
+    /// For each power of the time that is left of a frame, its coefficient in each of the spline's pieces.
+    pieces: [[f64; ORDER]; ORDER],
+    /// For each power of the time that has passed, its integral over a whole frame against each piece.
+    whole: [[f64; ORDER]; 4],
+}
+
+static WEIGHTS: LazyLock<Weights> = LazyLock::new(|| {
+    let pieces = spline::pieces();
+    // The integral of tᵃ(1 − t)ᵇ is a!·b!/(a + b + 1)!.
+    let factorial = |n: usize| (1..=n).product::<usize>() as f64;
+    let beta = |a: usize, b: usize| factorial(a) * factorial(b) / factorial(a + b + 1);
+    let whole = |passed: usize, piece: usize| (0..ORDER).map(|left| pieces[left][piece] * beta(passed, left)).sum();
+    Weights { pieces, whole: std::array::from_fn(|passed| std::array::from_fn(|piece| whole(passed, piece))) }
+});
 
 #[derive(Clone)]
 pub struct Integrals {
-    /// Of this frame so far, against the powers of the time that is left of it.
-    moments: [f64; ORDER],
+    /// Of this frame's parts so far, against the powers of the time that is left of it. Nothing before the first.
+    moments: Option<[f64; ORDER]>,
     sums: [f64; ORDER],
 }
 
 impl Integrals {
     /// As if the curve had long been at `resting`. The first call builds a table, so make one before the audio thread does.
     pub fn settled(resting: f64) -> Self {
-        LazyLock::force(&PIECES);
-        Self { moments: [0.0; ORDER], sums: spline::settled_integrals().map(|share| share * resting) }
+        LazyLock::force(&WEIGHTS);
+        Self { moments: None, sums: spline::settled_integrals().map(|share| share * resting) }
     }
 
-    /// Takes in `length` of a frame, from where `left` of it remains. `curve` runs from 0 to 1 over that stretch.
-    pub fn add(&mut self, left: f64, length: f64, curve: impl Fn(f64) -> f64) {
-        for (point, weight) in POINTS {
-            let (mut term, time_left) = (weight * length * curve(point), left - point * length);
-            for moment in &mut self.moments {
-                *moment += term;
-                term *= time_left;
+    /// Takes in a whole frame, over which the curve has these coefficients in the time that has passed.
+    #[inline(always)]
+    pub fn add_frame(&mut self, cubic: [f64; 4]) {
+        add_weighted(&mut self.sums, &cubic, &WEIGHTS.whole);
+    }
+
+    /// Takes in `length` of a frame, from where `left` of it remains. `values` are the curve's at `POINTS` of that stretch.
+    #[inline(always)]
+    pub fn add(&mut self, left: f64, length: f64, values: [f64; 4]) {
+        let (mut terms, mut times_left) = (values, POINTS);
+        for point in 0..4 {
+            terms[point] *= POINT_WEIGHTS[point] * length;
+            times_left[point] = left - POINTS[point] * length;
+        }
+        for moment in self.moments.get_or_insert([0.0; ORDER]) {
+            *moment += (terms[0] + terms[2]) + (terms[1] + terms[3]);
+            for point in 0..4 {
+                terms[point] *= times_left[point];
             }
         }
     }
 
+    #[inline(always)]
     pub fn finish_frame(&mut self) -> f32 {
-        for (moment, coefficients) in std::mem::take(&mut self.moments).into_iter().zip(&*PIECES) {
-            self.sums.iter_mut().zip(coefficients).for_each(|(sum, coefficient)| *sum += moment * coefficient);
+        if let Some(moments) = self.moments.take() {
+            add_weighted(&mut self.sums, &moments, &WEIGHTS.pieces);
         }
-        let finished = self.sums[0];
-        self.sums = std::array::from_fn(|sum| self.sums.get(sum + 1).copied().unwrap_or(0.0));
+        let [finished, b, c, d, e, f, g, h] = self.sums;
+        self.sums = [b, c, d, e, f, g, h, 0.0];
         finished as f32
+    }
+}
+
+/// Adds them up apart from the sums, so that one frame's work need not wait for the last's.
+#[inline(always)]
+fn add_weighted<const N: usize>(sums: &mut [f64; ORDER], amounts: &[f64; N], weights: &[[f64; ORDER]; N]) {
+    let mut added = [0.0; ORDER];
+    for (amount, weights) in amounts.iter().zip(weights) {
+        for sum in 0..ORDER {
+            added[sum] += amount * weights[sum];
+        }
+    }
+    for sum in 0..ORDER {
+        sums[sum] += added[sum];
     }
 }

@@ -46,6 +46,7 @@ struct Place<'a> {
     lane: usize,
     which: usize,
     is_folded: bool,
+    counts_loops: bool,
 }
 
 impl Lane {
@@ -85,13 +86,14 @@ impl Lane {
     }
 
     /// Takes in what `fold` adds while the output's step is heard from the share `from` up to the present.
-    fn fold(&mut self, fold: Fold<f64>, from: f64, left: f64, length: f64) {
+    #[inline(always)]
+    fn fold(&mut self, fold: &Fold<f64>, from: f64, left: f64, length: f64) {
         let (output, covered) = (self.output, self.share() - from);
         let radians = fold.radians(output.at(from + covered) - output.at(from));
         let pieces = (radians / RADIANS_PER_PIECE) as u8 + 1;
         let share = 1.0 / f64::from(pieces);
         for start in (0..pieces).map(|piece| f64::from(piece) * share) {
-            let added = |point: f64| fold.added_to(output.at(from + (start + point * share) * covered));
+            let added = fold.added_to_each(output.at_points(from + start * covered, share * covered));
             self.folded.add(left - start * length, share * length, added);
         }
     }
@@ -108,6 +110,7 @@ impl Lanes {
     }
 
     /// Advances `lane`, which is number `index` of the tiles in `work` and `output`. Says whether it moved.
+    #[inline(always)]
     pub fn play(
         &mut self,
         system: &Adaptive,
@@ -118,7 +121,8 @@ impl Lanes {
         mut folded: Option<&mut [Tile; FRAMES]>,
     ) -> bool {
         let Work { inputs, frames, which, trail, keep_trail, counts_loops, .. } = work;
-        let place = Place { inputs, lane: index, which: which[0], is_folded: folded.is_some() };
+        let place =
+            Place { inputs, lane: index, which: which[0], is_folded: folded.is_some(), counts_loops: *counts_loops };
         if is_silent(&place, frames.clone()) {
             let resting = lane.output.at(lane.share()) as f32;
             output[frames.clone()].iter_mut().for_each(|tile| tile.0[index] = resting);
@@ -151,6 +155,7 @@ impl Lanes {
     }
 
     /// Integrates the output over a frame, and gives the loop variable's highest value in it.
+    #[inline(always)]
     fn cross_frame(
         &mut self,
         system: &Adaptive,
@@ -171,16 +176,23 @@ impl Lanes {
             let length = if ends_within { unheard / rate } else { left };
             lane.heard = if ends_within { lane.step } else { (lane.heard + left * rate).min(lane.step) };
             let covered = lane.share() - from;
-            lane.plain.add(left, length, |point| lane.output.at(from + point * covered));
+            if length == 1.0 {
+                lane.plain.add_frame(lane.output.part(from, covered).0);
+            } else {
+                lane.plain.add(left, length, lane.output.at_points(from, covered));
+            }
             if place.is_folded {
-                lane.fold(place.inputs.folding.at(0.0, frame, place.lane), from, left, length);
+                lane.fold(&place.inputs.folding.at(0.0, frame, place.lane), from, left, length);
             }
             left -= length;
-            highest = highest.max(lane.value(self.loop_variable));
+            if place.counts_loops {
+                highest = highest.max(lane.value(self.loop_variable));
+            }
         }
         highest
     }
 
+    #[inline(never)]
     fn take_step(
         &mut self,
         system: &Adaptive,

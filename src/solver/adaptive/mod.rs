@@ -190,7 +190,25 @@ impl Cubic {
         a + share * (b + share * (c + share * d))
     }
 
+    /// Its values at Gauss's points of the stretch that begins at the share `from`.
+    #[inline(always)]
+    fn at_points(&self, from: f64, covered: f64) -> [f64; 4] {
+        let mut values = integrals::POINTS;
+        for value in &mut values {
+            *value = self.at(from + *value * covered);
+        }
+        values
+    }
+
+    /// The same curve, over the stretch that begins at the share `from`.
+    #[inline(always)]
+    fn part(&self, from: f64, covered: f64) -> Self {
+        let [_, b, c, d] = self.0;
+        Self([self.at(from), b + from * (2.0 * c + 3.0 * from * d), c + 3.0 * from * d, d]).until(covered)
+    }
+
     /// The same curve, over a step that is cut short.
+    #[inline(always)]
     fn until(&self, share: f64) -> Self {
         let [a, b, c, d] = self.0;
         Self([a, b * share, c * share * share, d * share * share * share])

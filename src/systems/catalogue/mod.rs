@@ -46,7 +46,7 @@ use super::rule::Visitor;
 
 /// Shows `visitor` every built-in system, family by family, in the order in which they are listed.
 pub fn catalogue(visitor: &mut impl Visitor) {
-    visitor.flow(van_der_pol::VanDerPol);
+    visitor.van_der_pol(van_der_pol::VanDerPol);
     visitor.flow(circular_van_der_pol::CircularVanDerPol);
     visitor.flow(lienard::Lienard);
     visitor.flow(brusselator::Brusselator);

@@ -16,6 +16,7 @@ impl System<2, 1> for VanDerPol {
             .equations(&["x′ = y", "y′ = μ(1 − x²)y − x"])
             .state(&["x", "y"], &[2.0, 0.0])
             .knob(damping(30.0))
+            .step_reserve(2.5)
     }
 }
 

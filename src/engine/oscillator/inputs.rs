@@ -1,0 +1,93 @@
+//! Writes the solver's inputs for a batch.
+
+use std::ops::Range;
+
+use super::Oscillator;
+use super::drive::Driver;
+use crate::dsp::{Lane, Pack};
+use crate::solver::Batch;
+
+/// The most time that can be owed, in frames at the top rate: a fifth of a second.
+const MOST_DEBT: f64 = 20_000.0;
+
+impl Oscillator {
+    /// Those that no route changes, and so are known for any frames of the block. One that is still is written once.
+    #[inline(always)]
+    pub(super) fn feed_ramps(&mut self, batch: &Batch, frames: Range<usize>, driver: &impl Driver) {
+        let (inputs, copies) = (self.bank.inputs(), &self.copies[batch.groups.clone()]);
+        let packs = &self.packs[copies[0].pack..=copies[copies.len() - 1].pack];
+        inputs.rate.set_moving(driver.bends() || copies.iter().any(|copy| !copy.pace.rate.is_still()));
+        inputs.force.set_moving(driver.forces());
+        inputs.is_shaken = !driver.shaken().is_empty();
+        for (index, input) in inputs.knobs.iter_mut().enumerate() {
+            let is_shaken = driver.shaken().contains(&index);
+            input.set_moving(is_shaken || packs.iter().any(|pack| !pack.knobs[index].is_still()));
+            for (column, copy) in copies.iter().enumerate().filter(|_| !is_shaken) {
+                input.write_ramp(column, frames.clone(), &self.packs[copy.pack].knobs[index]);
+            }
+        }
+        for (column, copy) in copies.iter().enumerate() {
+            if !driver.bends() {
+                inputs.rate.write_ramp(column, frames.clone(), &copy.pace.rate);
+            }
+            if !driver.forces() {
+                inputs.force.write(column, 0, Pack::ZERO);
+            }
+            if batch.is_folded {
+                inputs.folding.centre.set(column, &copy.level.centre);
+                inputs.folding.gain.set(column, &copy.level.gain);
+                inputs.folding.amount.set(column, &self.packs[copy.pack].shaper);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn feed_routes(&mut self, batch: &Batch, frames: Range<usize>, driver: &impl Driver) {
+        let (bends, forces, shaken) = (driver.bends(), driver.forces(), driver.shaken());
+        if !bends && !forces && shaken.is_empty() {
+            return;
+        }
+        for (column, group) in batch.groups.clone().enumerate() {
+            let pack = self.copies[group].pack;
+            driver.fill(pack, group - pack * self.setup.copies, frames.clone(), &mut self.drive);
+            if bends {
+                self.feed_bent_rate(group, column, frames.clone());
+            }
+            if forces {
+                let (gain, force) = (Pack::splat(self.setup.model.force_gain), &mut self.bank.inputs().force);
+                for frame in frames.clone() {
+                    force.write(column, frame, self.drive.force[frame] * gain);
+                }
+            }
+            for (shake, &knob) in shaken.iter().enumerate() {
+                self.feed_shaken_knob(pack, column, frames.clone(), (shake, knob));
+            }
+        }
+    }
+
+    /// Time that cannot run backwards stands still, and catches up later: the pitch is kept.
+    #[inline(always)]
+    fn feed_bent_rate(&mut self, group: usize, column: usize, frames: Range<usize>) {
+        let (pace, input) = (&mut self.copies[group].pace, &mut self.bank.inputs().rate);
+        let (mut rate, mut debt) = (pace.rate.walk(frames.start), pace.debt);
+        let lowest = if self.setup.model.about().reversible { -pace.top_rate } else { Pack::ZERO };
+        for frame in frames {
+            let wanted = self.drive.hertz[frame].mul_add(pace.rate_per_hertz, rate.step()) + debt;
+            let taken = wanted.max(lowest).min(pace.top_rate);
+            debt = wanted - taken;
+            input.write(column, frame, taken);
+        }
+        let most = pace.top_rate * MOST_DEBT;
+        pace.debt = debt.max(-most).min(most);
+    }
+
+    #[inline(always)]
+    fn feed_shaken_knob(&mut self, pack: usize, column: usize, frames: Range<usize>, (shake, knob): (usize, usize)) {
+        let (input, range) = (&mut self.bank.inputs().knobs[knob], self.setup.model.about().knobs[knob].range);
+        let (mut own, width) = (self.packs[pack].knobs[knob].walk(frames.start), Pack::splat(range.max - range.min));
+        for frame in frames {
+            let value = self.drive.shakes[shake][frame].mul_add(width, own.step());
+            input.write(column, frame, value.limited(range.min.into(), range.max.into()));
+        }
+    }
+}
