@@ -1,4 +1,4 @@
-//! `hopf luts`: makes or checks the tuning tables.
+//! `hopf luts`: makes or checks the tuning tables, of the systems and of the factory presets' equations.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -8,6 +8,7 @@ use clap::Args;
 
 use super::with_progress;
 use crate::analysis::catalogue;
+use crate::engine::shipped::{self, Shipment};
 use crate::patch::files;
 
 #[derive(Args)]
@@ -15,7 +16,7 @@ pub struct Options {
     /// Compare with the compiled-in tables instead of writing.
     #[arg(long)]
     check: bool,
-    /// Only these systems.
+    /// Only these systems, or factory presets with typed equations.
     #[arg(value_name = "SYSTEM")]
     only: Vec<String>,
     /// Where to write.
@@ -29,11 +30,14 @@ pub fn run(options: &Options) -> Result<()> {
         "there is no folder {}; run this at the top of the source, or give --dir",
         options.dir.display()
     );
-    let named = options.only.iter().map(|id| catalogue::find(id).with_context(|| format!("there is no system “{id}”")));
-    let systems =
-        if options.only.is_empty() { catalogue::all().iter().collect() } else { named.collect::<Result<Vec<_>>>()? };
+    let is_wanted = |id: &str| options.only.is_empty() || options.only.iter().any(|it| it.eq_ignore_ascii_case(id));
+    let shipments = Shipment::all()?;
+    for id in &options.only {
+        let is_preset = shipments.iter().any(|it| it.preset.eq_ignore_ascii_case(id));
+        ensure!(catalogue::find(id).is_some() || is_preset, "there is no system “{id}”");
+    }
     let mut stale = Vec::new();
-    for system in systems {
+    for system in catalogue::all().iter().filter(|system| is_wanted(&system.about().id)) {
         for (cycle, name) in system.table_files().into_iter().enumerate() {
             let table = with_progress(&name, |progress| system.compute_table(cycle, progress))?;
             let table = table.with_context(|| format!("{} oscillates nowhere in its ranges", system.about().id))?;
@@ -43,6 +47,17 @@ pub fn run(options: &Options) -> Result<()> {
             } else if !catalogue::stored_table(&name).is_some_and(|stored| stored.agrees_with(&table)) {
                 stale.push(name);
             }
+        }
+    }
+    for shipment in shipments.into_iter().filter(|shipment| is_wanted(shipment.preset)) {
+        let text = with_progress(&shipment.file_name, |progress| shipment.measure(progress))?;
+        if !options.check {
+            let folder = options.dir.join(shipped::FOLDER);
+            files::create_folder(&folder)?;
+            files::write(&folder.join(&shipment.file_name), text.as_bytes())?;
+            writeln!(std::io::stdout(), "{}/{}", shipped::FOLDER, shipment.file_name)?;
+        } else if shipment.stored().is_none_or(|stored| !stored.lines().eq(text.lines())) {
+            stale.push(shipment.file_name);
         }
     }
     ensure!(stale.is_empty(), "out of date: {}; run “hopf luts” and build again", stale.join(", "));

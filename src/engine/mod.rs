@@ -33,7 +33,7 @@ pub use modulation::lfo::lfo_value;
 pub use notes::Port;
 pub use notes::nuances::HOSTED_NOTES;
 pub use notes::retuning::{self, Retuning};
-pub use rack::blueprint;
+pub use rack::{blueprint, shipped};
 
 use self::input::Input;
 use self::loader::racks::Racks;

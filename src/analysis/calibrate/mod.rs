@@ -45,7 +45,7 @@ pub enum Unplayable {
 }
 
 /// Where to calibrate.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Request {
     pub knobs: Vec<f32>,
     /// The knobs that will move, the most important first. Up to three are tabulated.

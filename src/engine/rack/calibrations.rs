@@ -1,10 +1,12 @@
-//! Remembers calibrations, so that only a change to a typed system costs one: the latest in memory, and more on disk.
+//! Remembers calibrations, so that only a change to a typed system costs one: the latest in memory, more on disk,
+//! and the factory presets' in the program.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
+use super::shipped;
 use crate::analysis::Model;
 use crate::analysis::calibrate::{Calibration, Request, Unplayable, calibrate};
 use crate::equations::Equations;
@@ -45,7 +47,11 @@ impl Calibrations {
             return Ok((model.clone(), Some(known.clone())));
         }
         let path = FOLDER.get().map(|folder| folder.join(file_name(text, &wanted)));
-        let model = Arc::new(kept_or_new(path.as_deref(), equations, &wanted, progress)?.model(equations, &wanted));
+        let (calibration, wanted) = match shipped::find(text, equations, &wanted) {
+            Some(found) => found,
+            None => (kept_or_new(path.as_deref(), equations, &wanted, progress)?, wanted),
+        };
+        let model = Arc::new(calibration.model(equations, &wanted));
         self.0.drain(..self.0.len().saturating_sub(KEPT_IN_MEMORY));
         self.0.push((system.clone(), wanted.clone(), model.clone()));
         Ok((model, Some(wanted)))

@@ -7,6 +7,7 @@ pub mod blueprint;
 mod calibrations;
 mod render;
 pub mod setup;
+pub mod shipped;
 mod slow;
 mod steer;
 pub mod structure;
