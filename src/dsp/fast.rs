@@ -40,6 +40,16 @@ fn polynomial<L: Lane, const N: usize>(x: L, highest_first: [f64; N]) -> L {
     sum
 }
 
+/// Estrin's order: neighbouring terms in pairs, then those in pairs. A few voices wait for half as many results in turn.
+#[inline(always)]
+fn polynomial_in_pairs<L: Lane>(x: L, lowest_first: [f64; 8]) -> L {
+    let (mut pairs, square) = ([x; 4], x * x);
+    for (pair, terms) in pairs.iter_mut().zip(lowest_first.as_chunks::<2>().0) {
+        *pair = x.mul_add(x.constant(terms[1]), x.constant(terms[0]));
+    }
+    pairs[3].mul_add(square, pairs[2]).mul_add(square * square, pairs[1].mul_add(square, pairs[0]))
+}
+
 /// Adding 1.5·2²³ pushes the fraction out of an f32.
 #[inline(always)]
 pub fn round<L: Single>(x: L) -> L {
@@ -70,16 +80,28 @@ pub fn exp<L: Single>(x: L) -> L {
     let x = x.limited(-87.0, 88.0);
     let octaves = (x * LOG2_E).round();
     let rest = octaves.mul_add(x.constant(COARSE - LN_2), octaves.mul_add(x.constant(-COARSE), x));
-    polynomial(rest, [1.0 / 720.0, 1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0]) * octaves.power_of_two()
+    let series = [1.0, 1.0, 0.5, 1.0 / 6.0, 1.0 / 24.0, 1.0 / 120.0, 1.0 / 720.0, 1.0 / 5040.0];
+    polynomial_in_pairs(rest, series) * octaves.power_of_two()
 }
 
 #[inline(always)]
 pub fn ln<L: Single>(x: L) -> L {
+    /// The minimax polynomial for (ln(1 + u) − u)/u², with 1 + u within half an octave of 1.
+    const CURVATURE: [f64; 8] = [
+        -0.499_999_916,
+        0.333_339_503,
+        -0.250_017_543,
+        0.199_620_688,
+        -0.165_705_315,
+        0.149_180_332,
+        -0.143_073_688,
+        0.087_344_787,
+    ];
     let x = x.limited(1e-37, 1e37);
     let octaves = (x * SQRT_2).exponent();
-    let mantissa = x * (-octaves).power_of_two();
-    let s = (mantissa - 1.0) / (mantissa + 1.0);
-    s.mul_add(polynomial(s * s, [2.0 / 9.0, 2.0 / 7.0, 0.4, 2.0 / 3.0, 2.0]), octaves * LN_2)
+    let above_one = x.mul_add((-octaves).power_of_two(), x.constant(-1.0));
+    (above_one * above_one)
+        .mul_add(polynomial_in_pairs(above_one, CURVATURE), octaves.mul_add(x.constant(LN_2), above_one))
 }
 
 /// Abramowitz and Stegun 4.4.49, reflected beyond 1.
