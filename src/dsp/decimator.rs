@@ -99,15 +99,20 @@ impl Task for Convolve<'_> {
     #[inline(always)]
     fn run<V: Vector>(&mut self, zero: V, first_lane: usize) {
         let first = self.first + first_lane;
-        let mut sum = zero;
+        // Four sums side by side hide the wait for each.
+        let mut sums = [zero; 4];
         for (taps, input) in self.branches {
-            let mut branch = zero;
-            for (&tap, window) in taps.iter().zip(input[first..].windows(V::LANES)) {
-                branch = zero.load(window, 0).mul_add(zero.splat(tap), branch);
+            let (fours, rest) = taps.as_chunks::<4>();
+            for (taps, window) in fours.iter().zip(input[first..].windows(V::LANES + 3).step_by(4)) {
+                for tap in 0..4 {
+                    sums[tap] = zero.load(window, tap).mul_add(zero.splat(taps[tap]), sums[tap]);
+                }
             }
-            sum = sum + branch;
+            for (tap, &weight) in (4 * fours.len()..).zip(rest) {
+                sums[0] = zero.load(input, first + tap).mul_add(zero.splat(weight), sums[0]);
+            }
         }
-        sum.store(self.samples, first);
+        ((sums[0] + sums[1]) + (sums[2] + sums[3])).store(self.samples, first);
     }
 }
 

@@ -105,10 +105,13 @@ pub fn hertz_to_key(hertz: f64) -> f64 {
     69.0 + 12.0 * (hertz / 440.0).log2()
 }
 
+/// No sound has a sample of this size.
+pub const WILD: f32 = 1e3;
+
 /// Passes ordinary samples and replaces wild ones, so that nothing with a memory is poisoned.
 #[inline(always)]
 pub fn sanitised(sample: f32) -> f32 {
-    if sample.abs() < 1e3 { sample } else { 0.0 }
+    if sample.abs() < WILD { sample } else { 0.0 }
 }
 
 /// Runs `work` with denormal numbers flushed to zero: decaying tails would otherwise crawl.

@@ -64,28 +64,10 @@ impl Pack {
     #[inline(always)]
     pub fn all_equal<const N: usize>(these: &[Self; N], those: &[Self; N]) -> bool {
         let mut differs = Self::ZERO;
-        for (this, that) in these.iter().zip(those) {
-            differs = each_lane!(lane => f32::from_bits(differs[lane].to_bits() | (this[lane].to_bits() ^ that[lane].to_bits())));
+        for (&this, &that) in these.iter().zip(those) {
+            differs += (this - that).abs();
         }
-        (0..PACK).fold(0, |bits, lane| bits | differs[lane].to_bits()) == 0
-    }
-
-    /// The sum of each of eight packs, as `sum` gives it.
-    #[inline(always)]
-    pub fn sums([a, b, c, d, e, f, g, h]: &[Self; PACK]) -> Self {
-        #[inline(always)]
-        fn halves(low: &Pack, high: &Pack) -> Pack {
-            each_lane!(lane => if lane < 4 { low[lane] } else { high[lane - 4] })
-                + each_lane!(lane => if lane < 4 { low[lane + 4] } else { high[lane] })
-        }
-        #[inline(always)]
-        fn picked(first: Pack, second: Pack, lanes: [usize; 2]) -> Pack {
-            each_lane!(lane => (if lane % 4 < 2 { first } else { second })[lane / 4 * 4 + lanes[lane % 2]])
-        }
-        let [first, second, third, fourth] = [halves(a, e), halves(b, f), halves(c, g), halves(d, h)];
-        let low = picked(first, second, [0, 1]) + picked(first, second, [2, 3]);
-        let high = picked(third, fourth, [0, 1]) + picked(third, fourth, [2, 3]);
-        picked(low, high, [0, 2]) + picked(low, high, [1, 3])
+        differs.is_zero()
     }
 
     /// `self` holds flags of 0 or 1, and picks `set` or `clear` in each lane.

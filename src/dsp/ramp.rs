@@ -1,6 +1,6 @@
 //! A control value crossing one block in a straight line.
 
-use super::{FRAMES, Lane, Pack};
+use super::{FRAMES, Lane, Pack, Vector};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ramp {
@@ -26,13 +26,21 @@ impl Ramp {
 
     #[inline(always)]
     pub fn at(&self, frame: usize) -> Pack {
-        self.slope().mul_add(Pack::splat(frame as f32), self.start)
+        self.slope().mul_add(Pack::splat(f32::from(frame as u8)), self.start)
     }
 
     /// The values from `frame` on, without end.
     #[inline(always)]
     pub fn walk(&self, frame: usize) -> Walk {
         Walk { value: self.at(frame), slope: self.slope() }
+    }
+
+    /// The same in a register of one pack.
+    #[inline(always)]
+    pub fn walk_in<V: Vector>(&self, zero: V, frame: usize) -> Walk<V> {
+        let start = zero.of(&self.start);
+        let slope = (zero.of(&self.end) - start) * (1.0 / FRAMES as f64);
+        Walk { value: slope.mul_add(zero.splat(f32::from(frame as u8)), start), slope }
     }
 
     #[inline(always)]
@@ -53,16 +61,16 @@ impl Ramp {
 }
 
 #[derive(Clone, Copy)]
-pub struct Walk {
-    value: Pack,
-    slope: Pack,
+pub struct Walk<L = Pack> {
+    value: L,
+    slope: L,
 }
 
-impl Walk {
+impl<L: Lane> Walk<L> {
     #[inline(always)]
-    pub fn step(&mut self) -> Pack {
+    pub fn step(&mut self) -> L {
         let value = self.value;
-        self.value += self.slope;
+        self.value = value + self.slope;
         value
     }
 }

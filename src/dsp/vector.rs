@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x8};
 
 use super::fast::{EXPONENT_SHIFTER, Single, WHOLE_NUMBER_BITS, elementary_functions};
-use super::{Lane, PACK};
+use super::{Lane, PACK, Pack};
 
 /// Lanes that live in registers.
 pub trait Vector: Lane {
@@ -17,6 +17,19 @@ pub trait Vector: Lane {
     fn load(self, values: &[f32], first: usize) -> Self;
     fn store(self, values: &mut [f32], first: usize);
     fn splat(self, value: f32) -> Self;
+    /// The sums of neighbouring lanes: those of `self`, and then those of `other`.
+    fn neighbour_sums(self, other: Self) -> Self;
+
+    /// For a vector of one pack.
+    #[inline(always)]
+    fn of(self, pack: &Pack) -> Self {
+        self.load(&pack.0, 0)
+    }
+
+    #[inline(always)]
+    fn put(self, pack: &mut Pack) {
+        self.store(&mut pack.0, 0);
+    }
 }
 
 /// Work on side-by-side lanes, written once for every vector width.
@@ -88,7 +101,7 @@ impl Isa {
         #[cfg(target_arch = "x86_64")]
         if packs > 1 {
             if let Some(simd) = self.0.as_avx512() {
-                let zero = Register::of(fearless_simd::f32x16::splat(simd, 0.0));
+                let zero = Register::new(fearless_simd::f32x16::splat(simd, 0.0));
                 if const { T::INTERLEAVE } {
                     if packs > 2 {
                         return sweep(simd, Pair(zero, zero), packs, task);
@@ -98,7 +111,7 @@ impl Isa {
             }
             if const { T::INTERLEAVE } {
                 if let Some(simd) = self.0.as_avx2() {
-                    let zero = Register::of(f32x8::splat(simd, 0.0));
+                    let zero = Register::new(f32x8::splat(simd, 0.0));
                     return sweep(simd, Pair(zero, zero), packs, task);
                 }
             }
@@ -111,12 +124,18 @@ impl Isa {
     pub fn run_narrow<T: Task>(self, packs: usize, task: &mut T) {
         #[cfg(target_arch = "x86_64")]
         if let Some(simd) = self.0.as_avx2() {
-            sweep(simd, Register::of(f32x8::splat(simd, 0.0)), packs, task);
+            sweep(simd, Register::new(f32x8::splat(simd, 0.0)), packs, task);
         } else if let Some(simd) = self.0.as_sse2() {
-            sweep(simd, Register::of(f32x8::splat(simd, 0.0)), packs, task);
+            sweep(simd, Register::new(f32x8::splat(simd, 0.0)), packs, task);
         }
         #[cfg(not(target_arch = "x86_64"))]
-        fearless_simd::dispatch!(self.0, simd => sweep(simd, Register::of(f32x8::splat(simd, 0.0)), packs, task));
+        fearless_simd::dispatch!(self.0, simd => sweep(simd, Register::new(f32x8::splat(simd, 0.0)), packs, task));
+    }
+
+    /// Runs `task` on one pack. Left to itself, the compiler shuffles the lanes of a loop over `Pack`s about.
+    #[inline(always)]
+    pub fn run_on_pack<T: Task>(self, mut task: T) {
+        self.run_narrow(1, &mut task);
     }
 
     /// Lets the loops over `Pack`s inside `work` use 256-bit registers. Mark it `#[inline(always)]`.
@@ -152,7 +171,7 @@ struct Register<S, V>(V, PhantomData<S>);
 
 impl<S: Simd, V: Floats<S>> Register<S, V> {
     #[inline(always)]
-    fn of(value: V) -> Self {
+    fn new(value: V) -> Self {
         Self(value, PhantomData)
     }
 }
@@ -168,7 +187,7 @@ macro_rules! operator {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self::of(self.0 $symbol other.0)
+                Self::new(self.0 $symbol other.0)
             }
         }
         impl<S: Simd, V: Floats<S>> $trait<f64> for Register<S, V> {
@@ -203,7 +222,7 @@ impl<S: Simd, V: Floats<S>> Neg for Register<S, V> {
     type Output = Self;
     #[inline(always)]
     fn neg(self) -> Self {
-        Self::of(-self.0)
+        Self::new(-self.0)
     }
 }
 
@@ -222,27 +241,27 @@ impl<S: Simd, V: Floats<S>> Lane for Register<S, V> {
     }
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
-        Self::of(self.0.mul_add(factor.0, term.0))
+        Self::new(self.0.mul_add(factor.0, term.0))
     }
     #[inline(always)]
     fn if_less(self, limit: Self, then: Self, otherwise: Self) -> Self {
-        Self::of(self.0.simd_lt(limit.0).select(then.0, otherwise.0))
+        Self::new(self.0.simd_lt(limit.0).select(then.0, otherwise.0))
     }
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self::of(self.0.min(other.0))
+        Self::new(self.0.min(other.0))
     }
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self::of(self.0.max(other.0))
+        Self::new(self.0.max(other.0))
     }
     #[inline(always)]
     fn abs(self) -> Self {
-        Self::of(self.0.abs())
+        Self::new(self.0.abs())
     }
     #[inline(always)]
     fn sqrt(self) -> Self {
-        Self::of(self.0.sqrt())
+        Self::new(self.0.sqrt())
     }
     elementary_functions!();
 }
@@ -250,12 +269,12 @@ impl<S: Simd, V: Floats<S>> Lane for Register<S, V> {
 impl<S: Simd, V: Floats<S>> Single for Register<S, V> {
     #[inline(always)]
     fn power_of_two(self) -> Self {
-        Self::of(V::from_bits((self.0 + EXPONENT_SHIFTER).to_bits() << 23))
+        Self::new(V::from_bits((self.0 + EXPONENT_SHIFTER).to_bits() << 23))
     }
     #[inline(always)]
     fn exponent(self) -> Self {
         let whole = self.splat(f32::from_bits(WHOLE_NUMBER_BITS)).0.to_bits();
-        Self::of(V::from_bits(self.0.to_bits() >> 23 | whole) - EXPONENT_SHIFTER)
+        Self::new(V::from_bits(self.0.to_bits() >> 23 | whole) - EXPONENT_SHIFTER)
     }
 }
 
@@ -263,7 +282,7 @@ impl<S: Simd, V: Floats<S>> Vector for Register<S, V> {
     const LANES: usize = V::LEN;
     #[inline(always)]
     fn load(self, values: &[f32], first: usize) -> Self {
-        Self::of(V::from_slice(self.0.token(), &values[first..first + V::LEN]))
+        Self::new(V::from_slice(self.0.token(), &values[first..first + V::LEN]))
     }
     #[inline(always)]
     fn store(self, values: &mut [f32], first: usize) {
@@ -271,7 +290,12 @@ impl<S: Simd, V: Floats<S>> Vector for Register<S, V> {
     }
     #[inline(always)]
     fn splat(self, value: f32) -> Self {
-        Self::of(V::splat(self.0.token(), value))
+        Self::new(V::splat(self.0.token(), value))
+    }
+    #[inline(always)]
+    fn neighbour_sums(self, other: Self) -> Self {
+        let (even, odd) = self.0.deinterleave(other.0);
+        Self::new(even + odd)
     }
 }
 
@@ -310,6 +334,10 @@ impl<V: Vector> Vector for Pair<V> {
     fn splat(self, value: f32) -> Self {
         Self(self.0.splat(value), self.0.splat(value))
     }
+    #[inline(always)]
+    fn neighbour_sums(self, other: Self) -> Self {
+        Self(self.0.neighbour_sums(self.1), other.0.neighbour_sums(other.1))
+    }
 }
 
 /// One exact lane, so that a stepper that remembers its past serves traces as well as sound.
@@ -323,5 +351,8 @@ impl Vector for f64 {
     }
     fn splat(self, value: f32) -> Self {
         value.into()
+    }
+    fn neighbour_sums(self, other: Self) -> Self {
+        self + other
     }
 }

@@ -19,8 +19,9 @@ impl Engine {
             let count = (block - self.cursor).min(samples.len() / channels);
             self.hand_out(samples.split_off_mut(..count * channels).unwrap_or_default());
             self.input.gather(self.cursor, input.split_off(..count.min(input.len())).unwrap_or_default());
-            self.cursor = (self.cursor + count) % block;
-            if self.cursor == 0 {
+            self.cursor += count;
+            if self.cursor == block {
+                self.cursor = 0;
                 without_denormals(|| self.compute_block());
                 self.take_deliveries();
             }

@@ -299,7 +299,7 @@ impl Bank {
     #[inline(always)]
     pub fn advance(&mut self, batch: &Batch, frames: Range<usize>) {
         if self.lanes.is_some() {
-            self.advance_each_lane(batch, frames);
+            self.advance_lanes_apart(batch, frames);
         } else if self.is_map {
             self.iterate(batch, frames);
         } else {
@@ -312,7 +312,8 @@ impl Bank {
         let (work, columns) = (&mut *self.work, batch.groups.len());
         let Group { division, histories, .. } = &mut self.groups[batch.groups.start];
         let (steps, mut first) = (division.steps(), frames.start);
-        let chunk = if steps * frames.len() <= STEPS_AT_A_TIME { FRAMES } else { (STEPS_AT_A_TIME / steps).max(1) };
+        let is_short = frames.len() == 1 || steps * frames.len() <= STEPS_AT_A_TIME;
+        let chunk = if is_short { frames.len() } else { (STEPS_AT_A_TIME / steps).max(1) };
         while first < frames.end {
             let frames = first..(first + chunk).min(frames.end);
             work.frames = frames.clone();
@@ -330,6 +331,15 @@ impl Bank {
             }
             first = frames.end;
         }
+    }
+
+    /// Out of line, so that it does not crowd the loops of equal steps.
+    #[inline(never)]
+    fn advance_lanes_apart(&mut self, batch: &Batch, frames: Range<usize>) {
+        self.isa.accelerate(
+            #[inline(always)]
+            || self.advance_each_lane(batch, frames),
+        );
     }
 
     #[inline(always)]
@@ -353,6 +363,7 @@ impl Bank {
         }
     }
 
+    #[inline(never)]
     fn iterate(&mut self, batch: &Batch, frames: Range<usize>) {
         let (work, groups) = (&mut *self.work, &mut self.groups[batch.groups.clone()]);
         let position = |frame: usize| self.iteration_phase + self.iterations_per_frame * frame as f64;

@@ -113,8 +113,9 @@ impl History {
         let travel = (time * self.points_per_time).min(self.length as f32);
         let (end, latest) = (self.fraction + travel, &mut self.latest[..values.len()]);
         let crossed = end as u32 as usize;
-        for point in 1..=crossed {
-            let share = (point as f32 - self.fraction) / travel;
+        let per_point = travel.recip();
+        for point in 1..crossed + 1 {
+            let share = (point as f32 - self.fraction) * per_point;
             let samples = &mut self.points[((self.whole + point) & (self.length - 1)) * values.len()..][..values.len()];
             for ((sample, before), now) in samples.iter_mut().zip(&*latest).zip(values) {
                 *sample = before + (now - before) * share;

@@ -61,7 +61,8 @@ impl Oscillator {
         let UnisonCopy { pack, level, carrier_phase, signals, .. } = &mut self.copies[group];
         let (bank, pack) = (&self.bank, &self.packs[*pack]);
         for (output, signal) in signals.iter_mut().enumerate() {
-            level.normalise(&bank.output(output)[frames.clone()], column, frames.start, &mut signal[frames.clone()]);
+            let raw = &bank.output(output)[frames.clone()];
+            level.normalise(self.setup.isa, raw, column, frames.start, &mut signal[frames.clone()]);
         }
         if self.setup.switches.sonified
             && let Some(angle) = self.setup.model.shape().first_angle()

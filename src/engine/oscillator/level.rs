@@ -2,7 +2,7 @@
 
 use super::tuner::Scales;
 use crate::dsp::fold::CLIP;
-use crate::dsp::{FRAMES, Lane, Pack, Ramp, Tile};
+use crate::dsp::{FRAMES, Isa, Lane, PACK, Pack, Ramp, TILE_PACKS, Task, Tile, Vector};
 
 /// An output may pass the size of its cycle by this much before it is turned down.
 const OVERSHOOT: f64 = 1.25;
@@ -81,20 +81,8 @@ impl Level {
 
     /// Fills `samples` from one column of the solver's output. Both begin at `first_frame`.
     #[inline(always)]
-    pub fn normalise(&mut self, raw: &[Tile], column: usize, first_frame: usize, samples: &mut [Pack]) {
-        let peak = if samples.len() == FRAMES && self.centre.is_still() && self.gain.is_still() {
-            normalise_steadily(raw, column, [self.centre.end, self.gain.end], samples)
-        } else {
-            let (mut centre, mut gain, mut peak) =
-                (self.centre.walk(first_frame), self.gain.walk(first_frame), Pack::ZERO);
-            for (sample, raw) in samples.iter_mut().zip(raw) {
-                let centred = raw.pack(column) - centre.step();
-                peak = centred.abs().max(peak);
-                *sample = (centred * gain.step()).limited(-CLIP, CLIP);
-            }
-            peak
-        };
-        self.peak = peak.max(self.peak).min(Pack::splat(1e30));
+    pub fn normalise(&mut self, isa: Isa, raw: &[Tile], column: usize, first_frame: usize, samples: &mut [Pack]) {
+        isa.run_on_pack(Normalise { level: self, raw, column, first_frame, samples });
     }
 
     /// Adds what is left of a lane that ran away, and notes where the others are in case they do.
@@ -111,22 +99,44 @@ impl Level {
     }
 }
 
-/// The usual case, in which nothing glides and nothing needs clipping. Gives the peak.
-#[inline(always)]
-fn normalise_steadily(raw: &[Tile], column: usize, [centre, gain]: [Pack; 2], samples: &mut [Pack]) -> Pack {
-    // Two side by side hide the wait for each.
-    let mut peaks = [Pack::ZERO; 2];
-    for (samples, raw) in samples.as_chunks_mut::<2>().0.iter_mut().zip(raw.as_chunks::<2>().0) {
-        for side in 0..2 {
-            let centred = raw[side].pack(column) - centre;
-            peaks[side] = centred.abs().max(peaks[side]);
-            samples[side] = centred * gain;
+struct Normalise<'a> {
+    level: &'a mut Level,
+    raw: &'a [Tile],
+    column: usize,
+    first_frame: usize,
+    samples: &'a mut [Pack],
+}
+
+impl Task for Normalise<'_> {
+    const INTERLEAVE: bool = false;
+
+    #[inline(always)]
+    fn run<V: Vector>(&mut self, zero: V, _: usize) {
+        let Level { centre, gain, peak, .. } = self.level;
+        let (lane, mut peaks) = (self.column % TILE_PACKS * PACK, [zero.of(peak); 2]);
+        if self.samples.len() == FRAMES && centre.is_still() && gain.is_still() {
+            let (centre, gain) = (zero.of(&centre.end), zero.of(&gain.end));
+            // Two peaks side by side hide the wait for each.
+            for (samples, raw) in self.samples.as_chunks_mut::<2>().0.iter_mut().zip(self.raw.as_chunks::<2>().0) {
+                for side in 0..2 {
+                    normalised(zero.load(&raw[side].0, lane) - centre, gain, &mut peaks[side]).put(&mut samples[side]);
+                }
+            }
+        } else {
+            let (mut centre, mut gain) = (centre.walk_in(zero, self.first_frame), gain.walk_in(zero, self.first_frame));
+            for (sample, raw) in self.samples.iter_mut().zip(self.raw) {
+                normalised(zero.load(&raw.0, lane) - centre.step(), gain.step(), &mut peaks[0]).put(sample);
+            }
         }
+        let (highest, most) = (peaks[0].max(peaks[1]), zero.splat(1e30));
+        highest.if_less(most, highest, most).put(peak);
     }
-    let (peak, last) = (peaks[0].max(peaks[1]), samples[samples.len() - 1]);
-    // What is no number stays so, and is seen in the last sample.
-    if !(peak * gain + last * 0.0).if_less(Pack::splat(CLIP as f32), Pack::ZERO, Pack::ONE).is_zero() {
-        samples.iter_mut().for_each(|sample| *sample = sample.limited(-CLIP, CLIP));
-    }
-    peak
+}
+
+/// What is no number becomes a number too, whatever the processor's own minimum does with it.
+#[inline(always)]
+fn normalised<V: Vector>(centred: V, gain: V, peak: &mut V) -> V {
+    *peak = centred.abs().max(*peak);
+    let (sample, clip) = (centred * gain, gain.constant(CLIP));
+    sample.if_less(clip, sample, clip).max(-clip)
 }

@@ -1,7 +1,7 @@
 //! Where the voices are added up, and brought down to the output rate.
 
 use crate::dsp::decimator::Decimator;
-use crate::dsp::{Block, FRAMES, Isa, Pack, SILENCE, Signal, sanitised};
+use crate::dsp::{Block, FRAMES, Isa, PACK, SILENCE, Signal, Task, Vector, WILD};
 use crate::engine::format::Format;
 
 pub struct Mix {
@@ -53,16 +53,7 @@ impl Mix {
     /// Adds a bus's lanes to `frames`, and leaves it silent for the next block.
     fn take(&mut self, bus: usize, frames: &mut Block) {
         if self.used >> bus & 1 == 1 {
-            self.isa.accelerate(
-                #[inline(always)]
-                || {
-                    for (frames, lanes) in frames.as_chunks_mut().0.iter_mut().zip(self.buses[bus].as_chunks_mut().0) {
-                        let sums = Pack::sums(lanes);
-                        *frames = (Pack(*frames) + Pack::from_fn(|frame| sanitised(sums[frame]))).0;
-                        *lanes = [Pack::ZERO; _];
-                    }
-                },
-            );
+            self.isa.run_on_pack(TakeSums { lanes: &mut self.buses[bus], frames });
         }
     }
 
@@ -81,5 +72,31 @@ impl Mix {
             }
         }
         self.used = 0;
+    }
+}
+
+struct TakeSums<'a> {
+    lanes: &'a mut Signal,
+    frames: &'a mut Block,
+}
+
+impl Task for TakeSums<'_> {
+    const INTERLEAVE: bool = false;
+
+    #[inline(always)]
+    fn run<V: Vector>(&mut self, zero: V, _: usize) {
+        for (frames, lanes) in
+            self.frames.as_chunks_mut::<PACK>().0.iter_mut().zip(self.lanes.as_chunks_mut::<PACK>().0)
+        {
+            let mut sums = [zero; PACK / 2];
+            for (sum, [first, second]) in sums.iter_mut().zip(lanes.as_chunks().0) {
+                *sum = zero.of(first).neighbour_sums(zero.of(second));
+            }
+            let sums = sums[0].neighbour_sums(sums[1]).neighbour_sums(sums[2].neighbour_sums(sums[3]));
+            (zero.load(frames, 0) + sums.abs().if_less(zero.splat(WILD), sums, zero)).store(frames, 0);
+            for lanes in lanes {
+                zero.put(lanes);
+            }
+        }
     }
 }

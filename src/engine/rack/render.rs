@@ -133,21 +133,32 @@ impl Rack {
     /// Stages run in order, a block at a time; a loop runs in strides as short as its feedback.
     fn solve(&mut self, voices: &Voices) {
         let order = self.router.order;
-        self.format.isa.accelerate(
-            #[inline(always)]
-            || {
-                for stage in order.stages() {
-                    let active = voices.active_packs().map(|pack| (pack, voices.packs[pack].active));
-                    let (stride, mut first) = (self.router.stride(stage, active), 0);
-                    while first < FRAMES {
-                        for &slot in stage {
-                            self.advance(slot, voices, first..(first + stride).min(FRAMES));
-                        }
-                        first += stride;
-                    }
-                }
-            },
-        );
+        for stage in order.stages() {
+            let stride = self.router.stride(stage, voices.active_packs().map(|pack| (pack, voices.packs[pack].active)));
+            // With a stride that is known to be one frame, every loop over frames is compiled away.
+            if stride == 1 {
+                self.format.isa.accelerate(
+                    #[inline(always)]
+                    || self.solve_stage(stage, voices, 1),
+                );
+            } else {
+                self.format.isa.accelerate(
+                    #[inline(always)]
+                    || self.solve_stage(stage, voices, stride),
+                );
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn solve_stage(&mut self, stage: &[usize], voices: &Voices, stride: usize) {
+        let mut first = 0;
+        while first < FRAMES {
+            for &slot in stage {
+                self.advance(slot, voices, first..(first + stride).min(FRAMES));
+            }
+            first += stride;
+        }
     }
 
     #[inline(always)]

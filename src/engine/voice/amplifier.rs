@@ -3,8 +3,8 @@
 use std::f32::consts::TAU;
 
 use super::mixer::{level_gain, pan_gains};
-use crate::dsp::{FRAMES, Lane, Memo, Pack, Ramp, Signal};
-use crate::engine::format::MOST_CHANNELS;
+use crate::dsp::{FRAMES, Lane, Memo, Pack, Ramp, Signal, Task, Vector};
+use crate::engine::format::{Format, MOST_CHANNELS};
 use crate::engine::modulation::controls::PackControls;
 use crate::engine::notes::voice_pack::VoicePack;
 use crate::engine::output::mix::Mix;
@@ -87,81 +87,53 @@ impl Amplifier {
         }
     }
 
-    /// Whether left and right have the same gain.
+    /// Each of `signals` is one channel of the voice, once it is multiplied by `scale`.
     #[inline(always)]
-    pub fn is_centred(&self) -> bool {
-        let [left, right] = &self.gains;
-        left.start.equals(right.start) && left.end.equals(right.end)
-    }
-
-    /// For a centred voice of one channel, which is `signal` times `scale`.
-    /// One pass, so that the amplifier works while the blocker waits on its offset.
-    #[inline(always)]
-    pub fn add_centred(&mut self, mix: &mut Mix, signal: &Signal, scale: Pack, frames_per_second: f32) {
-        let (mut blocker, ramp) = (Blocker::new(self.offsets[0], frames_per_second), self.gains[0]);
-        let pairs = mix.centre().as_chunks_mut::<2>().0.iter_mut().zip(signal.as_chunks::<2>().0);
-        let mut gain = ramp.walk(0);
-        if ramp.is_still() {
-            for (sums, pair) in pairs {
-                let [first, second] = blocker.pass([pair[0] * scale, pair[1] * scale]);
-                *sums = [sums[0] + first * ramp.end, sums[1] + second * ramp.end];
+    pub fn add_to(&mut self, mix: &mut Mix, signals: &[Signal], scale: Pack, format: Format) {
+        let (forgetting, [left, right]) = (TAU * DC_HERTZ / format.rate.frames_per_second(), &self.gains);
+        let is_centred = signals.len() == 1 && left.start.equals(right.start) && left.end.equals(right.end);
+        // Both sides of a voice of one channel start from its one offset.
+        let first_offset = self.offsets[0];
+        for channel in 0..if is_centred { 1 } else { signals.len().max(2) } {
+            let own = if signals.len() == 1 { 0 } else { channel };
+            if own == 0 {
+                self.offsets[0] = first_offset;
             }
-        } else {
-            for (sums, pair) in pairs {
-                let [first, second] = blocker.pass([pair[0] * scale, pair[1] * scale]);
-                *sums = [sums[0] + first * gain.step().max(Pack::ZERO), sums[1] + second * gain.step().max(Pack::ZERO)];
-            }
-        }
-        self.offsets[0] = blocker.offset;
-    }
-
-    #[inline(always)]
-    pub fn add_to(&mut self, mix: &mut Mix, buses: &mut [Signal], frames_per_second: f32) {
-        if buses.len() == 1 && self.is_centred() {
-            return self.add_centred(mix, &buses[0], Pack::ONE, frames_per_second);
-        }
-        for (bus, offset) in buses.iter_mut().zip(&mut self.offsets) {
-            let mut blocker = Blocker::new(*offset, frames_per_second);
-            for pair in bus.as_chunks_mut().0 {
-                *pair = blocker.pass(*pair);
-            }
-            *offset = blocker.offset;
-        }
-        for channel in 0..buses.len().max(2) {
-            amplify(mix.channel(channel), &buses[channel % buses.len()], &self.gains[channel % 2]);
+            let sums = if is_centred { mix.centre() } else { mix.channel(channel) };
+            let (signal, offset, gain) = (&signals[own], &mut self.offsets[own], &self.gains[channel % 2]);
+            format.isa.run_on_pack(Amplify { signal, scale, offset, forgetting, gain, sums });
         }
     }
 }
 
-/// Takes the offset out of a signal. That is learnt once for two frames, whose steps lie above hearing.
-struct Blocker {
-    offset: Pack,
-    forgetting: Pack,
+/// One pass, so that the amplifier works while the blocker waits on its offset.
+struct Amplify<'a> {
+    signal: &'a Signal,
+    scale: Pack,
+    offset: &'a mut Pack,
+    forgetting: f32,
+    gain: &'a Ramp,
+    sums: &'a mut Signal,
 }
 
-impl Blocker {
-    #[inline(always)]
-    fn new(offset: Pack, frames_per_second: f32) -> Self {
-        Self { offset, forgetting: Pack::splat(TAU * DC_HERTZ / frames_per_second) }
-    }
+impl Task for Amplify<'_> {
+    const INTERLEAVE: bool = false;
 
     #[inline(always)]
-    fn pass(&mut self, [first, second]: [Pack; 2]) -> [Pack; 2] {
-        self.offset = self.offset.mul_add(Pack::ONE - self.forgetting * 2.0, (first + second) * self.forgetting);
-        [first - self.offset, second - self.offset]
-    }
-}
-
-#[inline(always)]
-fn amplify(mix: &mut Signal, bus: &Signal, gain: &Ramp) {
-    let mut walk = gain.walk(0);
-    if gain.is_still() {
-        for frame in 0..FRAMES {
-            mix[frame] += bus[frame] * gain.end;
+    fn run<V: Vector>(&mut self, zero: V, _: usize) {
+        let (scale, mut offset) = (zero.of(&self.scale), zero.of(self.offset));
+        let (kept, learnt) = (zero.splat(1.0 - 2.0 * self.forgetting), scale * zero.splat(self.forgetting));
+        let (mut gain, is_steady) = (self.gain.walk_in(zero, 0), self.gain.is_still());
+        let steady = zero.of(&self.gain.end);
+        for (sums, pair) in self.sums.as_chunks_mut::<2>().0.iter_mut().zip(self.signal.as_chunks::<2>().0) {
+            // The offset is learnt once for two frames. Its steps lie above hearing.
+            let pair = [zero.of(&pair[0]), zero.of(&pair[1])];
+            offset = offset.mul_add(kept, (pair[0] + pair[1]) * learnt);
+            for (sum, sample) in sums.iter_mut().zip(pair) {
+                let gain = if is_steady { steady } else { gain.step().max(zero) };
+                sample.mul_add(scale, -offset).mul_add(gain, zero.of(sum)).put(sum);
+            }
         }
-    } else {
-        for frame in 0..FRAMES {
-            mix[frame] += bus[frame] * walk.step().max(Pack::ZERO);
-        }
+        offset.put(self.offset);
     }
 }

@@ -105,12 +105,11 @@ impl VoiceChain {
         if buses.len() == 1
             && !has_young_note
             && Filter::is_out(controls)
-            && amplifier.is_centred()
             && let Some((signal, gain)) = self.mixer.sole_signal(pack, oscillators)
         {
-            return amplifier.add_centred(mix, signal, gain, frames_per_second);
+            return amplifier.add_to(mix, std::slice::from_ref(signal), gain, self.format);
         }
-        self.mixer.mix(pack, oscillators, buses);
+        self.mixer.mix(self.format.isa, pack, oscillators, buses);
         filter.process(controls, pitch, fresh, self.format, buses);
         if has_young_note {
             let cycles_per_frame =
@@ -118,7 +117,7 @@ impl VoiceChain {
             let is_bent = is_bent(controls, oscillators) * voices.active;
             amplifier.find_first_offsets(is_bent, cycles_per_frame, buses, frames_per_second);
         }
-        amplifier.add_to(mix, buses, frames_per_second);
+        amplifier.add_to(mix, buses, Pack::ONE, self.format);
     }
 }
 

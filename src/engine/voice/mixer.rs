@@ -2,7 +2,7 @@
 
 use super::chain::Sounding;
 use super::unison;
-use crate::dsp::{FRAMES, Lane, Memo, Pack, Ramp, SILENCE, Signal, decibels_to_gain};
+use crate::dsp::{Isa, Lane, Memo, Pack, Ramp, SILENCE, Signal, Task, Vector, decibels_to_gain};
 use crate::engine::format::{MOST_CHANNELS, PACKS};
 use crate::engine::modulation::controls::Controls;
 use crate::engine::oscillator::Oscillator;
@@ -150,7 +150,7 @@ impl Mixer {
     }
 
     #[inline(always)]
-    pub fn mix(&self, pack: usize, oscillators: &[Option<Oscillator>], buses: &mut [Signal]) {
+    pub fn mix(&self, isa: Isa, pack: usize, oscillators: &[Option<Oscillator>], buses: &mut [Signal]) {
         let mut is_written = [false; MOST_CHANNELS];
         for (&Placement { slot, copy, output, place }, Gains { ramps, .. }) in
             self.placements.iter().zip(&self.gains[pack])
@@ -162,7 +162,8 @@ impl Mixer {
             };
             for (ramp, channel) in ramps.iter().zip(channels).filter(|(ramp, _)| !ramp.is_zero()) {
                 let is_first = !std::mem::replace(&mut is_written[channel], true);
-                add_scaled(&mut buses[channel], &oscillator.signals(pack, copy)[output], ramp, is_first);
+                let (bus, signal) = (&mut buses[channel], &oscillator.signals(pack, copy)[output]);
+                isa.run_on_pack(AddScaled { bus, signal, gain: ramp, is_first });
             }
         }
         for (bus, _) in buses.iter_mut().zip(is_written).filter(|&(_, is_written)| !is_written) {
@@ -177,29 +178,32 @@ fn output_share(outputs: usize) -> f64 {
     if outputs > 2 { 2.0 / outputs as f64 } else { 1.0 / (outputs as f64).sqrt() }
 }
 
-#[inline(always)]
-fn add_scaled(bus: &mut Signal, signal: &Signal, gain: &Ramp, is_first: bool) {
-    // A ramp's own additions take longer than the rest, so a steady gain does without them.
-    let (steady, mut walk) = (gain.end, gain.walk(0));
-    match (is_first, gain.is_still()) {
-        (true, true) => {
-            for frame in 0..FRAMES {
-                bus[frame] = signal[frame] * steady;
+struct AddScaled<'a> {
+    bus: &'a mut Signal,
+    signal: &'a Signal,
+    gain: &'a Ramp,
+    is_first: bool,
+}
+
+impl Task for AddScaled<'_> {
+    const INTERLEAVE: bool = false;
+
+    #[inline(always)]
+    fn run<V: Vector>(&mut self, zero: V, _: usize) {
+        let (frames, mut gain) = (self.bus.iter_mut().zip(self.signal), self.gain.walk_in(zero, 0));
+        if self.is_first {
+            for (sum, sample) in frames {
+                (zero.of(sample) * gain.step()).put(sum);
             }
-        }
-        (false, true) => {
-            for frame in 0..FRAMES {
-                bus[frame] += signal[frame] * steady;
+        } else if self.gain.is_still() {
+            // A ramp's own additions would take longer than the rest.
+            let gain = gain.step();
+            for (sum, sample) in frames {
+                zero.of(sample).mul_add(gain, zero.of(sum)).put(sum);
             }
-        }
-        (true, false) => {
-            for frame in 0..FRAMES {
-                bus[frame] = signal[frame] * walk.step();
-            }
-        }
-        (false, false) => {
-            for frame in 0..FRAMES {
-                bus[frame] += signal[frame] * walk.step();
+        } else {
+            for (sum, sample) in frames {
+                zero.of(sample).mul_add(gain.step(), zero.of(sum)).put(sum);
             }
         }
     }
