@@ -4,6 +4,7 @@
 //! holds the instruction set back.
 
 mod baseline;
+mod process;
 
 use std::hint::black_box;
 use std::process::Command;
@@ -67,22 +68,6 @@ fn cost(engine: Engine) -> f64 {
     cost_over(200, engine)
 }
 
-fn whole_process_speed() -> f64 {
-    const SECONDS: u32 = 60;
-    let folder = tempfile::tempdir().expect("a scratch folder");
-    let mut render = Command::new(HOPF);
-    render.args(["render", "--set", "osc1.param.mu=5", "--seconds", &SECONDS.to_string()]);
-    render
-        .args((48..80).flat_map(|key| ["--note".into(), key.to_string()]))
-        .arg("-o")
-        .arg(folder.path().join("out.wav"));
-    let speeds = (0..5).map(|_| {
-        let time = nanoseconds(|| assert!(render.status().expect("the program starts").success()));
-        32.0 * baseline() / (time / f64::from(SECONDS * RATE))
-    });
-    median(speeds.collect())
-}
-
 /// The 99.9th percentile of a buffer's time with notes starting, ending and being stolen, over the median.
 fn slowest_block(patch: &Patch) -> f64 {
     const BUFFERS: usize = 4000;
@@ -107,13 +92,12 @@ fn slowest_block(patch: &Patch) -> f64 {
     times[BUFFERS - BUFFERS / 1000 - 1] / (per_sample(200, || steady.render(&mut buffer)) * BUFFER as f64)
 }
 
-fn targets() {
+fn engine() {
     let stiff = patch("init", &[("osc1.param.mu", "5")]);
     let typed = Patch::from_toml(&format!("format = 1\n[osc1]\nequations = {VAN_DER_POL:?}")).expect("valid equations");
     let builtin = cost(holding(&stiff, 48..80));
     println!("one baseline voice                    {:8.1} ns a sample", baseline());
-    println!("32 voices of init, engine             {:8.1} × the baseline per voice", 32.0 / builtin);
-    println!("32 voices of init, whole process      {:8.1} × the baseline per voice", whole_process_speed());
+    println!("32 voices of init                     {:8.1} × the baseline per voice", 32.0 / builtin);
     println!(
         "eight supersaw notes                  {:8.2} baseline voices",
         cost(holding(&patch("supersaw", &[]), CLOSE_CHORD))
@@ -136,15 +120,6 @@ fn listed(command: &str) -> Vec<String> {
         .filter(|id| !id.starts_with("user/"))
         .map(String::from)
         .collect()
-}
-
-fn presets() {
-    // Only the first half second, while even the short sounds are sounding.
-    let costs = listed("presets").into_iter().map(|id| (cost_over(24, holding(&patch(&id, &[]), WIDE_CHORD)), id));
-    let mut costs: Vec<(f64, String)> = costs.collect();
-    costs.sort_by(|a, b| b.0.total_cmp(&a.0));
-    costs.iter().take(8).for_each(|(cost, id)| println!("{id:38}{cost:8.2} baseline voices"));
-    println!("median of {:<28}{:8.2} baseline voices", costs.len(), costs[costs.len() / 2].0);
 }
 
 fn systems() {
@@ -173,6 +148,12 @@ fn scaling() {
 }
 
 fn window() {
+    for keys in [60..61, 48..80] {
+        let mut window = WindowBench::new("init", keys.clone()).expect("a window");
+        let fed = median((0..240).map(|_| window.sample_nanoseconds()).collect()) / baseline();
+        let (count, alone) = (keys.len(), cost(holding(&patch("init", &[]), keys)));
+        println!("{count:2} of init, with the portrait fed     {fed:8.2} baseline voices, against {alone:.2}");
+    }
     for preset in ["init", "supersaw"] {
         let mut window = WindowBench::new(preset, 48..80).expect("a window");
         let frame = median((0..120).map(|_| window.frame().as_secs_f64()).collect());
@@ -186,8 +167,14 @@ fn window() {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let sections: [(&str, fn()); 5] =
-        [("targets", targets), ("presets", presets), ("systems", systems), ("scaling", scaling), ("window", window)];
+    let sections: [(&str, fn()); 6] = [
+        ("targets", process::targets),
+        ("presets", process::presets),
+        ("engine", engine),
+        ("systems", systems),
+        ("scaling", scaling),
+        ("window", window),
+    ];
     for (name, run) in
         sections.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
     {

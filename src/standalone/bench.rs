@@ -11,6 +11,8 @@ use crate::engine::Format;
 use crate::engine::remote::{self, RemoteEngine};
 use crate::workbench::Workbench;
 
+const SAMPLES_A_FRAME: usize = 800;
+
 /// A workbench with its editor, playing into nothing.
 pub struct WindowBench {
     editor: Editor,
@@ -32,10 +34,22 @@ impl WindowBench {
         Ok(Self { editor: Editor::default(), workbench, context, engine })
     }
 
+    /// The nanoseconds that a sample takes as it does in the program: with the budget kept and the portrait fed.
+    pub fn sample_nanoseconds(&mut self) -> f64 {
+        self.workbench.playing.take_snapshots(|_| {});
+        let began = Instant::now();
+        self.play();
+        began.elapsed().as_nanos() as f64 / SAMPLES_A_FRAME as f64
+    }
+
+    fn play(&mut self) {
+        self.engine.obey();
+        self.engine.render(&mut [0.0; 2 * SAMPLES_A_FRAME], &[]);
+    }
+
     /// Plays a sixtieth of a second, and times the frame that shows it, up to the triangles.
     pub fn frame(&mut self) -> Duration {
-        self.engine.obey();
-        self.engine.render(&mut [0.0; 1600], &[]);
+        self.play();
         let input =
             RawInput { screen_rect: Some(Rect::from_min_size(Pos2::ZERO, vec2(1280.0, 800.0))), ..RawInput::default() };
         let began = Instant::now();
