@@ -154,14 +154,19 @@ impl Engine {
     }
 
     fn mix_voices(&mut self, input: &Block, is_watched: bool) {
-        let Sounding { present, presence, leaving } = self.racks.sound(self.shared.seconds);
+        let Sounding { present, presence, mut leaving } = self.racks.sound(self.shared.seconds);
         present.watch(self.scope.as_ref().filter(|_| is_watched).map(|scope| scope.slot));
         self.voices.read_controllers(&self.keyboard.channels, &self.nuances);
         self.nuances.advance(&mut self.voices, self.shared.seconds);
         present.steer(&mut self.voices, &self.shared, leaving.as_deref());
-        present.render(&self.voices, input, presence, leaving.as_deref(), &mut self.mix);
+        present.prepare_block(&self.voices, leaving.as_deref());
+        leaving.iter_mut().for_each(|leaving| leaving.prepare_block(&self.voices, None));
+        if let Some(budget) = self.budget.as_mut().filter(|_| !self.is_offline) {
+            budget.enforce([Some(present), leaving.as_deref_mut()], &mut self.voices, self.shared.seconds);
+        }
+        present.render(&self.voices, input, presence, &mut self.mix);
         if let Some(leaving) = leaving {
-            leaving.render(&self.voices, input, 1.0 - presence, None, &mut self.mix);
+            leaving.render(&self.voices, input, 1.0 - presence, &mut self.mix);
         }
         if let Some(scope) = &mut self.scope {
             scope.follow(present, &self.voices);

@@ -1,6 +1,7 @@
 //! Events in, samples out. The engine knows no device, file or window.
 
 mod block;
+mod budget;
 mod event;
 mod format;
 mod hosted;
@@ -35,6 +36,7 @@ pub use notes::nuances::HOSTED_NOTES;
 pub use notes::retuning::{self, Retuning};
 pub use rack::{blueprint, shipped};
 
+use self::budget::Budget;
 use self::input::Input;
 use self::loader::racks::Racks;
 use self::modulation::modulators::Shared;
@@ -65,6 +67,8 @@ pub struct Engine {
     format: Format,
     racks: Racks,
     is_offline: bool,
+    /// Only where someone times its callbacks.
+    budget: Option<Budget>,
 
     keyboard: Keyboard,
     arpeggiator: Arpeggiator,
@@ -199,6 +203,7 @@ impl Engine {
             format,
             racks: Racks::new(loader, format),
             is_offline: false,
+            budget: None,
             keyboard: Keyboard::default(),
             arpeggiator: Arpeggiator::default(),
             voices: Voices::default(),

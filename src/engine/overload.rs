@@ -1,4 +1,5 @@
-//! Lets the quietest voices go when callbacks are about to be late, and allows them back slowly.
+//! For a load that the budget cannot foresee, such as another program's: lets the quietest voices go when
+//! callbacks are about to be late, and allows them back slowly.
 
 use super::notes::voices::Voices;
 use crate::patch::MOST_VOICES;

@@ -9,6 +9,7 @@ use std::time::Duration;
 use ringbuf::traits::{Consumer, Observer, Producer, Split};
 use ringbuf::{HeapCons, HeapProd, HeapRb};
 
+use super::budget::Budget;
 use super::overload::Overload;
 use super::scope::{self, Viewer};
 use super::sequence::Player;
@@ -55,6 +56,8 @@ pub struct Gauges {
     pub followed_tempo: AtomicU32,
     pub is_playing_file: AtomicBool,
     pub is_sounding: AtomicBool,
+    /// A note is too dear for the processor, and is played in a lower octave.
+    pub is_held_back: AtomicBool,
     pub is_echo_shortened: AtomicBool,
     pub has_tuning_master: AtomicBool,
 }
@@ -88,6 +91,7 @@ pub fn connect(loader: &Loader, format: Format) -> (Remote, RemoteEngine) {
     let (mut engine, gauges) = (Engine::with_loader(loader, format), Arc::new(Gauges::default()));
     let (scope, viewer) = scope::scope();
     engine.scope = Some(scope);
+    engine.budget = Some(Budget::default());
     let (command_sender, commands) = HeapRb::new(MOST_COMMANDS).split();
     let (spent_sender, spent) = HeapRb::new(MOST_SPENT_PLAYERS).split();
     let remote =
@@ -193,7 +197,12 @@ impl RemoteEngine {
         self.load += (load - self.load) * seconds / (seconds + LOAD_SECONDS);
         self.gauges.load.store((1000.0 * self.load) as u32, Relaxed);
         self.gauges.overruns.fetch_add((load > 1.0 && took > SHORTEST_OVERRUN).into(), Relaxed);
-        let let_go = self.overload.judge(load, seconds, &mut self.engine.voices);
+        let mut let_go = self.overload.judge(load, seconds, &mut self.engine.voices);
+        if let Some(budget) = &mut self.engine.budget {
+            budget.learn(took.as_secs_f32(), seconds);
+            let_go += std::mem::take(&mut budget.voices_let_go);
+            self.gauges.is_held_back.store(budget.is_holding_back() && !self.engine.voices.is_silent(), Relaxed);
+        }
         self.gauges.voices_let_go.fetch_add(let_go as u64, Relaxed);
     }
 }

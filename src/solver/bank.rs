@@ -50,10 +50,16 @@ pub struct Batch {
     pub is_folded: bool,
 }
 
+impl Batch {
+    pub fn plain(groups: Range<usize>, steps: usize) -> Self {
+        Self { groups, steps, is_paired: false, keep_trail: false, counts_loops: false, is_folded: false }
+    }
+}
+
 #[cfg(test)]
 impl Bank {
     pub fn advance_plainly(&mut self, groups: Range<usize>, frames: Range<usize>, steps: usize) {
-        let batch = Batch { groups, steps, is_paired: false, keep_trail: false, counts_loops: false, is_folded: false };
+        let batch = Batch::plain(groups, steps);
         self.take_up(&batch);
         self.advance(&batch, frames);
         self.hand_back(&batch);

@@ -7,6 +7,7 @@ mod history;
 mod kernel;
 mod lienard_plane;
 mod orbit;
+mod price;
 mod smoother;
 mod steppers;
 mod typed;
@@ -18,6 +19,7 @@ pub use bank::{Bank, Batch, TRACED_VARIABLES};
 pub use builtin::catalogue;
 pub use history::Reach;
 pub use orbit::Orbit;
+pub use price::Price;
 pub use typed::Typed;
 
 use self::adaptive::{Adaptive, Room, Stepper};

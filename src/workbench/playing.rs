@@ -18,6 +18,7 @@ pub struct Playing {
     remote: Option<Remote>,
     watched: usize,
     was_echo_shortened: bool,
+    was_held_back: bool,
     /// In decibels. No preset touches it.
     level: f32,
 }
@@ -55,7 +56,13 @@ impl Playing {
     pub(super) fn tick(&mut self, notices: &mut Notices) {
         self.remote.iter_mut().for_each(Remote::flush);
         if self.gauges().is_some_and(|gauges| gauges.voices_let_go.swap(0, Relaxed) > 0) {
-            notices.complain("The processor could not keep up, so the quietest voices were let go");
+            notices.complain("The processor cannot play so much at once, so some voices were let go");
+        }
+        let is_held_back = self.gauges().is_some_and(|gauges| gauges.is_held_back.load(Relaxed));
+        if !std::mem::replace(&mut self.was_held_back, is_held_back) && is_held_back {
+            notices.complain(
+                "This note is too high for the processor at these settings, so it is played in a lower octave",
+            );
         }
         let is_echo_shortened = self.is_echo_shortened();
         if !std::mem::replace(&mut self.was_echo_shortened, is_echo_shortened) && is_echo_shortened {

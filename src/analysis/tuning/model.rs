@@ -1,11 +1,12 @@
 //! A system ready to be played: its solver, with everything that has been measured about it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::fit::Fit;
 use super::tabulate::LOOP_HYSTERESIS;
 use super::{Scale, Table, spring};
-use crate::solver::{Shape, Solver};
+use crate::dsp::Isa;
+use crate::solver::{Price, Shape, Solver};
 use crate::systems::{About, MEASURED_OUTPUTS, MOST_VARIABLES, Scaling};
 
 /// Near a Hopf bifurcation a cycle shrinks to nothing. Below this share of its usual size it is left to fade.
@@ -26,6 +27,7 @@ pub struct Model {
     pub loop_hysteresis: f32,
     pub force_gain: f32,
     pub bound: f32,
+    pub(in crate::analysis) price: OnceLock<Price>,
 }
 
 impl Model {
@@ -41,6 +43,7 @@ impl Model {
             loop_variable,
             force_gain,
             bound,
+            price: OnceLock::new(),
         };
         model.reference = model.scale(reference_knobs, 0, f32::INFINITY);
         model
@@ -59,6 +62,13 @@ impl Model {
             knobs[knob] = value;
         }
         knobs
+    }
+
+    /// The first call measures it, so make one before the audio thread does.
+    pub fn price(&self, isa: Isa) -> Price {
+        let (knobs, step) =
+            (|| self.played(&self.about().defaults()), self.reference.longest_step.min(self.about().step_cap));
+        *self.price.get_or_init(|| Price::measure(&self.solver, &knobs(), step / 2.0, isa))
     }
 
     pub fn about(&self) -> &About {

@@ -155,7 +155,7 @@ impl Voices {
         lanes.min_by(|&a, &b| self.loudness(a).total_cmp(&self.loudness(b)))
     }
 
-    fn fade(&mut self, lane: usize) {
+    pub fn fade(&mut self, lane: usize) {
         let (pack, lane) = (&mut self.packs[lane / PACK], lane % PACK);
         pack.fading[lane] = 1.0;
         // One that has not made a sound yet need not make one.

@@ -12,16 +12,15 @@ impl Oscillator {
         let is_driven = driver.bends() || driver.forces() || !driver.shaken().is_empty();
         let (may_pair, may_split) = (stride == FRAMES && !is_driven, stride == self.setup.frames_per_block);
         self.batches.clear();
-        while let Some(batch) = self.next_batch(may_split) {
+        while let Some(batch) = self.batch_from(self.batches.last().map_or(0, |last| last.groups.end), may_split) {
             self.batches.push(Batch { is_paired: batch.is_paired && may_pair, ..batch });
         }
     }
 
     /// Neighbouring groups share a batch, unless some need far more steps than the others.
     #[inline(always)]
-    fn next_batch(&self, may_split: bool) -> Option<Batch> {
+    pub(super) fn batch_from(&self, from: usize, may_split: bool) -> Option<Batch> {
         let is_playing = |copy: &UnisonCopy| self.packs[copy.pack].is_playing;
-        let from = self.batches.last().map_or(0, |batch| batch.groups.end);
         let next_pack = self.copies.get(from)?.pack;
         let pack = (next_pack..self.packs.len()).find(|&pack| self.packs[pack].is_playing)?;
         let first = from.max(pack * self.setup.copies);

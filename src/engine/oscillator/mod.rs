@@ -2,6 +2,7 @@
 
 mod advance;
 mod batches;
+mod cost;
 mod cycles;
 mod drive;
 mod follow;
@@ -15,6 +16,7 @@ mod shaping;
 mod start;
 mod tuner;
 
+pub use self::cost::PackCost;
 pub use self::drive::{Drive, Driver};
 pub use self::setup::{Centre, Headroom, Playing, Setup, Switches};
 
@@ -23,7 +25,7 @@ use self::level::Level;
 use self::pace::Pace;
 use self::tuner::Tuner;
 use crate::dsp::{Pack, Ramp, SILENCE, Signal};
-use crate::solver::{Bank, Batch, TRACED_VARIABLES};
+use crate::solver::{Bank, Batch, Price, TRACED_VARIABLES};
 use crate::systems::MAP_HERTZ;
 
 /// The most variables that a portrait can follow.
@@ -77,6 +79,7 @@ enum Pending {
 pub struct Oscillator {
     pub setup: Setup,
     bank: Bank,
+    price: Price,
     packs: Vec<PackState>,
     copies: Vec<UnisonCopy>,
     /// Of this block. It has room for one for each copy.
@@ -126,6 +129,7 @@ impl Oscillator {
         bank.seed_noise(setup.seed);
         Self {
             bank,
+            price: model.price(setup.isa),
             packs: vec![pack; setup.packs],
             copies: (0..setup.packs * setup.copies).map(copy).collect(),
             batches: Vec::with_capacity(setup.packs * setup.copies),

@@ -48,6 +48,8 @@ pub struct Pace {
     pub debt: Pack,
     /// The frequency that is asked for.
     pub cycles_per_frame: Pack,
+    /// The steps in a frame that each lane needs, and that all are given.
+    pub needed: Pack,
     pub steps: usize,
     pub is_leisurely: bool,
     pub longest_step: Pack,
@@ -68,6 +70,7 @@ impl Default for Pace {
             top_rate: Pack::ZERO,
             debt: Pack::ZERO,
             cycles_per_frame: Pack::ZERO,
+            needed: Pack::ZERO,
             steps: 1,
             is_leisurely: false,
             longest_step: Pack::ONE,
@@ -83,6 +86,17 @@ impl Pace {
     #[inline(always)]
     pub fn cycles_per_block(&self, setup: &Setup) -> Pack {
         self.cycles_per_frame * setup.frames_per_block as f64
+    }
+
+    /// For this block only: each lane runs at a `share` of its pace, so that `most_steps` in a frame will do.
+    pub fn slow_down(&mut self, share: Pack, most_steps: usize) {
+        self.rate.end = self.rate.end * share;
+        self.rate.start = share.if_less(Pack::ONE, self.rate.start.min(self.rate.end), self.rate.start);
+        self.rate_per_hertz = self.rate_per_hertz * share;
+        self.top_rate = self.top_rate * share;
+        self.aim.iter_mut().for_each(|aim| aim.loops_per_frame = aim.loops_per_frame * share);
+        self.steps = self.steps.min(most_steps);
+        self.unsettle();
     }
 
     /// For a change that `set` is not told of.
@@ -136,7 +150,8 @@ impl Pace {
         self.top_rate = (top_cycles * 2.0 - self.cycles_per_frame) * period * slowing;
 
         let needed = (needed * slowing).max(self.rate.start / step);
-        let needed = steps_against_aliases(setup, playing, needed * reserve(setup, playing), top_cycles).largest();
+        self.needed = steps_against_aliases(setup, playing, needed * reserve(setup, playing), top_cycles);
+        let needed = self.needed.largest();
         self.is_leisurely = needed <= LEISURELY_STEPS;
         if needed > self.steps as f32 || needed < STEP_HYSTERESIS * (self.steps - 1) as f32 {
             self.steps = (needed.ceil() as usize).clamp(1, MOST_STEPS);

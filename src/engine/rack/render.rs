@@ -21,8 +21,8 @@ const A4: f64 = 69.0;
 const PITCHES: Range<f64> = -60.0..200.0;
 
 impl Rack {
-    /// `presence` is below 1 during a change of racks, and `old` is the one that this is taking over from.
-    pub fn render(&mut self, voices: &Voices, input: &Block, presence: f32, old: Option<&Self>, mix: &mut Mix) {
+    /// Settles every oscillator's pace and steps. `old` is the rack that this one is taking over from.
+    pub fn prepare_block(&mut self, voices: &Voices, old: Option<&Self>) {
         let old = old.filter(|_| self.is_new);
         if self.slow_networks.as_flattened().iter().any(Option::is_some) {
             self.run_slow_networks(voices, old);
@@ -35,6 +35,10 @@ impl Rack {
         if let Some(old) = old {
             self.take_over(old, voices);
         }
+    }
+
+    /// `presence` is below 1 during a change of racks.
+    pub fn render(&mut self, voices: &Voices, input: &Block, presence: f32, mix: &mut Mix) {
         self.each_pack(
             voices,
             #[inline(always)]

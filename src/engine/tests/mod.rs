@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod arpeggiator;
+mod budget;
 mod changes;
 mod conformance;
 mod events;

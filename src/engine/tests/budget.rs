@@ -1,0 +1,70 @@
+//! What is too dear never sounds, or sounds lower. The processor's speed is set here, and not timed.
+
+use crate::analysis::catalogue;
+use crate::dsp::Isa;
+use crate::engine::Engine;
+use crate::engine::budget::Budget;
+use crate::patch::Param;
+use crate::solver::Price;
+use crate::testing::*;
+
+/// On a processor that one pack fills at 100 steps a frame, which is what key 108 takes at μ = 30.
+fn slow_engine(settings: &str) -> Engine {
+    let mut engine = engine(settings);
+    let Price::OfStep([[step, ..], _]) = catalogue::all()[0].model().price(Isa::chosen()) else { unreachable!() };
+    engine.budget = Some(Budget::trusting(1.0 / (100.0 * step * engine.format.rate.frames_per_second())));
+    engine
+}
+
+fn let_go(engine: &Engine) -> usize {
+    engine.budget.as_ref().unwrap().voices_let_go
+}
+
+#[test]
+fn a_note_that_would_make_the_callback_late_never_sounds_and_the_others_are_untouched() {
+    let (mut asked, mut spared) = (slow_engine("osc1.param.mu=30"), slow_engine("osc1.param.mu=30"));
+    for engine in [&mut asked, &mut spared] {
+        [60, 96].into_iter().for_each(|key| engine.send_midi(&[0x90, key, 100]));
+        left(engine, 0.1);
+    }
+    asked.send_midi(&[0x90, 108, 127]);
+    let [with, without] = [&mut asked, &mut spared].map(|engine| left(engine, 0.2));
+    let difference: Vec<f32> = with.iter().zip(&without).map(|(a, b)| a - b).collect();
+    assert!(peak(&difference) < 0.02 * peak(&without), "{}", peak(&difference));
+    assert_eq!([let_go(&asked), let_go(&spared)], [1, 0]);
+}
+
+#[test]
+fn a_note_that_is_too_dear_by_itself_plays_an_octave_down_but_not_offline() {
+    for (is_offline, key) in [(false, 96), (true, 108)] {
+        let mut engine = slow_engine("osc1.param.mu=30");
+        engine.set_offline(is_offline);
+        engine.send_midi(&[0x90, 108, 100]);
+        left(&mut engine, 0.2);
+        assert!(cents_off(&left(&mut engine, 0.3), hertz(key)).abs() < 0.5);
+        assert!(engine.budget.as_ref().unwrap().is_holding_back() != is_offline && engine.faults() == 0);
+    }
+}
+
+#[test]
+fn a_knob_that_makes_a_held_note_too_dear_lets_that_note_go_and_no_other() {
+    let mut engine = slow_engine("");
+    [(60, 40), (108, 127)].into_iter().for_each(|(key, velocity)| engine.send_midi(&[0x90, key, velocity]));
+    left(&mut engine, 0.1);
+    set(&mut engine, Param::Knob(0, 0), 30.0);
+    left(&mut engine, 0.1);
+    assert!(cents_off(&left(&mut engine, 0.3), hertz(60)).abs() < 0.5 && let_go(&engine) == 1);
+    assert!(!engine.budget.as_ref().unwrap().is_holding_back());
+}
+
+#[test]
+fn a_new_note_that_fits_takes_the_place_of_quieter_ones() {
+    let mut engine = slow_engine("osc1.param.mu=30 osc2.on=true osc2.param.mu=30 osc2.level=-60");
+    engine.budget.iter_mut().for_each(|budget| budget.assume_load_per_pack(0.3));
+    (40..56).for_each(|key| engine.send_midi(&[0x90, key, 30]));
+    left(&mut engine, 0.1);
+    assert_eq!(let_go(&engine), 0);
+    engine.send_midi(&[0x90, 78, 127]);
+    left(&mut engine, 0.1);
+    assert!(let_go(&engine) >= 8 && spectrum(&left(&mut engine, 0.3)).amplitude(hertz(78)) > 0.05);
+}
