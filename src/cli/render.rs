@@ -16,7 +16,8 @@ use crate::patch::scala::Temperament;
 use crate::patch::{Global, OSCILLATORS, Patch, SLOT_NAMES, system_slot};
 use crate::standalone::speakers::Speakers;
 
-const PIECE: usize = 4096;
+/// Each piece wakes the disk's thread, so they are long.
+const PIECE: usize = 12_288;
 const LONGEST_TAIL_SECONDS: f64 = 30.0;
 const TAIL_PIECE_SECONDS: f64 = 0.01;
 const FADE_SECONDS: f64 = 0.5;

@@ -86,9 +86,11 @@ impl VoicePack {
     /// Moves glide, fade and controllers on by a block, and publishes them as sources.
     #[inline(always)]
     pub fn advance(&mut self, seconds: f32, patch_glide_seconds: Pack) {
-        let glide_seconds = self.has_own_glide.choose(self.own_glide_seconds, patch_glide_seconds);
-        let step = self.glide_span * Pack::splat(seconds) / glide_seconds.max(Pack::splat(1e-6));
-        self.pitch = self.aim.max(self.pitch - step).min(self.pitch + step);
+        if !self.pitch.equals(self.aim) {
+            let glide_seconds = self.has_own_glide.choose(self.own_glide_seconds, patch_glide_seconds);
+            let step = self.glide_span * Pack::splat(seconds) / glide_seconds.max(Pack::splat(1e-6));
+            self.pitch = self.aim.max(self.pitch - step).min(self.pitch + step);
+        }
         self.fade = (self.fade - self.fading * Pack::splat(seconds / FADE_SECONDS)).max(Pack::ZERO);
         let share = self.fresh.max(Pack::splat(seconds / (seconds + CONTROLLER_SECONDS)));
         self.controllers.approach(&self.wanted, share);

@@ -35,11 +35,12 @@ impl Equaliser {
     pub fn process(&mut self, channels: &mut [Block], rate: Rate, value: impl Fn(Global) -> f32) {
         let share = if self.is_mid_sound { (rate.block_seconds() / GLIDE_SECONDS).min(1.0) } else { 1.0 };
         for (slot, (form, gain, frequency)) in self.stages.iter_mut().zip(BANDS) {
-            let (decibels, hertz) = (value(gain), value(frequency));
+            let decibels = value(gain);
             if decibels == 0.0 && slot.as_ref().is_none_or(|stage| stage.decibels.abs() < FLAT_DECIBELS) {
                 *slot = None;
                 continue;
             }
+            let hertz = value(frequency);
             let at = |hertz: f32, decibels| Coefficients::new(form, hertz / rate.hertz() as f32, decibels);
             let stage = slot.get_or_insert_with(|| Stage {
                 decibels: 0.0,
