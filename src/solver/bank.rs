@@ -240,6 +240,18 @@ impl Bank {
         &self.folds[output]
     }
 
+    /// Whether there is an `ahead`.
+    pub fn can_look_ahead(&self) -> bool {
+        !self.is_map && self.lanes.is_none()
+    }
+
+    /// The first output in the frame after the last batch, and what the shaper adds to it.
+    #[inline(always)]
+    pub fn ahead(&self, column: usize) -> [Pack; 2] {
+        let [plain, folded] = &self.work.smoothing[0];
+        [plain.ahead(column), folded.ahead(column)]
+    }
+
     /// One variable of the last batch, by frame, if it asked for its trail.
     #[inline(always)]
     pub fn trail(&self, variable: usize) -> &[Tile; FRAMES] {

@@ -53,6 +53,12 @@ impl Smoothing {
         smoother.end = Ending { value, slope: (value - self.before.pack(column)) * division.steps() as f64 };
     }
 
+    /// The next frame, but for its own steps. Their share in it is nothing if there is one, and at most 1 in 40,320.
+    #[inline(always)]
+    pub fn ahead(&self, column: usize) -> Pack {
+        self.sums[0].pack(column)
+    }
+
     #[inline(always)]
     pub fn run(&mut self, isa: Isa, columns: usize, division: &Division, steps: &[Tile], frames: &mut [Tile]) {
         isa.run(columns, &mut BandLimit { division, steps, sums: &mut self.sums, frames });

@@ -58,8 +58,15 @@ impl Oscillator {
     /// Takes one column of the batch's output through each stage after the solver.
     #[inline(always)]
     fn collect(&mut self, batch: &Batch, group: usize, column: usize, frames: Range<usize>) {
-        let UnisonCopy { pack, level, carrier_phase, signals, .. } = &mut self.copies[group];
+        let UnisonCopy { pack, level, carrier_phase, signals, ahead, .. } = &mut self.copies[group];
         let (bank, pack) = (&self.bank, &self.packs[*pack]);
+        if self.looks_ahead {
+            let [plain, folded] = bank.ahead(column);
+            *ahead = level.normalised_at(frames.end, plain);
+            if batch.is_folded {
+                *ahead += folded.limited(-MOST_FOLDED, MOST_FOLDED);
+            }
+        }
         for (output, signal) in signals.iter_mut().enumerate() {
             let raw = &bank.output(output)[frames.clone()];
             level.normalise(self.setup.isa, raw, column, frames.start, &mut signal[frames.clone()]);
@@ -129,5 +136,6 @@ impl Oscillator {
         for sample in self.copies[group].signals.iter_mut().flat_map(|signal| &mut signal[frames.clone()]) {
             *sample = runaways.choose(Pack::ZERO, *sample);
         }
+        self.copies[group].ahead = runaways.choose(Pack::ZERO, self.copies[group].ahead);
     }
 }

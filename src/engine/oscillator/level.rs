@@ -85,6 +85,11 @@ impl Level {
         isa.run_on_pack(Normalise { level: self, raw, column, first_frame, samples });
     }
 
+    #[inline(always)]
+    pub fn normalised_at(&self, frame: usize, raw: Pack) -> Pack {
+        ((raw - self.centre.at(frame)) * self.gain.at(frame)).limited(-CLIP, CLIP)
+    }
+
     /// Adds what is left of a lane that ran away, and notes where the others are in case they do.
     #[inline(always)]
     pub fn add_residue(&mut self, samples: &mut [Pack]) {

@@ -66,6 +66,8 @@ struct UnisonCopy {
     carrier_phase: Pack,
     /// One for each output.
     signals: Vec<Signal>,
+    /// The first of them in the frame after the last that was solved, while the oscillator looks ahead.
+    ahead: Pack,
 }
 
 /// What a switch has left to do for the notes that are sounding, in order of how much.
@@ -88,6 +90,8 @@ pub struct Oscillator {
     random: fastrand::Rng,
     pending: Pending,
     pub is_watched: bool,
+    /// For a loop that needs its feedback before it has been solved.
+    pub looks_ahead: bool,
     /// How often a lane has run away and been restarted.
     pub faults: u64,
 }
@@ -137,6 +141,7 @@ impl Oscillator {
             random: fastrand::Rng::with_seed(setup.seed),
             pending: Pending::Nothing,
             is_watched: false,
+            looks_ahead: false,
             faults: 0,
             setup,
         }
@@ -191,6 +196,15 @@ impl Oscillator {
     #[inline(always)]
     pub fn signals(&self, pack: usize, copy: usize) -> &[Signal] {
         &self.copies[pack * self.setup.copies + copy].signals
+    }
+
+    pub fn can_look_ahead(&self) -> bool {
+        self.bank.can_look_ahead() && !self.setup.switches.sonified
+    }
+
+    #[inline(always)]
+    pub fn ahead(&self, pack: usize, copy: usize) -> Pack {
+        self.copies[pack * self.setup.copies + copy].ahead
     }
 
     pub fn has_played(&self, pack: usize) -> bool {

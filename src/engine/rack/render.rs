@@ -139,11 +139,12 @@ impl Rack {
         let order = self.router.order;
         for stage in order.stages() {
             let stride = self.router.stride(stage, voices.active_packs().map(|pack| (pack, voices.packs[pack].active)));
-            // With a stride that is known to be one frame, every loop over frames is compiled away.
-            if stride == 1 {
+            let stride = self.lengthened(stage, stride);
+            // With a stride that is known, every loop over frames is compiled away.
+            if stride == 2 {
                 self.format.isa.accelerate(
                     #[inline(always)]
-                    || self.solve_stage(stage, voices, 1),
+                    || self.solve_stage(stage, voices, 2),
                 );
             } else {
                 self.format.isa.accelerate(
@@ -152,6 +153,17 @@ impl Rack {
                 );
             }
         }
+    }
+
+    /// The band-limiter knows each frame one frame early. So a loop with no delay can go two at a time, and sound the same.
+    fn lengthened(&mut self, stage: &[usize], stride: usize) -> usize {
+        let (router, oscillators) = (&self.router, &mut self.oscillators);
+        let knows = |slot: usize| oscillators[slot].as_ref().is_some_and(Oscillator::can_look_ahead);
+        let looks_ahead = stride < FRAMES && stage.iter().all(|&slot| !router.feeds_back(slot) || knows(slot));
+        for &slot in stage {
+            oscillators[slot].iter_mut().for_each(|it| it.looks_ahead = looks_ahead && router.feeds_back(slot));
+        }
+        if looks_ahead { stride.max(2) } else { stride }
     }
 
     #[inline(always)]

@@ -160,6 +160,11 @@ impl Router {
         headroom
     }
 
+    /// Whether a route from it is needed before it has run.
+    pub fn feeds_back(&self, from: usize) -> bool {
+        self.inlets.iter().flat_map(|inlet| &inlet.cables).any(|cable| cable.from == from && cable.is_feedback)
+    }
+
     /// The most frames that a stage can run before its feedback is needed. `active` flags each pack's voices.
     pub fn stride(&self, stage: &[usize], active: impl Iterator<Item = (usize, Pack)> + Clone) -> usize {
         let mut shortest = FRAMES as f32;
@@ -185,6 +190,11 @@ impl Router {
                 tap.ring[(self.position + frame) & mask] = (sample - mean) * level.step();
             }
             tap.mean = mean;
+            if oscillator.looks_ahead {
+                let sample = oscillator.ahead(pack, copy);
+                tap.ring[(self.position + frames.end) & mask] =
+                    (sample - mean.towards(sample, outlet.forgetting)) * level.step();
+            }
         }
     }
 

@@ -49,10 +49,10 @@ impl Tap {
         (self.ring.len() - SHORTEST).max(FRAMES / 2)
     }
 
-    /// Copies the last `frames` before `position`, as far as both have room.
+    /// Copies the last `frames` before `position`, and the one there that a loop may have looked ahead to, as far as both have room.
     pub fn take_over(&mut self, old: &Self, position: usize, frames: usize) {
         let (mask, old_mask) = (self.ring.len() - 1, old.ring.len() - 1);
-        for back in 1..=frames.min(mask).min(old_mask) {
+        for back in 0..=frames.min(mask).min(old_mask) {
             let index = position.wrapping_sub(back);
             self.ring[index & mask] = old.ring[index & old_mask];
         }
@@ -83,8 +83,9 @@ impl Taps {
     /// Clears what a route with no delay would read next. A delayed one goes by the age of its note.
     pub fn forget_recent(&mut self, position: usize) {
         for Tap { ring, .. } in &mut self.taps {
-            let last = position.wrapping_sub(1) & (ring.len() - 1);
-            ring[last] = Pack::ZERO;
+            let mask = ring.len() - 1;
+            ring[position.wrapping_sub(1) & mask] = Pack::ZERO;
+            ring[position & mask] = Pack::ZERO;
         }
     }
 
