@@ -122,14 +122,15 @@ impl Task for Amplify<'_> {
     #[inline(always)]
     fn run<V: Vector>(&mut self, zero: V, _: usize) {
         let (scale, mut offset) = (zero.of(&self.scale), zero.of(self.offset));
-        let (kept, learnt) = (zero.splat(1.0 - 2.0 * self.forgetting), scale * zero.splat(self.forgetting));
+        let (kept, learnt) = (zero.splat(1.0 - self.forgetting), scale * zero.splat(self.forgetting));
         let (mut gain, is_steady) = (self.gain.walk_in(zero, 0), self.gain.is_still());
         let steady = zero.of(&self.gain.end);
         for (sums, pair) in self.sums.as_chunks_mut::<2>().0.iter_mut().zip(self.signal.as_chunks::<2>().0) {
-            // The offset is learnt once for two frames. Its steps lie above hearing.
-            let pair = [zero.of(&pair[0]), zero.of(&pair[1])];
-            offset = offset.mul_add(kept, (pair[0] + pair[1]) * learnt);
-            for (sum, sample) in sums.iter_mut().zip(pair) {
+            // Two frames at a time, so that the second does not wait for the first's offset.
+            let [first, second] = [zero.of(&pair[0]), zero.of(&pair[1])];
+            let between = offset.mul_add(kept, first * learnt);
+            offset = offset.mul_add(kept * kept, first.mul_add(kept, second) * learnt);
+            for (sum, (sample, offset)) in sums.iter_mut().zip([(first, between), (second, offset)]) {
                 let gain = if is_steady { steady } else { gain.step().max(zero) };
                 sample.mul_add(scale, -offset).mul_add(gain, zero.of(sum)).put(sum);
             }
