@@ -124,13 +124,26 @@ impl Task for Normalise<'_> {
             // Two peaks side by side hide the wait for each.
             for (samples, raw) in self.samples.as_chunks_mut::<2>().0.iter_mut().zip(self.raw.as_chunks::<2>().0) {
                 for side in 0..2 {
-                    normalised(zero.load(&raw[side].0, lane) - centre, gain, &mut peaks[side]).put(&mut samples[side]);
+                    let centred = zero.load(&raw[side].0, lane) - centre;
+                    peaks[side] = centred.abs().max(peaks[side]);
+                    (centred * gain).put(&mut samples[side]);
+                }
+            }
+            // Clipping is rarely needed. What is no number stays so, and is seen in the last sample.
+            let (reach, mut needs_clipping) = (peaks[0].max(peaks[1]) * gain, Pack::ZERO);
+            let reach = zero.of(&self.samples[FRAMES - 1]).mul_add(zero, reach);
+            reach.if_less(zero.constant(CLIP), zero, zero.splat(1.0)).put(&mut needs_clipping);
+            if !needs_clipping.is_zero() {
+                for sample in self.samples.iter_mut() {
+                    clipped(zero.of(sample)).put(sample);
                 }
             }
         } else {
             let (mut centre, mut gain) = (centre.walk_in(zero, self.first_frame), gain.walk_in(zero, self.first_frame));
             for (sample, raw) in self.samples.iter_mut().zip(self.raw) {
-                normalised(zero.load(&raw.0, lane) - centre.step(), gain.step(), &mut peaks[0]).put(sample);
+                let centred = zero.load(&raw.0, lane) - centre.step();
+                peaks[0] = centred.abs().max(peaks[0]);
+                clipped(centred * gain.step()).put(sample);
             }
         }
         let (highest, most) = (peaks[0].max(peaks[1]), zero.splat(1e30));
@@ -140,8 +153,7 @@ impl Task for Normalise<'_> {
 
 /// What is no number becomes a number too, whatever the processor's own minimum does with it.
 #[inline(always)]
-fn normalised<V: Vector>(centred: V, gain: V, peak: &mut V) -> V {
-    *peak = centred.abs().max(*peak);
-    let (sample, clip) = (centred * gain, gain.constant(CLIP));
+fn clipped<V: Vector>(sample: V) -> V {
+    let clip = sample.constant(CLIP);
     sample.if_less(clip, sample, clip).max(-clip)
 }
