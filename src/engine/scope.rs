@@ -164,8 +164,12 @@ impl Scope {
             trail.loudness = voices.packs[pack].modulators.envelopes[0].level[lane];
             trail.knobs.clear();
             trail.knobs.extend(knobs);
-            for frame in 0..FRAMES {
-                trail.states.extend(oscillator.trail(pack).iter().map(|variable| variable[frame][lane]));
+            let (variables, known) = (oscillator.trail(pack), trail.states.len());
+            trail.states.resize(known + FRAMES * variables.len(), 0.0);
+            for (index, variable) in variables.iter().enumerate() {
+                for (state, values) in trail.states[known..].chunks_exact_mut(variables.len()).zip(variable) {
+                    state[index] = values[lane];
+                }
             }
         }
     }
