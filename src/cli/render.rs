@@ -162,6 +162,7 @@ pub fn run(options: &Options) -> Result<()> {
         "{} is also an input; choose another output",
         options.wav.output.display()
     );
+    crate::dsp::forgo_deadlines();
     let format = Format::new(rate, speakers)?;
     let engine = with_progress("Calibrating", |progress| Engine::with_format(&patch, format, progress))?;
     for slot in 0..OSCILLATORS {

@@ -22,6 +22,9 @@ pub mod spline;
 pub mod svf;
 mod vector;
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
 pub use lane::Lane;
 pub use memo::Memo;
 pub use pack::{PACK, Pack, TILE_PACKS, Tile};
@@ -125,9 +128,18 @@ pub fn without_denormals<T>(work: impl FnOnce() -> T) -> T {
     }
 }
 
+static HAS_DEADLINES: AtomicBool = AtomicBool::new(true);
+
+/// For a process that only renders to files. It then starts sooner, as memory that it never uses is never touched.
+pub fn forgo_deadlines() {
+    HAS_DEADLINES.store(false, Relaxed);
+}
+
 /// A buffer whose every page has been written, which keeps page faults off the audio thread.
 pub fn resident<T: Copy>(length: usize, value: T) -> Vec<T> {
     let mut buffer = vec![value; length];
-    std::hint::black_box(&mut buffer).fill(value);
+    if HAS_DEADLINES.load(Relaxed) {
+        std::hint::black_box(&mut buffer).fill(value);
+    }
     buffer
 }
