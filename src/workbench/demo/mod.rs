@@ -4,7 +4,7 @@ mod parts;
 
 use crate::engine::Event;
 use crate::engine::sequence::{Cue, Sequence};
-use crate::patch::{Env, Global, Mode, Param, Patch};
+use crate::patch::{Env, Global, Mode, Osc, Param, Patch};
 
 /// An attack this long is a pad's.
 const SLOW_ATTACK_SECONDS: f32 = 0.25;
@@ -56,10 +56,16 @@ impl Part {
     }
 }
 
+/// Many basses sound an octave or two below their keys, and would be played out of hearing.
+fn semitones_below_keys(patch: &Patch) -> u8 {
+    let octaves = patch.get(Param::Osc(0, Osc::Octave)) + patch.get(Param::Osc(0, Osc::Ratio)).log2();
+    12 * (-octaves).round().clamp(0.0, 2.0) as u8
+}
+
 pub fn sequence(patch: &Patch) -> Sequence {
     let (notes, beats_per_minute) = match Part::suiting(patch) {
         Part::Keys => ([parts::accompaniment(), parts::melody()].concat(), 92.0),
-        Part::Bass => (parts::bass_line(), 112.0),
+        Part::Bass => (parts::bass_line(semitones_below_keys(patch)), 112.0),
         Part::Lead => (parts::melody(), 100.0),
         Part::Chords => (parts::chords(), 76.0),
         Part::Sequence => (parts::chords(), patch.get(Global::Tempo.into())),
@@ -105,6 +111,7 @@ mod tests {
             assert_eq!(Part::suiting(&Library::open(None).load(preset).unwrap().patch), part, "{preset}");
         }
         assert_eq!(Part::suiting(&crate::testing::patch("arp.pattern=up")), Part::Sequence);
-        assert!(parts::bass_line().iter().all(|note| (33..=55).contains(&note.key)));
+        let lift = semitones_below_keys(&crate::testing::patch("osc1.octave=-1"));
+        assert!(parts::bass_line(lift).iter().all(|note| (33..=55).contains(&(note.key - 12))));
     }
 }

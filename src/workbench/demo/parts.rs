@@ -67,8 +67,8 @@ pub fn chords() -> Vec<Note> {
     bars().flat_map(chord).collect()
 }
 
-/// The last two notes of a bar overlap, so that a legato sound slides.
-pub fn bass_line() -> Vec<Note> {
+/// `lift` is in semitones. The last two notes of a bar overlap, so that a legato sound slides.
+pub fn bass_line(lift: u8) -> Vec<Note> {
     // The beat, the length, the semitones above the root and the velocity.
     const RIFF: [(f64, f64, u8, u8); 6] = [
         (0.0, 0.7, 0, 112),
@@ -79,7 +79,7 @@ pub fn bass_line() -> Vec<Note> {
         (3.5, 0.4, 12, 118),
     ];
     let riff = |(bar, (root, _)): (f64, (u8, _))| {
-        RIFF.map(|(beat, beats, above, velocity)| Note { beat: bar + beat, beats, key: root + above, velocity })
+        RIFF.map(|(beat, beats, above, velocity)| Note { beat: bar + beat, beats, key: root + above + lift, velocity })
     };
     bars().flat_map(riff).collect()
 }
