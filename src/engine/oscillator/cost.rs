@@ -48,7 +48,8 @@ impl Oscillator {
                 let batches =
                     std::iter::successors(self.batch_from(0, true), |last| self.batch_from(last.groups.end, true));
                 let of_frame = batches.map(|batch| {
-                    batch.steps.min(most_steps) as f32 * prices[usize::from(batch.is_folded)][batch.groups.len() - 1]
+                    let steps = if batch.is_paired { 0.5 } else { batch.steps.min(most_steps) as f32 };
+                    steps * prices[usize::from(batch.is_folded)][batch.groups.len() - 1]
                 });
                 FRAMES as f32 * of_frame.sum::<f32>()
             }
