@@ -47,7 +47,7 @@ pub const SMALLEST: Vec2 = vec2(1024.0, 640.0);
 pub const FRAME: Duration = Duration::from_millis(14);
 /// Turns of the wheel that come closer together than this are one gesture.
 const WHEEL_GESTURE_SECONDS: f32 = 0.3;
-/// Notices stand this far above the foot of a tab, where tabs have their controls.
+/// Notices stand this far above the foot of a tab, where tabs have their controls. A dialog has them below it.
 const NOTICE_CLEARANCE: f32 = 146.0;
 
 #[derive(Default)]
@@ -175,7 +175,8 @@ impl Editor {
             context.request_repaint();
         }
         workbench.notices.take().into_iter().for_each(|notice| self.notices.post(notice));
-        self.notices.show(&context, ui.max_rect().bottom() - places.tab.bottom() + NOTICE_CLEARANCE);
+        let foot = if self.dialog.is_some() { places.status_bar.top() } else { places.tab.bottom() - NOTICE_CLEARANCE };
+        self.notices.show(&context, ui.max_rect().bottom() - foot);
         widgets::knob::note_scrolling(ui, &mut self.handling, is_wheel_turning);
         if is_gesture_over(&context) {
             workbench.end_gesture();
