@@ -5,8 +5,14 @@ use std::process::{Command, Stdio};
 use crate::{HOPF, RATE, WIDE_CHORD, baseline, listed, median, nanoseconds};
 
 /// In baseline voices for as long as the keys are held. The tail after that is thrown in.
-fn cost(preset: &str, settings: &str, keys: &[u8], seconds: u32, runs: usize) -> f64 {
-    let costs = (0..runs).map(|_| {
+struct Cost {
+    /// The quickest run against the quickest baseline, which other work on the machine has touched least.
+    quickest: f64,
+    median: f64,
+}
+
+fn cost(preset: &str, settings: &str, keys: &[u8], seconds: u32, runs: usize) -> Cost {
+    let runs = (0..runs).map(|_| {
         // Each run has a home of its own, and so finds no calibration that an earlier one has kept.
         let home = tempfile::tempdir().expect("a scratch folder");
         let mut render = Command::new(HOPF);
@@ -15,19 +21,25 @@ fn cost(preset: &str, settings: &str, keys: &[u8], seconds: u32, runs: usize) ->
         render.args(settings.split_whitespace().flat_map(|setting| ["--set", setting]));
         render.args(keys.iter().flat_map(|key| ["--note".into(), key.to_string()]));
         render.arg("-o").arg(home.path().join("out.wav"));
-        nanoseconds(|| assert!(render.status().expect("the program starts").success())) / baseline()
+        let took = nanoseconds(|| assert!(render.status().expect("the program starts").success()));
+        (took / f64::from(seconds * RATE), baseline())
     });
-    median(costs.collect()) / f64::from(seconds * RATE)
+    let (own, baselines): (Vec<f64>, Vec<f64>) = runs.unzip();
+    let least = |times: &[f64]| times.iter().copied().fold(f64::MAX, f64::min);
+    Cost { quickest: least(&own) / least(&baselines), median: median(own) / median(baselines) }
+}
+
+fn report(name: &str, Cost { quickest, median }: &Cost) {
+    println!("{name:38}{quickest:8.2} baseline voices, or {median:.2} in the median");
 }
 
 pub fn targets() {
+    const RUNS: usize = 15;
     const CHORD: [u8; 4] = [55, 60, 64, 67];
     let keys: Vec<u8> = (48..80).collect();
-    println!(
-        "{:38}{:8.1} × the baseline per voice",
-        "32 voices of init",
-        32.0 / cost("init", "osc1.param.mu=5", &keys, 60, 7)
-    );
+    let many = cost("init", "osc1.param.mu=5", &keys, 60, RUNS);
+    let [quickest, median] = [many.quickest, many.median].map(|cost| keys.len() as f64 / cost);
+    println!("{:38}{quickest:8.1} × the baseline per voice, or {median:.1} in the median", "32 voices of init");
     let link = |to: usize| format!("osc{to}.on=true osc{to}.from.osc{}.force=1 ", (to + 2) % 4 + 1);
     let ring: String = (1..=4).map(link).collect();
     for (name, settings, keys, seconds) in [
@@ -37,14 +49,14 @@ pub fn targets() {
         ("μ = 30, seven copies, four keys", "osc1.param.mu=30 osc1.unison=7", &CHORD, 10),
         ("four van der Pols in a ring", &ring, &CHORD, 10),
     ] {
-        println!("{name:38}{:8.2} baseline voices", cost("init", settings, keys, seconds, 7));
+        report(name, &cost("init", settings, keys, seconds, RUNS));
     }
 }
 
 pub fn presets() {
-    let costs = listed("presets").into_iter().map(|id| (cost(&id, "", &WIDE_CHORD, 4, 3), id));
-    let mut costs: Vec<(f64, String)> = costs.collect();
-    costs.sort_by(|a, b| b.0.total_cmp(&a.0));
-    costs.iter().take(8).for_each(|(cost, id)| println!("{id:38}{cost:8.2} baseline voices"));
-    println!("median of {:<28}{:8.2} baseline voices", costs.len(), costs[costs.len() / 2].0);
+    let costs = listed("presets").into_iter().map(|id| (cost(&id, "", &WIDE_CHORD, 4, 5), id));
+    let mut costs: Vec<(Cost, String)> = costs.collect();
+    costs.sort_by(|a, b| b.0.quickest.total_cmp(&a.0.quickest));
+    costs.iter().take(8).for_each(|(cost, id)| report(id, cost));
+    report(&format!("the middle one of {}", costs.len()), &costs[costs.len() / 2].0);
 }
