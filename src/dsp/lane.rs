@@ -39,6 +39,12 @@ pub trait Lane:
     fn atan(self) -> Self;
     fn tanh(self) -> Self;
 
+    /// Of a positive number, for an `exponent` within ±10.
+    #[inline(always)]
+    fn power(self, exponent: Self) -> Self {
+        (exponent * self.ln()).exp()
+    }
+
     #[inline(always)]
     fn recip(self) -> Self {
         self.constant(1.0) / self

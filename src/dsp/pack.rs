@@ -3,7 +3,9 @@
 use std::ops::{Add, AddAssign, Div, Index, IndexMut, Mul, Neg, Sub};
 
 use super::Lane;
-use super::fast::{EXPONENT_SHIFTER, Single, WHOLE_NUMBER_BITS, elementary_functions};
+use super::fast::{
+    FRACTION_BITS, FRACTION_MASK, ROOT_HALF_BITS, ROOT_HALF_TO_ONE, SHIFTER_BITS, Single, elementary_functions,
+};
 
 pub const PACK: usize = 8;
 pub const TILE_PACKS: usize = 4;
@@ -170,12 +172,20 @@ impl Lane for Pack {
 
 impl Single for Pack {
     #[inline(always)]
-    fn power_of_two(self) -> Self {
-        each_lane!(lane => f32::from_bits((self.0[lane] + EXPONENT_SHIFTER).to_bits() << 23))
+    fn as_exponent(self) -> Self {
+        each_lane!(lane => f32::from_bits(self.0[lane].to_bits() << FRACTION_BITS))
     }
     #[inline(always)]
-    fn exponent(self) -> Self {
-        each_lane!(lane => f32::from_bits(self.0[lane].to_bits() >> 23 | WHOLE_NUMBER_BITS) - EXPONENT_SHIFTER)
+    fn split(self) -> [Self; 2] {
+        let raised = each_lane!(lane => f32::from_bits(self.0[lane].to_bits().wrapping_add(ROOT_HALF_TO_ONE)));
+        [
+            each_lane!(lane => f32::from_bits(raised.0[lane].to_bits() >> FRACTION_BITS | SHIFTER_BITS)),
+            each_lane!(lane => f32::from_bits((raised.0[lane].to_bits() & FRACTION_MASK) + ROOT_HALF_BITS)),
+        ]
+    }
+    #[inline(always)]
+    fn negated_if_odd(self, shifted: Self) -> Self {
+        each_lane!(lane => f32::from_bits(self.0[lane].to_bits() ^ shifted.0[lane].to_bits() << 31))
     }
 }
 

@@ -7,7 +7,9 @@ use std::sync::OnceLock;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x8};
 
-use super::fast::{EXPONENT_SHIFTER, Single, WHOLE_NUMBER_BITS, elementary_functions};
+use super::fast::{
+    FRACTION_BITS, FRACTION_MASK, ROOT_HALF_BITS, ROOT_HALF_TO_ONE, SHIFTER_BITS, Single, elementary_functions,
+};
 use super::{Lane, PACK, Pack};
 
 /// Lanes that live in registers.
@@ -268,13 +270,20 @@ impl<S: Simd, V: Floats<S>> Lane for Register<S, V> {
 
 impl<S: Simd, V: Floats<S>> Single for Register<S, V> {
     #[inline(always)]
-    fn power_of_two(self) -> Self {
-        Self::new(V::from_bits((self.0 + EXPONENT_SHIFTER).to_bits() << 23))
+    fn as_exponent(self) -> Self {
+        Self::new(V::from_bits(self.0.to_bits() << FRACTION_BITS))
     }
     #[inline(always)]
-    fn exponent(self) -> Self {
-        let whole = self.splat(f32::from_bits(WHOLE_NUMBER_BITS)).0.to_bits();
-        Self::new(V::from_bits(self.0.to_bits() >> 23 | whole) - EXPONENT_SHIFTER)
+    fn split(self) -> [Self; 2] {
+        let raised = self.0.to_bits() + ROOT_HALF_TO_ONE;
+        [
+            Self::new(V::from_bits(raised >> FRACTION_BITS | SHIFTER_BITS)),
+            Self::new(V::from_bits((raised & FRACTION_MASK) + ROOT_HALF_BITS)),
+        ]
+    }
+    #[inline(always)]
+    fn negated_if_odd(self, shifted: Self) -> Self {
+        Self::new(V::from_bits(self.0.to_bits() ^ shifted.0.to_bits() << 31))
     }
 }
 
@@ -315,7 +324,7 @@ impl<V: Lane> Lane for Pair<V> {
     }
     in_both_halves! {
         mul_add(factor, term) if_less(limit, then, otherwise) min(other) max(other)
-        abs() sqrt() round() sin() cos() exp() ln() atan() tanh()
+        abs() sqrt() round() sin() cos() exp() ln() power(exponent) atan() tanh()
     }
 }
 

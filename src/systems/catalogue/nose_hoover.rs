@@ -23,6 +23,6 @@ impl System<3, 2> for NoseHoover {
 impl Flow<3, 2> for NoseHoover {
     #[inline(always)]
     fn field<L: Lane>([x, y, z]: [L; 3], [a, b]: [L; 2]) -> [L; 3] {
-        [y, y.mul_add(z, -x), a - (b * (y.abs() + 1e-20).ln()).exp()]
+        [y, y.mul_add(z, -x), a - (y.abs() + 1e-20).power(b)]
     }
 }

@@ -51,7 +51,7 @@ pub fn phase_modulated<L: Lane>([a, b, c, d]: [L; 4], left: L, right: L, which: 
 /// s(u) = ½ + ½ tanh(2·slope·u)
 #[inline(always)]
 pub fn crossover<L: Lane>(u: L, slope: L) -> L {
-    ((u * slope * -4.0).limited(-30.0, 30.0).exp() + 1.0).recip()
+    ((u * (slope * -4.0)).exp() + 1.0).recip()
 }
 
 /// For an Ω that switches between `slow` and `fast`. The step has to resolve the switch.
