@@ -41,6 +41,24 @@ impl Pack {
         each_lane!(lane => value(lane))
     }
 
+    /// The lanes that `values` does not fill are zero.
+    #[inline(always)]
+    pub fn from_slice(values: &[f32]) -> Self {
+        match values.first_chunk() {
+            Some(&lanes) => Self(lanes),
+            None => each_lane!(lane => values.get(lane).copied().unwrap_or(0.0)),
+        }
+    }
+
+    /// As many lanes as there is room for.
+    #[inline(always)]
+    pub fn copy_to(self, values: &mut [f32]) {
+        match values.first_chunk_mut() {
+            Some(lanes) => *lanes = self.0,
+            None => values.copy_from_slice(&self.0[..values.len()]),
+        }
+    }
+
     #[inline(always)]
     pub fn sum(self) -> f32 {
         let [a, b, c, d, e, f, g, h] = self.0;

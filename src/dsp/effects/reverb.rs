@@ -2,7 +2,7 @@
 
 use std::f32::consts::TAU;
 
-use crate::dsp::delay_line::DelayLine;
+use crate::dsp::delay_line::{DelayLine, MovingDelay};
 use crate::dsp::{Lane, PACK, Pack};
 
 /// At the largest size. No two are near a simple ratio.
@@ -13,6 +13,11 @@ const DRIFT_SECONDS: f32 = 0.000_45;
 const DIFFUSERS_SECONDS: [f32; 3] = [0.011, 0.027, 0.058];
 /// The spread of the diffusers' taps and signs is drawn once; another seed is another room.
 const ROOM_SEED: u64 = 11;
+/// The most that a line's length changes in a sample.
+const STEEPEST: f32 = 0.2;
+
+/// Eight samples in a row, for each line.
+type Rows = [Pack; PACK];
 
 pub struct Settings {
     /// The time to fall by 60 dB, below the damping frequency.
@@ -36,12 +41,32 @@ pub struct Reverb {
     dulled: Pack,
 }
 
-/// Mixes every lane into every other without gaining or losing energy.
+/// Mixes every row into every other without gaining or losing energy.
 #[inline(always)]
-fn hadamard(Pack([a, b, c, d, e, f, g, h]): Pack) -> Pack {
+fn hadamard([a, b, c, d, e, f, g, h]: Rows) -> Rows {
     let [a, b, c, d, e, f, g, h] = [a + b, a - b, c + d, c - d, e + f, e - f, g + h, g - h];
     let [a, b, c, d, e, f, g, h] = [a + c, b + d, a - c, b - d, e + g, f + h, e - g, f - h];
-    Pack([a + e, b + f, c + g, d + h, a - e, b - f, c - g, d - h]) * 0.125_f64.sqrt()
+    scaled([a + e, b + f, c + g, d + h, a - e, b - f, c - g, d - h], Pack::splat(0.125_f32.sqrt()))
+}
+
+/// `gains` has one for each row.
+#[inline(always)]
+fn scaled([a, b, c, d, e, f, g, h]: Rows, gains: Pack) -> Rows {
+    let by = Pack::splat;
+    let [s, t, u, v, w, x, y, z] = gains.0;
+    [a * by(s), b * by(t), c * by(u), d * by(v), e * by(w), f * by(x), g * by(y), h * by(z)]
+}
+
+impl Diffuser {
+    /// Only the first `count` samples of each row are real.
+    #[inline(always)]
+    fn process(&mut self, mut rows: Rows, count: usize) -> Rows {
+        for line in 0..PACK {
+            self.lines[line].push(rows[line], count);
+            rows[line] = self.lines[line].tap(self.taps[line] + count - 1);
+        }
+        hadamard(scaled(rows, self.signs))
+    }
 }
 
 impl Reverb {
@@ -73,50 +98,50 @@ impl Reverb {
     /// Replaces a block with its reverberation.
     #[inline(always)]
     pub fn process(&mut self, settings: &Settings, [left, right]: [&mut [f32]; 2]) {
-        let samples = left.len() as f32;
-        self.drift = (self.drift + Pack(DRIFT_HERTZ) * Pack::splat(TAU * samples / self.hertz)).wrapped();
+        let samples = left.len();
+        self.drift = (self.drift + Pack(DRIFT_HERTZ) * Pack::splat(TAU * samples as f32 / self.hertz)).wrapped();
         let seconds = Pack(LINES_SECONDS) * Pack::splat(0.3 + 0.7 * settings.size);
         let aim = self.drift.sin().mul_add(Pack::splat(DRIFT_SECONDS), seconds) * Pack::splat(self.hertz);
         if self.delays.is_zero() {
             self.delays = aim;
         }
-        let slope = ((aim - self.delays) / Pack::splat(samples)).limited(-0.2, 0.2);
+        let delays: [MovingDelay; PACK] =
+            std::array::from_fn(|line| MovingDelay::towards(self.delays[line], aim[line], samples, STEEPEST));
         let gains = (seconds * Pack::splat(-1000_f32.ln() / settings.decay_seconds)).exp();
         let openness = Pack::splat(1.0 - (-TAU * settings.damping_hertz / self.hertz).exp());
         // A long tail stores more energy. Feeding it less keeps the level alike.
         let feed = Pack::splat((1.0 - gains[3] * gains[3]).powf(0.35));
-        for (left, right) in left.iter_mut().zip(right) {
-            let mut input = Pack([*left, *right, *left, *right, *left, *right, *left, *right]);
+        for (first, (left, right)) in (0..).step_by(PACK).zip(left.chunks_mut(PACK).zip(right.chunks_mut(PACK))) {
+            let (count, l, r) = (left.len(), Pack::from_slice(left), Pack::from_slice(right));
+            let (mut input, mut returned) = ([l, r, l, r, l, r, l, r], [Pack::ZERO; PACK]);
             for diffuser in &mut self.diffusers {
-                for lane in 0..PACK {
-                    diffuser.lines[lane].push(input[lane]);
-                    input[lane] = diffuser.lines[lane].tap(diffuser.taps[lane]);
-                }
-                input = hadamard(input * diffuser.signs);
+                input = diffuser.process(input, count);
             }
-            self.delays += slope;
-            self.dulled = self.dulled.towards(self.read_lines(), openness);
-            let tank = input.mul_add(feed, hadamard(self.dulled * gains));
+            for line in 0..PACK {
+                returned[line] = self.lines[line].read(delays[line].eight_from(first));
+            }
+            self.dull(&mut returned, count, openness);
+            let mut tank = hadamard(scaled(returned, gains));
             // Each line feeds its neighbour: the Hadamard matrix alone is its own inverse.
-            for lane in 0..PACK {
-                self.lines[(lane + 1) % PACK].push(tank[lane]);
+            for line in 0..PACK {
+                tank[line] += input[line] * feed;
+                self.lines[(line + 1) % PACK].push(tank[line], count);
             }
-            *left = 0.5 * (tank[0] - tank[2] + tank[5] + tank[7]);
-            *right = 0.5 * (tank[1] + tank[3] + tank[4] - tank[6]);
+            ((tank[0] - tank[2] + tank[5] + tank[7]) * 0.5).copy_to(left);
+            ((tank[1] + tank[3] + tank[4] - tank[6]) * 0.5).copy_to(right);
         }
+        self.delays = Pack::from_fn(|line| delays[line].after(samples));
     }
 
+    /// Each sample waits for the one before it, so here the lines go side by side.
     #[inline(always)]
-    fn read_lines(&self) -> Pack {
-        let whole = self.delays.floor();
-        let mut taps = [Pack::ZERO; 4];
-        for (lane, line) in self.lines.iter().enumerate() {
-            let delay = whole[lane] as u32 as usize;
-            for (offset, tap) in taps.iter_mut().enumerate() {
-                tap[lane] = line.tap((delay + offset).wrapping_sub(1));
+    fn dull(&mut self, rows: &mut Rows, count: usize, openness: Pack) {
+        for sample in 0..count.min(PACK) {
+            self.dulled = self.dulled.towards(Pack::from_fn(|line| rows[line][sample]), openness);
+            for line in 0..PACK {
+                rows[line][sample] = self.dulled[line];
             }
         }
-        crate::dsp::delay_line::catmull_rom(taps, self.delays - whole)
     }
 }
 

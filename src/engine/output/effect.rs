@@ -105,7 +105,10 @@ impl Effect {
     ) {
         let (value, sides) = (&setting.value, pair.each_mut().map(|side| &mut side[..samples]));
         match self {
-            Self::Chorus(chorus) => chorus.process(value(Global::ChorusRate), value(Global::ChorusDepth), sides),
+            Self::Chorus(chorus) => isa.accelerate(
+                #[inline(always)]
+                || chorus.process(value(Global::ChorusRate), value(Global::ChorusDepth), sides),
+            ),
             Self::Echo(echo) => {
                 let settings = echo::Settings {
                     seconds: setting.echo_seconds,
