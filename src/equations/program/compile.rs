@@ -92,11 +92,11 @@ impl Compiler<'_> {
     }
 
     fn emit(&mut self, code: Code, inputs: &[Id], section: &mut Section) -> Option<Register> {
-        let mut op = Op { code, result: self.fresh()?, inputs: [0; 4] };
+        let mut op = Op::new(code, self.fresh()?, [0; 4]);
         for (register, input) in op.inputs.iter_mut().zip(inputs) {
             *register = self.homes[input.0]?;
         }
-        section.ops.push(op);
+        section.ops.push(section.ops.last().map_or(op, |last| op.chained_to(last.result)));
         section.work += match code {
             Code::Unary(Unary::Sin | Unary::Cos | Unary::Exp | Unary::Ln | Unary::Atan | Unary::Tanh) => {
                 WORK_OF_A_FUNCTION
@@ -142,7 +142,7 @@ impl Compiler<'_> {
     fn copy_results_out_of_the_state(&mut self, section: &mut Section) -> Option<()> {
         for (variable, result) in section.results.iter_mut().enumerate() {
             if usize::from(*result) < variable {
-                let copy = Op { code: Code::Copy, result: self.fresh()?, inputs: [*result; 4] };
+                let copy = Op::new(Code::Copy, self.fresh()?, [*result; 4]);
                 section.ops.push(copy);
                 *result = copy.result;
             }

@@ -2,6 +2,7 @@
 //!
 //! The first registers hold the variables, then the knobs, then the delayed values.
 
+mod chain;
 mod compile;
 pub mod graph;
 pub mod jacobian;
@@ -26,6 +27,16 @@ enum Code {
     MultiplySubtract,
     /// c − a·b
     SubtractProduct,
+    /// b − a
+    SubtractFrom,
+    /// b / a
+    DivideInto,
+    /// b·c + a
+    ProductPlus,
+    /// b·c − a
+    ProductMinus,
+    /// a − b·c
+    MinusProduct,
     IfLess,
     Entry,
     Unary(Unary),
@@ -37,6 +48,14 @@ struct Op {
     code: Code,
     result: Register,
     inputs: [Register; 4],
+    /// Whether its first input is the result of the operation before it.
+    is_chained: bool,
+}
+
+impl Op {
+    fn new(code: Code, result: Register, inputs: [Register; 4]) -> Self {
+        Self { code, result, inputs, is_chained: false }
+    }
 }
 
 pub trait Registers<L> {
@@ -92,9 +111,10 @@ pub struct Program {
 impl Program {
     #[inline(always)]
     pub fn run<L: Lane>(&self, section: &Section, registers: &mut (impl Registers<L> + ?Sized)) {
-        for &Op { code, result, inputs: [first, b, c, d] } in &section.ops {
-            let a = registers.get(first);
-            let value = match code {
+        let mut value = registers.get(0);
+        for &Op { code, result, inputs: [first, b, c, d], is_chained } in &section.ops {
+            let a = if is_chained { value } else { registers.get(first) };
+            value = match code {
                 Code::Copy => a,
                 Code::Add => a + registers.get(b),
                 Code::Subtract => a - registers.get(b),
@@ -102,6 +122,11 @@ impl Program {
                 Code::MultiplyAdd => a.mul_add(registers.get(b), registers.get(c)),
                 Code::MultiplySubtract => a.mul_add(registers.get(b), -registers.get(c)),
                 Code::SubtractProduct => (-a).mul_add(registers.get(b), registers.get(c)),
+                Code::SubtractFrom => registers.get(b) - a,
+                Code::DivideInto => Binary::Divide.apply(registers.get(b), a),
+                Code::ProductPlus => registers.get(b).mul_add(registers.get(c), a),
+                Code::ProductMinus => registers.get(b).mul_add(registers.get(c), -a),
+                Code::MinusProduct => (-registers.get(b)).mul_add(registers.get(c), a),
                 Code::IfLess => a.if_less(registers.get(b), registers.get(c), registers.get(d)),
                 Code::Entry => registers.gather(&self.entries, first),
                 Code::Unary(function) => function.apply(a),
