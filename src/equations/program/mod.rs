@@ -155,9 +155,9 @@ impl Program {
         section.results.iter().map(|&result| registers[usize::from(result)])
     }
 
-    /// One copy of the interpreter serves all who call `results`.
+    /// One copy of the interpreter serves all who take steps of varying length.
     #[inline(never)]
-    fn run_one(&self, section: &Section, registers: &mut [f64]) {
+    pub fn run_one(&self, section: &Section, registers: &mut [f64]) {
         self.run(section, registers);
     }
 }

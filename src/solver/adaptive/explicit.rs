@@ -1,15 +1,13 @@
 //! Dormand and Prince's Runge–Kutta method of order 5, with an estimate of order 4 (1980).
 
-use super::{Adaptive, Cubic, Room, add_stages, combine};
+use super::{Adaptive, Cubic, Room};
 
-const WEIGHTS: [&[f64]; 6] = [
-    &[1.0 / 5.0],
-    &[3.0 / 40.0, 9.0 / 40.0],
-    &[44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0],
-    &[19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0],
-    &[9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0],
-    &[35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0],
-];
+const SECOND: [f64; 1] = [1.0 / 5.0];
+const THIRD: [f64; 2] = [3.0 / 40.0, 9.0 / 40.0];
+const FOURTH: [f64; 3] = [44.0 / 45.0, -56.0 / 15.0, 32.0 / 9.0];
+const FIFTH: [f64; 4] = [19372.0 / 6561.0, -25360.0 / 2187.0, 64448.0 / 6561.0, -212.0 / 729.0];
+const SIXTH: [f64; 5] = [9017.0 / 3168.0, -355.0 / 33.0, 46732.0 / 5247.0, 49.0 / 176.0, -5103.0 / 18656.0];
+const END: [f64; 6] = [35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0 / 6784.0, 11.0 / 84.0];
 const ERROR: [f64; 7] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339_200.0, 22.0 / 525.0, -1.0 / 40.0];
 
@@ -18,17 +16,45 @@ const ERROR: [f64; 7] =
 /// Gives the step times the fastest rate in the system, as the last two stages show it: both stand at the step's end.
 pub fn attempt(system: &Adaptive, room: &mut Room, state: &[f64], slope: &[f64], sizes: &[f64], step: f64) -> f64 {
     room.stages[0].copy_from_slice(slope);
-    for (stage, weights) in (1..).zip(WEIGHTS) {
-        std::mem::swap(&mut room.trial, &mut room.error);
-        combine(&mut room.trial, state, &room.stages, weights, step);
-        room.find_slope(system, stage);
-    }
+    take_stage(system, room, state, SECOND, step);
+    take_stage(system, room, state, THIRD, step);
+    take_stage(system, room, state, FOURTH, step);
+    take_stage(system, room, state, FIFTH, step);
+    take_stage(system, room, state, SIXTH, step);
+    std::mem::swap(&mut room.trial, &mut room.error);
+    take_stage(system, room, state, END, step);
     let distance =
         |a: &[f64], b: &[f64]| a.iter().zip(b).zip(sizes).map(|((a, b), size)| ((a - b) / size).powi(2)).sum::<f64>();
     let rate = (distance(&room.stages[6], &room.stages[5]) / distance(&room.trial, &room.error)).sqrt();
-    room.error.fill(0.0);
-    add_stages(&mut room.error, &room.stages, &ERROR, step);
+    for (variable, error) in room.error.iter_mut().enumerate() {
+        *error = with_stages(0.0, &room.stages, variable, ERROR, step);
+    }
     step * rate
+}
+
+#[inline(always)]
+fn with_stages<const N: usize>(
+    mut sum: f64,
+    stages: &[Vec<f64>; 7],
+    variable: usize,
+    weights: [f64; N],
+    step: f64,
+) -> f64 {
+    for stage in 0..N {
+        sum += weights[stage] * step * stages[stage][variable];
+    }
+    sum
+}
+
+/// Fills the stage after the `N` that are known. It goes variable by variable, as most systems have too few for vectors.
+#[inline(always)]
+fn take_stage<const N: usize>(system: &Adaptive, room: &mut Room, state: &[f64], weights: [f64; N], step: f64) {
+    for (variable, ((trial, register), &from)) in room.trial.iter_mut().zip(&mut room.registers).zip(state).enumerate()
+    {
+        *trial = with_stages(from, &room.stages, variable, weights, step);
+        *register = *trial;
+    }
+    room.find_slope_in_registers(system, N);
 }
 
 /// Hermite's cubic, from the values and slopes at both ends.

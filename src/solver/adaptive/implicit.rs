@@ -2,7 +2,7 @@
 //! Hairer and Wanner, "Solving Ordinary Differential Equations II", IV.7.
 
 use super::elimination::Elimination;
-use super::{Adaptive, Cubic, Room, add_stages, combine};
+use super::{Adaptive, Cubic, Room};
 
 const GAMMA: f64 = 0.25;
 const LAST_WEIGHTS: [f64; 5] =
@@ -77,6 +77,19 @@ pub fn attempt(system: &Adaptive, elimination: &Elimination, room: &mut Room, st
     room.error.copy_from_slice(&room.stages[5]);
     room.trial.iter_mut().zip(&room.error).for_each(|(value, last)| *value += last);
     room.work += elimination.work();
+}
+
+/// `sum` becomes `base` and the first stages, each by its weight and by `scale`.
+fn combine(sum: &mut [f64], base: &[f64], stages: &[Vec<f64>], weights: &[f64], scale: f64) {
+    sum.copy_from_slice(base);
+    add_stages(sum, stages, weights, scale);
+}
+
+fn add_stages(sum: &mut [f64], stages: &[Vec<f64>], weights: &[f64], scale: f64) {
+    for (stage, weight) in stages.iter().zip(weights) {
+        let weight = weight * scale;
+        sum.iter_mut().zip(stage).for_each(|(sum, value)| *sum += weight * value);
+    }
 }
 
 pub fn curve(room: &Room, variable: usize, from: f64) -> Cubic {

@@ -145,27 +145,23 @@ impl Room {
 
     /// Fills a stage with the derivatives at the trial state.
     fn find_slope(&mut self, system: &Adaptive, stage: usize) {
+        self.registers[..self.trial.len()].copy_from_slice(&self.trial);
+        self.find_slope_in_registers(system, stage);
+    }
+
+    /// The same, where that state is in the registers already.
+    #[inline(always)]
+    fn find_slope_in_registers(&mut self, system: &Adaptive, stage: usize) {
         /// For combining the stages, and for calling the interpreter.
         const WORK_PER_VARIABLE: u64 = 4;
         const WORK_PER_CALL: u64 = 15;
         let (program, slope) = (&system.full.program, &mut self.stages[stage]);
-        let results = program.results(&program.field, &self.trial, &mut self.registers);
-        slope.iter_mut().zip(results).for_each(|(slope, result)| *slope = result);
-        slope[system.forced] += self.force;
+        program.run_one(&program.field, &mut self.registers);
+        for (variable, (slope, &result)) in slope.iter_mut().zip(&program.field.results).enumerate() {
+            let unforced = self.registers[usize::from(result)];
+            *slope = if variable == system.forced { unforced + self.force } else { unforced };
+        }
         self.work += program.field.work + WORK_PER_VARIABLE * slope.len() as u64 + WORK_PER_CALL;
-    }
-}
-
-/// `sum` becomes `base` and the first stages, each by its weight and by `scale`.
-fn combine(sum: &mut [f64], base: &[f64], stages: &[Vec<f64>], weights: &[f64], scale: f64) {
-    sum.copy_from_slice(base);
-    add_stages(sum, stages, weights, scale);
-}
-
-fn add_stages(sum: &mut [f64], stages: &[Vec<f64>], weights: &[f64], scale: f64) {
-    for (stage, weight) in stages.iter().zip(weights) {
-        let weight = weight * scale;
-        sum.iter_mut().zip(stage).for_each(|(sum, value)| *sum += weight * value);
     }
 }
 
