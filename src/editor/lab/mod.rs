@@ -50,16 +50,23 @@ impl LabTab {
         let kept = self.experiment.take().filter(|experiment| Arc::ptr_eq(&experiment.solver, &solver));
         self.experiment = kept.or_else(|| tools::first_experiment(solver));
         card(ui, "lab", rect, |ui| {
-            ui.horizontal(|ui| {
-                self.experiment.iter_mut().for_each(|experiment| tools::show(ui, experiment, ACCENTS[cx.slot]));
-                ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.menus(ui, cx));
-            });
+            ui.horizontal(|ui| self.toolbar(ui, cx));
             self.experiment.iter_mut().for_each(|experiment| experiment.knobs = cx.patch().knobs(cx.slot).to_vec());
             if self.started != self.experiment {
                 self.start(&cx.workbench.wake);
             }
             self.take_findings(ui.ctx());
             self.picture(ui, cx);
+        });
+    }
+
+    /// The menus take their room first, and the tools fit in what is left.
+    fn toolbar(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            self.menus(ui, cx);
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                self.experiment.iter_mut().for_each(|experiment| tools::show(ui, experiment, ACCENTS[cx.slot]));
+            });
         });
     }
 

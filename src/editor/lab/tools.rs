@@ -10,6 +10,8 @@ use crate::solver::Solver;
 use crate::systems::Scaling;
 
 const MOST_OFFERED: usize = 12;
+/// What the axes leave for the menu of measures.
+const MEASURE_WIDTH: f32 = 100.0;
 
 /// The knobs that an axis can sweep.
 fn sweepable(solver: &dyn Solver) -> Vec<usize> {
@@ -43,31 +45,46 @@ pub fn show(ui: &mut Ui, Experiment { solver, x, plot, .. }: &mut Experiment, co
     if Chip::new("Bifurcation", *plot == Plot::Bifurcation, colour).show(ui, vec2(78.0, 22.0)).clicked() {
         *plot = Plot::Bifurcation;
     }
+    let axes = if plot.is_map() { 2.0 } else { 1.0 };
+    let width = (ui.available_width() - MEASURE_WIDTH) / axes - ui.spacing().item_spacing.x;
+    let across = AxisMenu { name: "Parameter across", arrow: '→', width };
     match plot {
-        Plot::Bifurcation => choose_axis(ui, solver, ("Parameter across", "→"), x, None),
+        Plot::Bifurcation => choose_axis(ui, solver, across, x, None),
         Plot::Curve(measure) => {
-            choose_axis(ui, solver, ("Parameter across", "→"), x, None);
+            choose_axis(ui, solver, across, x, None);
             choose_measure(ui, "Measure", solver, measure);
         }
         Plot::Map { y, measure } => {
-            choose_axis(ui, solver, ("Parameter across", "→"), x, Some(y));
-            choose_axis(ui, solver, ("Parameter upwards", "↑"), y, Some(x));
+            choose_axis(ui, solver, across, x, Some(y));
+            choose_axis(ui, solver, AxisMenu { name: "Parameter upwards", arrow: '↑', width }, y, Some(x));
             choose_measure(ui, "Colour by", solver, measure);
         }
     }
+}
+
+#[derive(Clone, Copy)]
+struct AxisMenu {
+    name: &'static str,
+    arrow: char,
+    /// The most that it may take.
+    width: f32,
 }
 
 /// Picking the other axis's parameter swaps the two.
 fn choose_axis(
     ui: &mut Ui,
     solver: &dyn Solver,
-    (name, arrow): (&str, &str),
+    AxisMenu { name, arrow, width }: AxisMenu,
     sweep: &mut Sweep,
     other: Option<&mut Sweep>,
 ) {
     let (knobs, label) = (sweepable(solver), sweep.label(solver));
     let names = || knobs.iter().map(|&knob| solver.about().knobs[knob].name.clone()).collect();
-    if let Some(index) = pick_from(&dropdown_button(ui, name, &format!("{arrow} {label}")), names, None) {
+    let opener = ui.scope(|ui| {
+        ui.set_max_width(width);
+        dropdown_button(ui, name, &format!("{arrow} {label}"))
+    });
+    if let Some(index) = pick_from(&opener.inner, names, None) {
         let old = std::mem::replace(sweep, Sweep::whole(solver, knobs[index]));
         if let Some(other) = other.filter(|other| other.knobs.contains(&knobs[index])) {
             *other = old;

@@ -126,6 +126,26 @@ fn a_click_on_the_map_moves_both_knobs_to_that_spot() {
 }
 
 #[test]
+fn the_labs_toolbar_fits_the_smallest_window_for_every_figure() {
+    let mut player = Player::with_size("init", SMALLEST);
+    player.click("Lab");
+    let papers_width = player.place("From the papers").width();
+    for figure in crate::analysis::lab::papers::FIGURES {
+        player.click("From the papers");
+        player.ui.get_by_label(figure.name).scroll_to_me();
+        player.wait();
+        player.click(figure.name);
+        player.until(|window| window.editor.views.lab.findings().is_some());
+        let menus = ["Parameter across", "Parameter upwards", "Measure", "Colour by", "From the papers", "Export"];
+        let places: Vec<Rect> = menus.iter().filter(|it| player.shows(it)).map(|it| player.place(it)).collect();
+        assert_eq!(player.patch().system(0).solver().about().id, figure.system);
+        assert_eq!(player.place("From the papers").width(), papers_width, "{}", figure.name);
+        let are_apart = places.windows(2).all(|pair| pair[0].right() <= pair[1].left() && pair[0].width() > 30.0);
+        assert!(are_apart, "{}: {places:?}", figure.name);
+    }
+}
+
+#[test]
 fn dragging_between_oscillators_makes_a_route() {
     let mut player = Player::new("init");
     player.click("Network");
