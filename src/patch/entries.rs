@@ -52,6 +52,9 @@ fn flatten(prefix: &str, table: &DeTable, line_starts: &[usize], entries: &mut V
             DeValue::Array(items) if id == "tags" && items.iter().all(|item| item.get_ref().is_str()) => {
                 items.iter().filter_map(|item| item.get_ref().as_str()).collect::<Vec<_>>().join(", ")
             }
+            DeValue::Array(_) if id == "tags" => {
+                return Err(Error(format!("line {line}: each tag must be in quotes, as in [\"bright\", \"808\"]")));
+            }
             DeValue::Array(_) | DeValue::Datetime(_) => {
                 return Err(Error(format!("line {line}: {id} must be a number, a text, true or false")));
             }

@@ -90,6 +90,7 @@ fn a_bad_preset_is_refused_with_its_line_and_cause() {
         ("# later\nformat = 3 # with lists\nlayers = [1, 2]\n???", "line 2: format 3 is from a newer Hopf"),
         ("name = \"x\"", "not a preset"),
         ("format = 1\n\n[amp]\nattack = nan", "line 4: amp.attack: “nan” is not a number"),
+        ("format = 1\ntags = [\"bass\", 808]", "line 2: each tag must be in quotes"),
         ("format = 1\namp.attack = 0,5", "line 2"),
         ("format = 1\nosc1.system = \"lorentz\"", "did you mean “lorenz”"),
         ("format = 1\nosc1.system = \"../x.ode\"", "there is no system"),
