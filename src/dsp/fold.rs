@@ -3,7 +3,7 @@
 //! Folding makes harmonics far above the frame rate. So what it adds to a wave is worked out at each of the solver's
 //! steps, and band-limited as the wave is.
 
-use super::{FRAMES, Lane, PACK, Pack, Ramp, TILE_PACKS, Task, Tile, Vector};
+use super::{Column, FRAMES, Lane, PACK, Pack, Ramp, TILE_PACKS, Task, Tile, Vector};
 
 /// Whatever happens, a normalised signal stays within this.
 pub const CLIP: f64 = 2.6;
@@ -30,7 +30,7 @@ impl Ramps {
     const ZERO: Self = Self { start: Tile::ZERO, slope: Tile::ZERO };
 
     #[inline(always)]
-    pub fn set(&mut self, column: usize, ramp: &Ramp) {
+    pub fn set(&mut self, column: Column, ramp: &Ramp) {
         self.start.set_pack(column, ramp.start);
         self.slope.set_pack(column, ramp.slope());
     }

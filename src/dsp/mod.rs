@@ -20,6 +20,7 @@ mod ramp;
 pub mod resampler;
 pub mod spline;
 pub mod svf;
+mod tile;
 mod vector;
 
 use std::sync::atomic::AtomicBool;
@@ -27,8 +28,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 pub use lane::Lane;
 pub use memo::Memo;
-pub use pack::{PACK, Pack, TILE_PACKS, Tile};
+pub use pack::{PACK, Pack};
 pub use ramp::{Ramp, Walk};
+pub use tile::{Column, TILE_PACKS, Tile};
 pub use vector::{Isa, Task, Vector};
 
 /// Frames in one block. Controls move once a block, and ramp in between.

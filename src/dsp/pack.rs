@@ -8,7 +8,6 @@ use super::fast::{
 };
 
 pub const PACK: usize = 8;
-pub const TILE_PACKS: usize = 4;
 
 /// The compiler turns these loops into whatever SIMD the enclosing function may use.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -204,28 +203,5 @@ impl Single for Pack {
     #[inline(always)]
     fn negated_if_odd(self, shifted: Self) -> Self {
         each_lane!(lane => f32::from_bits(self.0[lane].to_bits() ^ shifted.0[lane].to_bits() << 31))
-    }
-}
-
-/// Four packs side by side: the most that one call of a kernel works on.
-#[derive(Clone, Copy, Debug)]
-#[repr(align(64))]
-pub struct Tile(pub [f32; PACK * TILE_PACKS]);
-
-impl Tile {
-    pub const ZERO: Self = Self::splat(0.0);
-
-    pub const fn splat(value: f32) -> Self {
-        Self([value; PACK * TILE_PACKS])
-    }
-
-    #[inline(always)]
-    pub fn pack(&self, column: usize) -> Pack {
-        Pack(self.0.as_chunks().0[column % TILE_PACKS])
-    }
-
-    #[inline(always)]
-    pub fn set_pack(&mut self, column: usize, pack: Pack) {
-        self.0.as_chunks_mut().0[column % TILE_PACKS] = pack.0;
     }
 }

@@ -199,7 +199,7 @@ mod tests {
             let mut tiles = sums.map(|sum| Tile::splat(sum[0]));
             Isa::chosen().run(1, &mut BandLimit { division, steps: &steps, sums: &mut tiles, frames: &mut frames });
             output.extend(frames.map(|frame| frame.0[0]));
-            sums = tiles.map(|tile| tile.pack(0));
+            sums = tiles.map(|tile| tile.pack(crate::dsp::Column::whole(0)));
             before = division;
         }
         output

@@ -9,11 +9,11 @@ use super::adaptive::{self, Lanes};
 use super::history::{History, Reach};
 use super::smoother::Smoother;
 use super::work::{Inputs, Work};
-use super::{Method, Solver};
+use super::{Batch, Method, Solver};
 use crate::dsp::fold::FoldSteps;
 use crate::dsp::interpolator::{self, Recent};
 use crate::dsp::spline::{Division, MOST_STEPS};
-use crate::dsp::{FRAMES, Isa, Lane, PACK, Pack, TILE_PACKS, Tile};
+use crate::dsp::{Column, FRAMES, Isa, Lane, PACK, Pack, TILE_PACKS, Tile};
 
 /// Steps between the kernel and the band-limiter. This many stay in the first-level cache.
 const STEPS_AT_A_TIME: usize = 128;
@@ -36,29 +36,9 @@ struct Group {
     placed: Pack,
 }
 
-/// Neighbouring groups that are advanced together: taken up, advanced through some frames at a time, and handed back.
-#[derive(Clone)]
-pub struct Batch {
-    pub groups: Range<usize>,
-    /// The least number of steps in a frame.
-    pub steps: usize,
-    /// Whether one step would do for two frames.
-    pub is_paired: bool,
-    pub keep_trail: bool,
-    pub counts_loops: bool,
-    /// Whether what the shaper adds is wanted too. A map has no such thing.
-    pub is_folded: bool,
-}
-
-impl Batch {
-    pub fn plain(groups: Range<usize>, steps: usize) -> Self {
-        Self { groups, steps, is_paired: false, keep_trail: false, counts_loops: false, is_folded: false }
-    }
-}
-
 #[cfg(test)]
 impl Bank {
-    pub fn advance_plainly(&mut self, groups: Range<usize>, frames: Range<usize>, steps: usize) {
+    pub fn advance_plainly(&mut self, groups: usize, frames: Range<usize>, steps: usize) {
         let batch = Batch::plain(groups, steps);
         self.take_up(&batch);
         self.advance(&batch, frames);
@@ -137,6 +117,12 @@ impl Bank {
         self.groups.iter_mut().for_each(|group| group.division = Division::at_least(1));
     }
 
+    /// Whether the lanes that a group does not use can be given to the next. Those with a past of their own cannot.
+    pub fn shares_idle_lanes(&self) -> bool {
+        !matches!(self.solver.shape().method, Method::Delay | Method::Adaptive)
+    }
+
+    /// In packs.
     pub fn widest_batch(&self) -> usize {
         if self.solver.shape().method == Method::Delay { 1 } else { TILE_PACKS }
     }
@@ -247,7 +233,7 @@ impl Bank {
 
     /// The first output in the frame after the last batch, and what the shaper adds to it.
     #[inline(always)]
-    pub fn ahead(&self, column: usize) -> [Pack; 2] {
+    pub fn ahead(&self, column: Column) -> [Pack; 2] {
         let [plain, folded] = &self.work.smoothing[0];
         [plain.ahead(column), folded.ahead(column)]
     }
@@ -274,7 +260,8 @@ impl Bank {
         work.is_paired = batch.is_paired;
         work.steps.fill(division.steps() as u16);
         work.step_share = 1.0 / division.steps() as f32;
-        for (column, group) in self.groups[batch.groups.clone()].iter_mut().enumerate() {
+        for (group, column) in batch.seating.places() {
+            let group = &mut self.groups[group];
             for (index, (&value, &carry)) in group.state.iter().zip(&group.carry).enumerate() {
                 work.state[index].set_pack(column, value);
                 work.carry[index].set_pack(column, carry);
@@ -299,7 +286,8 @@ impl Bank {
         if self.lanes.is_some() {
             return;
         }
-        for (column, group) in self.groups[batch.groups.clone()].iter_mut().enumerate() {
+        for (group, column) in batch.seating.places() {
+            let group = &mut self.groups[group];
             for (index, (value, carry)) in group.state.iter_mut().zip(&mut group.carry).enumerate() {
                 *value = self.work.state[index].pack(column);
                 *carry = self.work.carry[index].pack(column);
@@ -327,24 +315,24 @@ impl Bank {
 
     #[inline(always)]
     fn integrate(&mut self, batch: &Batch, frames: Range<usize>) {
-        let (work, columns) = (&mut *self.work, batch.groups.len());
-        let Group { division, histories, .. } = &mut self.groups[batch.groups.start];
+        let (work, packs) = (&mut *self.work, batch.seating.packs());
+        let Group { division, histories, .. } = &mut self.groups[batch.seating.groups().start];
         let (steps, mut first) = (division.steps(), frames.start);
         let is_short = frames.len() == 1 || steps * frames.len() <= STEPS_AT_A_TIME;
         let chunk = if is_short { frames.len() } else { (STEPS_AT_A_TIME / steps).max(1) };
         while first < frames.end {
             let frames = first..(first + chunk).min(frames.end);
             work.frames = frames.clone();
-            self.solver.run(self.isa, columns, work, histories);
+            self.solver.run(self.isa, packs, work, histories);
             let taken = (frames.len() * steps).min(MOST_STEPS);
             for (output, (raw, [plain, folded])) in work.outputs.iter_mut().zip(&mut work.smoothing).enumerate() {
                 let raw = &mut raw[..taken];
-                plain.run(self.isa, columns, division, raw, &mut self.outputs[output][frames.clone()]);
+                plain.run(self.isa, packs, division, raw, &mut self.outputs[output][frames.clone()]);
                 if batch.is_folded {
                     let folding = &work.inputs.folding;
                     let mut fold = FoldSteps { folding, first_frame: first, steps_per_frame: steps, steps: raw };
-                    self.isa.run(columns, &mut fold);
-                    folded.run(self.isa, columns, division, raw, &mut self.folds[output][frames.clone()]);
+                    self.isa.run(packs, &mut fold);
+                    folded.run(self.isa, packs, division, raw, &mut self.folds[output][frames.clone()]);
                 }
             }
             first = frames.end;
@@ -364,18 +352,18 @@ impl Bank {
     fn advance_each_lane(&mut self, batch: &Batch, frames: Range<usize>) {
         let (Some(system), Some(shared)) = (self.solver.adaptive(), &mut self.lanes) else { return };
         self.work.frames = frames.clone();
-        for (column, Group { state, lanes, placed, smoothers, .. }) in
-            self.groups[batch.groups.clone()].iter_mut().enumerate()
-        {
+        for (group, column) in batch.seating.places() {
+            let (Group { state, lanes, placed, smoothers, .. }, first_lane) =
+                (&mut self.groups[group], column.first_lane());
             for (index, lane) in lanes.iter_mut().enumerate() {
                 if std::mem::take(&mut placed[index]) != 0.0 {
                     lane.restart(system, state.iter().map(|values| values[index]));
                 }
                 let folded = batch.is_folded.then_some(&mut self.folds[0]);
-                if shared.play(system, lane, column * PACK + index, &mut self.work, &mut self.outputs[0], folded) {
+                if shared.play(system, lane, first_lane + index, &mut self.work, &mut self.outputs[0], folded) {
                     state.iter_mut().enumerate().for_each(|(variable, values)| values[index] = lane.value(variable));
                     // So that an output which is no number is seen as a runaway.
-                    smoothers[0].sums[0][index] = self.outputs[0][frames.end - 1].0[column * PACK + index];
+                    smoothers[0].sums[0][index] = self.outputs[0][frames.end - 1].0[first_lane + index];
                 }
             }
         }
@@ -383,14 +371,14 @@ impl Bank {
 
     #[inline(never)]
     fn iterate(&mut self, batch: &Batch, frames: Range<usize>) {
-        let (work, groups) = (&mut *self.work, &mut self.groups[batch.groups.clone()]);
+        let work = &mut *self.work;
         let position = |frame: usize| self.iteration_phase + self.iterations_per_frame * frame as f64;
         for frame in frames.clone() {
             work.steps[frame] = position(frame + 1) as u16 - position(frame) as u16;
         }
         work.frames = frames.clone();
         work.step_share = (1.0 / self.iterations_per_frame) as f32;
-        self.solver.run(self.isa, groups.len(), work, &mut []);
+        self.solver.run(self.isa, batch.seating.packs(), work, &mut []);
         self.isa.accelerate(
             #[inline(always)]
             || {
@@ -398,8 +386,8 @@ impl Bank {
                 for frame in frames.clone() {
                     let after = position(frame + 1);
                     let weights = interpolator::weights((after - f64::from(after as u16)) as f32);
-                    for (column, group) in groups.iter_mut().enumerate() {
-                        for (output, recent) in group.iterates.iter_mut().enumerate() {
+                    for (group, column) in batch.seating.places() {
+                        for (output, recent) in self.groups[group].iterates.iter_mut().enumerate() {
                             if work.steps[frame] > 0 {
                                 recent.push(work.outputs[output][taken].pack(column));
                             }

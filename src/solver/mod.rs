@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod bank;
+mod batch;
 mod builtin;
 mod history;
 mod kernel;
@@ -15,7 +16,8 @@ mod typed_kernel;
 mod work;
 
 pub use adaptive::{Stepping, WORK_PER_SECOND, noise_step};
-pub use bank::{Bank, Batch, TRACED_VARIABLES};
+pub use bank::{Bank, TRACED_VARIABLES};
+pub use batch::{Batch, Seating};
 pub use builtin::catalogue;
 pub use history::Reach;
 pub use orbit::Orbit;

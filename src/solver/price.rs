@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Bank, Batch, Method, Orbit, Reach, Solver};
-use crate::dsp::{Isa, Pack, TILE_PACKS, without_denormals};
+use crate::dsp::{Column, Isa, Pack, TILE_PACKS, without_denormals};
 
 /// The quickest of so many tries is free of interruptions.
 const TRIES: usize = 3;
@@ -15,7 +15,7 @@ const TIMED_WORK: u64 = 10_000;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Price {
-    /// The seconds for one step of a batch, without and with the shaper, by the count of its groups less one.
+    /// The seconds for one step of a batch, without and with the shaper, by the count of its packs less one.
     OfStep([[f32; TILE_PACKS]; 2]),
     /// The seconds for one plain operation of a system whose lanes each take their own steps.
     OfOperation(f32),
@@ -35,12 +35,12 @@ impl Price {
         let widest = if method == Method::Delay { 1 } else { TILE_PACKS };
         let mut bank = Bank::new(solver.clone(), isa, widest, 0..outputs, 1.0, Reach::Usual);
         let (inputs, steps) = (bank.inputs(), if method == Method::Map { 1 } else { TIMED_STEPS });
-        for column in 0..widest {
+        for column in (0..widest).map(Column::whole) {
             inputs.rate.write(column, 0, Pack::splat(step * steps as f32));
             inputs.knobs.iter_mut().zip(knobs).for_each(|(input, &knob)| input.write(column, 0, Pack::splat(knob)));
         }
-        let mut of_step = |groups: usize, is_folded: bool| {
-            let batch = Batch { is_folded, ..Batch::plain(0..groups.min(widest), steps) };
+        let mut of_step = |packs: usize, is_folded: bool| {
+            let batch = Batch { is_folded, ..Batch::plain(packs.min(widest), steps) };
             quickest(|| {
                 let began = Instant::now();
                 bank.take_up(&batch);

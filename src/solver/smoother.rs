@@ -1,7 +1,7 @@
 //! The band-limiter's memory of one signal of one pack.
 
 use crate::dsp::spline::{BandLimit, Division, Ending, ORDER};
-use crate::dsp::{Isa, Pack, Tile};
+use crate::dsp::{Column, Isa, Pack, Tile};
 
 #[derive(Clone, Copy, Default)]
 pub struct Smoother {
@@ -41,13 +41,13 @@ impl Smoothing {
     pub const EMPTY: Self = Self { sums: [Tile::ZERO; ORDER], last: Tile::ZERO, before: Tile::ZERO };
 
     #[inline(always)]
-    pub fn take_up(&mut self, column: usize, smoother: &Smoother) {
+    pub fn take_up(&mut self, column: Column, smoother: &Smoother) {
         self.sums.iter_mut().zip(&smoother.sums).for_each(|(tile, &sum)| tile.set_pack(column, sum));
         self.last.set_pack(column, smoother.end.value);
     }
 
     #[inline(always)]
-    pub fn hand_back(&self, column: usize, division: &Division, smoother: &mut Smoother) {
+    pub fn hand_back(&self, column: Column, division: &Division, smoother: &mut Smoother) {
         smoother.sums.iter_mut().zip(&self.sums).for_each(|(sum, tile)| *sum = tile.pack(column));
         let value = self.last.pack(column);
         smoother.end = Ending { value, slope: (value - self.before.pack(column)) * division.steps() as f64 };
@@ -55,15 +55,15 @@ impl Smoothing {
 
     /// The next frame, but for its own steps. Their share in it is nothing if there is one, and at most 1 in 40,320.
     #[inline(always)]
-    pub fn ahead(&self, column: usize) -> Pack {
+    pub fn ahead(&self, column: Column) -> Pack {
         self.sums[0].pack(column)
     }
 
     #[inline(always)]
-    pub fn run(&mut self, isa: Isa, columns: usize, division: &Division, steps: &[Tile], frames: &mut [Tile]) {
-        isa.run(columns, &mut BandLimit { division, steps, sums: &mut self.sums, frames });
+    pub fn run(&mut self, isa: Isa, packs: usize, division: &Division, steps: &[Tile], frames: &mut [Tile]) {
+        isa.run(packs, &mut BandLimit { division, steps, sums: &mut self.sums, frames });
         let Some((last, earlier)) = steps.split_last() else { return };
-        for column in 0..columns {
+        for column in (0..packs).map(Column::whole) {
             self.before.set_pack(column, earlier.last().unwrap_or(&self.last).pack(column));
             self.last.set_pack(column, last.pack(column));
         }

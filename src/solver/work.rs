@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Shape;
 use super::smoother::Smoothing;
 use crate::dsp::fold::Folding;
-use crate::dsp::{FRAMES, Pack, Ramp, Tile, Vector, resident, spline};
+use crate::dsp::{Column, FRAMES, Pack, Ramp, Tile, Vector, resident, spline};
 
 /// A value for each lane, and for each frame if it moves.
 #[derive(Clone)]
@@ -30,12 +30,12 @@ impl Input {
     }
 
     #[inline(always)]
-    pub fn write(&mut self, column: usize, frame: usize, value: Pack) {
+    pub fn write(&mut self, column: Column, frame: usize, value: Pack) {
         self.rows[frame & self.mask & (FRAMES - 1)].set_pack(column, value);
     }
 
     #[inline(always)]
-    pub fn write_ramp(&mut self, column: usize, frames: Range<usize>, ramp: &Ramp) {
+    pub fn write_ramp(&mut self, column: Column, frames: Range<usize>, ramp: &Ramp) {
         if !self.is_moving() {
             return self.write(column, 0, ramp.end);
         }

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::drive::{Driver, Undriven};
 use super::shaping::{fold_frames, sonify};
-use super::{Oscillator, UnisonCopy};
+use super::{Oscillator, PackState, UnisonCopy};
 use crate::dsp::fold::CLIP;
-use crate::dsp::{FRAMES, Lane, Pack};
+use crate::dsp::{Column, FRAMES, Lane, Pack};
 use crate::patch::Start;
 use crate::solver::Batch;
 
@@ -28,19 +28,19 @@ impl Oscillator {
         // A batch that has the bank to itself stays in it from stride to stride.
         let stay = if self.batches.len() == 1 { 0..self.setup.frames_per_block } else { frames.clone() };
         for index in 0..self.batches.len() {
-            let batch = self.batches[index].clone();
+            let batch = self.batches[index];
             if frames.start == stay.start {
                 self.feed_ramps(&batch, stay.clone(), driver);
                 self.bank.take_up(&batch);
             }
             self.feed_routes(&batch, frames.clone(), driver);
             self.bank.advance(&batch, frames.clone());
-            for (column, group) in batch.groups.clone().enumerate() {
+            for (group, column) in batch.seating.places() {
                 self.collect(&batch, group, column, frames.clone());
             }
             if frames.end == stay.end {
                 self.bank.hand_back(&batch);
-                for (column, group) in batch.groups.clone().enumerate() {
+                for (group, column) in batch.seating.places() {
                     self.review(group, column, stay.clone());
                 }
             }
@@ -57,7 +57,7 @@ impl Oscillator {
 
     /// Takes one column of the batch's output through each stage after the solver.
     #[inline(always)]
-    fn collect(&mut self, batch: &Batch, group: usize, column: usize, frames: Range<usize>) {
+    fn collect(&mut self, batch: &Batch, group: usize, column: Column, frames: Range<usize>) {
         let UnisonCopy { pack, level, carrier_phase, signals, ahead, .. } = &mut self.copies[group];
         let (bank, pack) = (&self.bank, &self.packs[*pack]);
         if self.looks_ahead {
@@ -66,21 +66,24 @@ impl Oscillator {
             if batch.is_folded {
                 *ahead += folded.limited(-MOST_FOLDED, MOST_FOLDED);
             }
+            *ahead = *ahead * pack.active;
         }
         for (output, signal) in signals.iter_mut().enumerate() {
             let raw = &bank.output(output)[frames.clone()];
-            level.normalise(self.setup.isa, raw, column, frames.start, &mut signal[frames.clone()]);
+            level.normalise(self.setup.isa, raw, (column, pack.active), frames.start, &mut signal[frames.clone()]);
         }
         if self.setup.switches.sonified
             && let Some(angle) = self.setup.model.shape().first_angle()
         {
-            let (angles, signal) = (&bank.trail(angle)[frames.clone()], &mut signals[0][frames.clone()]);
-            sonify(angles, column, pack.carrier_cycles, carrier_phase, signal);
+            let signal = &mut signals[0][frames.clone()];
+            column.copy_out(&bank.trail(angle)[frames.clone()], pack.active, signal);
+            sonify(pack.carrier_cycles, carrier_phase, signal);
         }
         if batch.is_folded {
             for (output, signal) in signals.iter_mut().enumerate() {
                 for frame in frames.clone() {
-                    signal[frame] += bank.fold(output)[frame].pack(column).limited(-MOST_FOLDED, MOST_FOLDED);
+                    let folded = bank.fold(output)[frame].pack(column).limited(-MOST_FOLDED, MOST_FOLDED);
+                    signal[frame] += folded * pack.active;
                 }
             }
         } else if pack.is_folded {
@@ -92,18 +95,19 @@ impl Oscillator {
 
     /// Once the states are back in their groups: looks for faults, and listens to the loops.
     #[inline(always)]
-    fn review(&mut self, group: usize, column: usize, frames: Range<usize>) {
+    fn review(&mut self, group: usize, column: Column, frames: Range<usize>) {
         let runaways = self.bank.runaways(group, self.setup.model.bound);
         if !runaways.is_zero() {
             self.recover(group, frames.clone(), runaways);
         }
         let (model, UnisonCopy { pack, pace, level, signals, .. }) = (&*self.setup.model, &mut self.copies[group]);
         if let Some(aim) = &pace.aim {
-            let trail = &self.bank.trail(model.loop_variable)[frames.clone()];
+            let trail = &mut self.traced[frames.clone()];
+            column.copy_out(&self.bank.trail(model.loop_variable)[frames.clone()], self.packs[*pack].active, trail);
             if model.about().counts_turns {
-                pace.follower.count_turns(trail, column, aim);
+                pace.follower.count_turns(trail, aim);
             } else {
-                pace.follower.listen(trail, column, aim);
+                pace.follower.listen(trail, aim);
             }
         }
         level.add_residue(&mut signals[0][frames.clone()]);
@@ -114,11 +118,10 @@ impl Oscillator {
     }
 
     #[inline(always)]
-    fn keep_trail(&mut self, pack: usize, column: usize, frames: Range<usize>) {
-        for (variable, trail) in self.packs[pack].trail.iter_mut().enumerate() {
-            for frame in frames.clone() {
-                trail[frame] = self.bank.trail(variable)[frame].pack(column);
-            }
+    fn keep_trail(&mut self, pack: usize, column: Column, frames: Range<usize>) {
+        let PackState { trail: trails, active, .. } = &mut self.packs[pack];
+        for (variable, trail) in trails.iter_mut().enumerate() {
+            column.copy_out(&self.bank.trail(variable)[frames.clone()], *active, &mut trail[frames.clone()]);
         }
     }
 

@@ -2,8 +2,11 @@
 
 use super::drive::Driver;
 use super::{Oscillator, UnisonCopy};
-use crate::dsp::FRAMES;
-use crate::solver::{Batch, Method};
+use crate::dsp::{FRAMES, PACK, TILE_PACKS};
+use crate::solver::{Batch, Method, Seating};
+
+/// In packs.
+const HALF_A_TILE: usize = TILE_PACKS / 2;
 
 impl Oscillator {
     /// `stride` is the frames that it will be advanced by at a time.
@@ -12,30 +15,48 @@ impl Oscillator {
         let is_driven = driver.bends() || driver.forces() || !driver.shaken().is_empty();
         let (may_pair, may_split) = (stride == FRAMES && !is_driven, stride == self.setup.frames_per_block);
         self.batches.clear();
-        while let Some(batch) = self.batch_from(self.batches.last().map_or(0, |last| last.groups.end), may_split) {
+        while let Some(batch) =
+            self.batch_from(self.batches.last().map_or(0, |last| last.seating.groups().end), may_split)
+        {
             self.batches.push(Batch { is_paired: batch.is_paired && may_pair, ..batch });
         }
+    }
+
+    /// The playing groups from `first` on that fit in so many `packs`.
+    #[inline(always)]
+    fn seating_from(&self, first: usize, packs: usize) -> Seating {
+        let (mut seating, mut room, shares) =
+            (Seating::starting_at(first), packs * PACK, self.bank.shares_idle_lanes());
+        for copy in &self.copies[first..] {
+            let pack = &self.packs[copy.pack];
+            let lanes = if shares { pack.lanes_in_use } else { PACK };
+            if !pack.is_playing || lanes > room || !seating.add(lanes) {
+                break;
+            }
+            room -= lanes;
+        }
+        seating
     }
 
     /// Neighbouring groups share a batch, unless some need far more steps than the others.
     #[inline(always)]
     pub(super) fn batch_from(&self, from: usize, may_split: bool) -> Option<Batch> {
-        let is_playing = |copy: &UnisonCopy| self.packs[copy.pack].is_playing;
         let next_pack = self.copies.get(from)?.pack;
         let pack = (next_pack..self.packs.len()).find(|&pack| self.packs[pack].is_playing)?;
         let first = from.max(pack * self.setup.copies);
-        let count =
-            self.copies[first..].iter().take(self.bank.widest_batch()).take_while(|copy| is_playing(copy)).count();
-        let mut copies = &self.copies[first..first + count];
+        let mut seating = self.seating_from(first, self.bank.widest_batch());
         let most = |copies: &[UnisonCopy]| copies.iter().map(|copy| copy.pace.steps).max().unwrap_or(1);
-        if let Some((low, high)) = copies.split_at_checked(2).filter(|(_, high)| may_split && !high.is_empty())
-            && most(low).max(most(high)) > 2 * most(low).min(most(high))
-        {
-            copies = low;
+        if may_split && seating.packs() > HALF_A_TILE {
+            let half = self.seating_from(first, HALF_A_TILE);
+            let (low, high) = self.copies[seating.groups()].split_at(half.groups().len());
+            if most(low).max(most(high)) > 2 * most(low).min(most(high)) {
+                seating = half;
+            }
         }
+        let copies = &self.copies[seating.groups()];
         let counts_loops = copies.iter().any(|copy| copy.pace.aim.is_some());
         Some(Batch {
-            groups: first..first + copies.len(),
+            seating,
             steps: most(copies),
             is_paired: copies.iter().all(|copy| copy.pace.is_leisurely),
             keep_trail: self.is_watched || self.setup.switches.sonified || counts_loops,

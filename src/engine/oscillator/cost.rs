@@ -45,11 +45,12 @@ impl Oscillator {
                 self.playing_copies().map(|copy| self.own_seconds(copy, most_steps, price).sum()).sum()
             }
             Price::OfStep(prices) => {
-                let batches =
-                    std::iter::successors(self.batch_from(0, true), |last| self.batch_from(last.groups.end, true));
+                let batches = std::iter::successors(self.batch_from(0, true), |last| {
+                    self.batch_from(last.seating.groups().end, true)
+                });
                 let of_frame = batches.map(|batch| {
                     let steps = if batch.is_paired { 0.5 } else { batch.steps.min(most_steps) as f32 };
-                    steps * prices[usize::from(batch.is_folded)][batch.groups.len() - 1]
+                    steps * prices[usize::from(batch.is_folded)][batch.seating.packs() - 1]
                 });
                 FRAMES as f32 * of_frame.sum::<f32>()
             }

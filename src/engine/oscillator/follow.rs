@@ -5,7 +5,7 @@ use std::f32::consts::LN_2;
 use std::f64::consts::TAU;
 
 use super::ridge::Ridge;
-use crate::dsp::{Lane, Pack, Tile};
+use crate::dsp::{Lane, Pack};
 
 /// The share of a wave's range that is forgotten in each cycle, so that its middle is found again when it moves.
 const FORGETTING: f64 = 0.08;
@@ -163,14 +163,14 @@ impl Follower {
     }
 
     #[inline(always)]
-    pub fn listen(&mut self, frames: &[Tile], column: usize, aim: &Aim) {
+    pub fn listen(&mut self, frames: &[Pack], aim: &Aim) {
         if aim.seeks_ridge.is_zero() {
             (self.lean, self.pull) = (Pack::ZERO, Pack::ZERO);
-            return self.count_rises(frames, column, aim, aim.loops_per_frame);
+            return self.count_rises(frames, aim, aim.loops_per_frame);
         }
         let before = self.correction;
-        self.count_rises(frames, column, aim, aim.loops_per_frame * self.lean.exp());
-        let lead = self.ridge.lead(frames, column, [aim.level, aim.span], aim.loops_per_frame);
+        self.count_rises(frames, aim, aim.loops_per_frame * self.lean.exp());
+        let lead = self.ridge.lead(frames, [aim.level, aim.span], aim.loops_per_frame);
         let cycles = aim.loops_per_frame * frames.len() as f64;
         self.cycles = (self.cycles + cycles).min(Pack::splat(CYCLES_BEFORE_RIDGE));
         // A block that holds several cycles is steered as if it held one, or it would overshoot.
@@ -188,10 +188,10 @@ impl Follower {
 
     /// Like `listen`, for an angle. It may go backwards for a while, so only whole turns count.
     #[inline(always)]
-    pub fn count_turns(&mut self, frames: &[Tile], column: usize, aim: &Aim) {
+    pub fn count_turns(&mut self, frames: &[Pack], aim: &Aim) {
         let (loops, whole) = (aim.loops_per_frame, Pack::splat(TAU as f32));
-        for frame in frames {
-            let angle = frame.pack(column).limited(-TAU, TAU);
+        for &frame in frames {
+            let angle = frame.limited(-TAU, TAU);
             let moved = (angle - std::mem::replace(&mut self.last, angle)).wrapped();
             self.turned = (self.turned + moved).max(-whole);
             self.waited += loops;
@@ -205,15 +205,14 @@ impl Follower {
     }
 
     #[inline(always)]
-    fn count_rises(&mut self, frames: &[Tile], column: usize, aim: &Aim, loops: Pack) {
+    fn count_rises(&mut self, frames: &[Pack], aim: &Aim, loops: Pack) {
         let astray = aim.astray;
         if !astray.is_zero() {
-            self.measure_range(frames, column, loops);
+            self.measure_range(frames, loops);
         }
         let level = astray.choose(self.middle, aim.level);
         let low = level - astray.choose((self.high - self.low) * HYSTERESIS_ASTRAY, aim.hysteresis);
-        for frame in frames {
-            let value = frame.pack(column);
+        for &value in frames {
             let rose = value.if_less(level, Pack::ZERO, self.armed);
             self.waited += loops;
             if !rose.is_zero() {
@@ -259,14 +258,14 @@ impl Follower {
     }
 
     #[inline(always)]
-    fn measure_range(&mut self, frames: &[Tile], column: usize, loops: Pack) {
+    fn measure_range(&mut self, frames: &[Pack], loops: Pack) {
         let forgotten = (self.high - self.low).max(Pack::ZERO)
             * (loops * (FORGETTING * frames.len() as f64)).min(Pack::splat(0.25));
         self.low += forgotten;
         self.high = self.high - forgotten;
-        for frame in frames {
-            self.low = self.low.min(frame.pack(column));
-            self.high = self.high.max(frame.pack(column));
+        for &frame in frames {
+            self.low = self.low.min(frame);
+            self.high = self.high.max(frame);
         }
         let (middle, leeway) = ((self.low + self.high) * 0.5, (self.high - self.low) * LEVEL_LEEWAY);
         self.middle = (middle - self.middle).abs().if_less(leeway, self.middle, middle);

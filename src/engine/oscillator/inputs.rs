@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Oscillator;
 use super::drive::Driver;
-use crate::dsp::{Lane, Pack};
+use crate::dsp::{Column, Lane, Pack};
 use crate::solver::Batch;
 
 /// The most time that can be owed, in frames at the top rate: a fifth of a second.
@@ -14,7 +14,7 @@ impl Oscillator {
     /// Those that no route changes, and so are known for any frames of the block. One that is still is written once.
     #[inline(always)]
     pub(super) fn feed_ramps(&mut self, batch: &Batch, frames: Range<usize>, driver: &impl Driver) {
-        let (inputs, copies) = (self.bank.inputs(), &self.copies[batch.groups.clone()]);
+        let (inputs, copies) = (self.bank.inputs(), &self.copies[batch.seating.groups()]);
         let packs = &self.packs[copies[0].pack..=copies[copies.len() - 1].pack];
         inputs.rate.set_moving(driver.bends() || copies.iter().any(|copy| !copy.pace.rate.is_still()));
         inputs.force.set_moving(driver.forces());
@@ -22,11 +22,12 @@ impl Oscillator {
         for (index, input) in inputs.knobs.iter_mut().enumerate() {
             let is_shaken = driver.shaken().contains(&index);
             input.set_moving(is_shaken || packs.iter().any(|pack| !pack.knobs[index].is_still()));
-            for (column, copy) in copies.iter().enumerate().filter(|_| !is_shaken) {
-                input.write_ramp(column, frames.clone(), &self.packs[copy.pack].knobs[index]);
+            for (group, column) in batch.seating.places().filter(|_| !is_shaken) {
+                input.write_ramp(column, frames.clone(), &self.packs[self.copies[group].pack].knobs[index]);
             }
         }
-        for (column, copy) in copies.iter().enumerate() {
+        for (group, column) in batch.seating.places() {
+            let copy = &self.copies[group];
             if !driver.bends() {
                 inputs.rate.write_ramp(column, frames.clone(), &copy.pace.rate);
             }
@@ -47,7 +48,7 @@ impl Oscillator {
         if !bends && !forces && shaken.is_empty() {
             return;
         }
-        for (column, group) in batch.groups.clone().enumerate() {
+        for (group, column) in batch.seating.places() {
             let pack = self.copies[group].pack;
             driver.fill(pack, group - pack * self.setup.copies, frames.clone(), &mut self.drive);
             if bends {
@@ -67,7 +68,7 @@ impl Oscillator {
 
     /// Time that cannot run backwards stands still, and catches up later: the pitch is kept.
     #[inline(always)]
-    fn feed_bent_rate(&mut self, group: usize, column: usize, frames: Range<usize>) {
+    fn feed_bent_rate(&mut self, group: usize, column: Column, frames: Range<usize>) {
         let (pace, input) = (&mut self.copies[group].pace, &mut self.bank.inputs().rate);
         let (mut rate, mut debt) = (pace.rate.walk(frames.start), pace.debt);
         let lowest = if self.setup.model.about().reversible { -pace.top_rate } else { Pack::ZERO };
@@ -82,7 +83,7 @@ impl Oscillator {
     }
 
     #[inline(always)]
-    fn feed_shaken_knob(&mut self, pack: usize, column: usize, frames: Range<usize>, (shake, knob): (usize, usize)) {
+    fn feed_shaken_knob(&mut self, pack: usize, column: Column, frames: Range<usize>, (shake, knob): (usize, usize)) {
         let (input, range) = (&mut self.bank.inputs().knobs[knob], self.setup.model.about().knobs[knob].range);
         let (mut own, width) = (self.packs[pack].knobs[knob].walk(frames.start), Pack::splat(range.max - range.min));
         for frame in frames {

@@ -2,7 +2,7 @@
 
 use super::tuner::Scales;
 use crate::dsp::fold::CLIP;
-use crate::dsp::{FRAMES, Isa, Lane, PACK, Pack, Ramp, TILE_PACKS, Task, Tile, Vector};
+use crate::dsp::{Column, FRAMES, Isa, Lane, Pack, Ramp, Task, Tile, Vector};
 
 /// An output may pass the size of its cycle by this much before it is turned down.
 const OVERSHOOT: f64 = 1.25;
@@ -79,10 +79,17 @@ impl Level {
         self.gain.aim(self.recovery * allowed * 2.0 / (span * self.held_peak.max(allowed)), fresh);
     }
 
-    /// Fills `samples` from one column of the solver's output. Both begin at `first_frame`.
+    /// Fills `samples` from one column of the solver's output. Both begin at `first_frame`. Only `active` lanes sound.
     #[inline(always)]
-    pub fn normalise(&mut self, isa: Isa, raw: &[Tile], column: usize, first_frame: usize, samples: &mut [Pack]) {
-        isa.run_on_pack(Normalise { level: self, raw, column, first_frame, samples });
+    pub fn normalise(
+        &mut self,
+        isa: Isa,
+        raw: &[Tile],
+        (column, active): (Column, Pack),
+        first_frame: usize,
+        samples: &mut [Pack],
+    ) {
+        isa.run_on_pack(Normalise { level: self, raw, column, active, first_frame, samples });
     }
 
     #[inline(always)]
@@ -107,7 +114,8 @@ impl Level {
 struct Normalise<'a> {
     level: &'a mut Level,
     raw: &'a [Tile],
-    column: usize,
+    column: Column,
+    active: Pack,
     first_frame: usize,
     samples: &'a mut [Pack],
 }
@@ -118,13 +126,13 @@ impl Task for Normalise<'_> {
     #[inline(always)]
     fn run<V: Vector>(&mut self, zero: V, _: usize) {
         let Level { centre, gain, peak, .. } = self.level;
-        let (lane, mut peaks) = (self.column % TILE_PACKS * PACK, [zero.of(peak); 2]);
+        let (lane, active, mut peaks) = (self.column.first_lane(), zero.of(&self.active), [zero.of(peak); 2]);
         if self.samples.len() == FRAMES && centre.is_still() && gain.is_still() {
             let (centre, gain) = (zero.of(&centre.end), zero.of(&gain.end));
             // Two peaks side by side hide the wait for each.
             for (samples, raw) in self.samples.as_chunks_mut::<2>().0.iter_mut().zip(self.raw.as_chunks::<2>().0) {
                 for side in 0..2 {
-                    let centred = zero.load(&raw[side].0, lane) - centre;
+                    let centred = zero.if_less(active, zero.load(&raw[side].0, lane) - centre, zero);
                     peaks[side] = centred.abs().max(peaks[side]);
                     (centred * gain).put(&mut samples[side]);
                 }
@@ -141,7 +149,7 @@ impl Task for Normalise<'_> {
         } else {
             let (mut centre, mut gain) = (centre.walk_in(zero, self.first_frame), gain.walk_in(zero, self.first_frame));
             for (sample, raw) in self.samples.iter_mut().zip(self.raw) {
-                let centred = zero.load(&raw.0, lane) - centre.step();
+                let centred = zero.if_less(active, zero.load(&raw.0, lane) - centre.step(), zero);
                 peaks[0] = centred.abs().max(peaks[0]);
                 clipped(centred * gain.step()).put(sample);
             }

@@ -39,6 +39,8 @@ struct PackState {
     /// Whether it has been prepared in this block.
     is_playing: bool,
     active: Pack,
+    /// Up to the last that is active.
+    lanes_in_use: usize,
     knobs: Vec<Ramp>,
     /// One for each coexisting cycle.
     tuners: Vec<Tuner>,
@@ -87,6 +89,8 @@ pub struct Oscillator {
     /// Of this block. It has room for one for each copy.
     batches: Vec<Batch>,
     drive: Box<Drive>,
+    /// Room for one variable of one group.
+    traced: Box<Signal>,
     random: fastrand::Rng,
     pending: Pending,
     pub is_watched: bool,
@@ -104,6 +108,7 @@ impl Oscillator {
         let pack = PackState {
             is_playing: false,
             active: Pack::ZERO,
+            lanes_in_use: 1,
             knobs: model.about().knobs.iter().map(|knob| Ramp::still(Pack::splat(knob.default))).collect(),
             tuners: (0..model.tables.len().max(1)).map(tuner).collect(),
             sustained: tuner(*cycle),
@@ -138,6 +143,7 @@ impl Oscillator {
             copies: (0..setup.packs * setup.copies).map(copy).collect(),
             batches: Vec::with_capacity(setup.packs * setup.copies),
             drive: Box::default(),
+            traced: Box::new(SILENCE),
             random: fastrand::Rng::with_seed(setup.seed),
             pending: Pending::Nothing,
             is_watched: false,

@@ -50,6 +50,9 @@ impl Oscillator {
         let peak = self.recent_peak(pack, fresh);
         let (setup, state) = (&self.setup, &mut self.packs[pack]);
         state.is_playing = true;
+        if !state.active.equals(active) {
+            state.lanes_in_use = active.flagged().last().map_or(1, |lane| lane + 1);
+        }
         state.active = active;
         let was_up = !state.shaper.is_zero();
         state.shaper.aim(playing.shaper, fresh);

@@ -5,7 +5,7 @@
 
 use std::f64::consts::TAU;
 
-use crate::dsp::{Lane, Pack, Tile};
+use crate::dsp::{Lane, Pack};
 
 /// The resonators' half widths, as shares of the key's frequency.
 const WIDE: f64 = 0.16;
@@ -53,15 +53,15 @@ impl Ridge {
         }
     }
 
-    /// The sine of the angle by which one column of `frames` has run ahead of the key. It swings by `span` round `centre`.
+    /// The sine of the angle by which `frames` have run ahead of the key. They swing by `span` round `centre`.
     #[inline(always)]
-    pub fn lead(&mut self, frames: &[Tile], column: usize, [centre, span]: [Pack; 2], cycles_per_frame: Pack) -> Pack {
+    pub fn lead(&mut self, frames: &[Pack], [centre, span]: [Pack; 2], cycles_per_frame: Pack) -> Pack {
         let (angle, per_span) = (cycles_per_frame * TAU, span.max(Pack::splat(1e-20)).recip());
         let (wide, narrow) = (angle * WIDE, angle * NARROW);
         let (cos, sin) = (angle.cos(), angle.sin());
         let (mut heard, mut remembered, mut lead, mut power) = (self.heard, self.remembered, Pack::ZERO, Pack::ZERO);
-        for frame in frames {
-            let sample = ((frame.pack(column) - centre) * per_span).limited(-8.0, 8.0);
+        for &frame in frames {
+            let sample = ((frame - centre) * per_span).limited(-8.0, 8.0);
             heard = heard.turned(cos, sin).towards(Phasor { real: sample, imaginary: Pack::ZERO }, wide);
             remembered = remembered.turned(cos, sin).towards(heard, narrow);
             lead += remembered.real * heard.imaginary - remembered.imaginary * heard.real;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{LN_2, LN_10, TAU};
 
-use crate::dsp::{Lane, Pack, Ramp, Tile, fold};
+use crate::dsp::{Lane, Pack, Ramp, fold};
 
 /// For a signal that has no steps finer than its frames: a map's, or a sonified sine.
 #[inline(always)]
@@ -13,12 +13,12 @@ pub fn fold_frames(amount: &Ramp, first_frame: usize, samples: &mut [Pack]) {
     }
 }
 
-/// Replaces `samples` with a sine that one column of `angles` steers: over two octaves round
+/// Replaces each angle in `samples` with a sine that it steers: over two octaves round
 /// `cycles_per_frame` by its cosine, and over 40 dB by its sine.
 #[inline(always)]
-pub fn sonify(angles: &[Tile], column: usize, cycles_per_frame: Pack, phase: &mut Pack, samples: &mut [Pack]) {
-    for (sample, angle) in samples.iter_mut().zip(angles) {
-        let angle = angle.pack(column).limited(-4.0, 4.0);
+pub fn sonify(cycles_per_frame: Pack, phase: &mut Pack, samples: &mut [Pack]) {
+    for sample in samples {
+        let angle = sample.limited(-4.0, 4.0);
         *phase = (angle.cos() * LN_2).exp().mul_add(cycles_per_frame * TAU, *phase).wrapped();
         *sample = phase.sin() * ((angle.sin() - 1.0) * LN_10).exp();
     }

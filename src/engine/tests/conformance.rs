@@ -1,7 +1,7 @@
 //! What every system in the catalogue must do.
 
 use crate::analysis::catalogue::{self, Builtin};
-use crate::dsp::{Isa, Pack};
+use crate::dsp::{Column, Isa, Pack};
 use crate::engine::Engine;
 use crate::patch::{Param, Patch, System};
 use crate::solver::{Bank, Method, Orbit, Reach};
@@ -93,14 +93,14 @@ fn every_instruction_set_and_width_follows_the_f64_solver() {
             for group in 0..groups {
                 bank.settle_outputs(group, 7, 0.0);
                 bank.restart_history(group, 7);
-                bank.inputs().rate.write(group, 0, Pack::splat(0.02));
+                bank.inputs().rate.write(Column::whole(group), 0, Pack::splat(0.02));
                 bank.inputs()
                     .knobs
                     .iter_mut()
                     .zip(about.defaults())
-                    .for_each(|(input, knob)| input.write(group, 0, Pack::splat(knob)));
+                    .for_each(|(input, knob)| input.write(Column::whole(group), 0, Pack::splat(knob)));
             }
-            bank.advance_plainly(0..groups, 0..64, 2);
+            bank.advance_plainly(groups, 0..64, 2);
             let state: Vec<f64> = bank.state(groups - 1).iter().map(|value| value[7].into()).collect();
             let worst = largest(orbit.difference(&state, &orbit.state).into_iter().map(f64::abs));
             assert!(worst < 2e-4, "{} on {} with {groups} packs is off by {worst}", about.id, isa.name());

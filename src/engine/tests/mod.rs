@@ -7,6 +7,7 @@ mod changes;
 mod conformance;
 mod events;
 mod input;
+mod lanes;
 mod midi;
 mod notes;
 mod onsets;
