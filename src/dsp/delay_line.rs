@@ -4,9 +4,6 @@
 
 use super::{FRAMES, Lane, PACK, Pack};
 
-/// How many samples after the first each lane is.
-const LATER: Pack = Pack([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
-
 #[derive(Clone)]
 pub struct DelayLine {
     samples: Vec<f32>,
@@ -35,7 +32,7 @@ impl MovingDelay {
     /// For the eight samples of a block from `first` on.
     #[inline(always)]
     pub fn eight_from(self, first: usize) -> Pack {
-        (LATER + Pack::splat((first + 1) as f32)).mul_add(Pack::splat(self.slope), Pack::splat(self.now))
+        (Pack::COUNTING + Pack::splat((first + 1) as f32)).mul_add(Pack::splat(self.slope), Pack::splat(self.now))
     }
 }
 
@@ -118,7 +115,7 @@ mod tests {
         for count in [3, 4, PACK] {
             let (mut line, delay) = (DelayLine::new(60.0), MovingDelay { now: 12.3, slope: 0.07 });
             for first in (0..600).step_by(count) {
-                let (times, delays) = (LATER + first as f64, delay.eight_from(first));
+                let (times, delays) = (Pack::COUNTING + first as f64, delay.eight_from(first));
                 let error = (line.read(delays) - (times - delays)).abs().largest();
                 assert!(first < 32 || error < 1e-3, "{error} at {first}, by {count}");
                 line.push(times, count);

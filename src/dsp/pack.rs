@@ -29,6 +29,8 @@ macro_rules! each_lane {
 impl Pack {
     pub const ZERO: Self = Self::splat(0.0);
     pub const ONE: Self = Self::splat(1.0);
+    /// Each lane's own number.
+    pub const COUNTING: Self = Self([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
 
     #[inline(always)]
     pub const fn splat(value: f32) -> Self {

@@ -30,7 +30,7 @@ struct Group {
     iterates: Vec<Recent<Pack>>,
     /// For what the shaper adds to each output of a flow.
     fold_smoothers: Vec<Smoother>,
-    histories: Vec<History>,
+    history: History,
     /// An adaptive system's solutions, and flags for those whose `state` has been set from outside.
     lanes: Vec<adaptive::Lane>,
     placed: Pack,
@@ -72,7 +72,6 @@ impl Bank {
     ) -> Self {
         let (shape, about) = (solver.shape(), solver.about());
         let count = |method| if (shape.method == Method::Map) == method { outputs.len() } else { 0 };
-        let histories = if shape.method == Method::Delay { PACK } else { 0 };
         let start: Vec<Pack> = about.starts[0].iter().map(|&value| Pack::splat(value as f32)).collect();
         let group = Group {
             state: start,
@@ -81,7 +80,7 @@ impl Bank {
             smoothers: vec![Smoother::default(); count(false)],
             fold_smoothers: vec![Smoother::default(); count(false)],
             iterates: vec![Recent::filled(Pack::ZERO); count(true)],
-            histories: vec![History::new(shape, reach); histories],
+            history: if shape.method == Method::Delay { History::new(shape, reach, PACK) } else { History::default() },
             lanes: solver.adaptive().map_or(Vec::new(), |system| vec![adaptive::Lane::new(system); PACK]),
             placed: Pack::ONE,
         };
@@ -162,10 +161,8 @@ impl Bank {
 
     /// As if a lane's state had always been what it is.
     pub fn restart_history(&mut self, group: usize, lane: usize) {
-        let Group { state, histories, .. } = &mut self.groups[group];
-        if let Some(history) = histories.get_mut(lane) {
-            history.restart(|line| state[self.solver.shape().remembered[line]][lane]);
-        }
+        let Group { state, history, .. } = &mut self.groups[group];
+        history.restart(lane, |line| state[self.solver.shape().remembered[line]][lane]);
     }
 
     /// Copies a lane's state and its past from a bank of the same system.
@@ -173,10 +170,8 @@ impl Bank {
         let old_group = &old.groups[old_group];
         self.place(group, lane, |index, _| old_group.state[index][lane]);
         self.iteration_phase = old.iteration_phase;
-        let Group { division, smoothers, fold_smoothers, histories, .. } = &mut self.groups[group];
-        if let Some((history, old)) = histories.get_mut(lane).zip(old_group.histories.get(lane)) {
-            history.take_over(old);
-        }
+        let Group { division, smoothers, fold_smoothers, history, .. } = &mut self.groups[group];
+        history.take_over(lane, &old_group.history);
         if self.work.which == old.work.which {
             let old_smoothers = old_group.smoothers.iter().zip(&old_group.fold_smoothers);
             for ((plain, fold), (old_plain, old_fold)) in smoothers.iter_mut().zip(fold_smoothers).zip(old_smoothers) {
@@ -189,7 +184,7 @@ impl Bank {
     }
 
     pub fn set_delay_units(&mut self, group: usize, units: Pack) {
-        self.groups[group].histories.iter_mut().zip(units.0).for_each(|(history, unit)| history.delay_unit = unit);
+        self.groups[group].history.delay_unit = units;
     }
 
     /// Flags the lanes whose state is beyond `bound`, or is no number.
@@ -316,14 +311,14 @@ impl Bank {
     #[inline(always)]
     fn integrate(&mut self, batch: &Batch, frames: Range<usize>) {
         let (work, packs) = (&mut *self.work, batch.seating.packs());
-        let Group { division, histories, .. } = &mut self.groups[batch.seating.groups().start];
+        let Group { division, history, .. } = &mut self.groups[batch.seating.groups().start];
         let (steps, mut first) = (division.steps(), frames.start);
         let is_short = frames.len() == 1 || steps * frames.len() <= STEPS_AT_A_TIME;
         let chunk = if is_short { frames.len() } else { (STEPS_AT_A_TIME / steps).max(1) };
         while first < frames.end {
             let frames = first..(first + chunk).min(frames.end);
             work.frames = frames.clone();
-            self.solver.run(self.isa, packs, work, histories);
+            self.solver.run(self.isa, packs, work, history);
             let taken = (frames.len() * steps).min(MOST_STEPS);
             for (output, (raw, [plain, folded])) in work.outputs.iter_mut().zip(&mut work.smoothing).enumerate() {
                 let raw = &mut raw[..taken];
@@ -378,7 +373,7 @@ impl Bank {
         }
         work.frames = frames.clone();
         work.step_share = (1.0 / self.iterations_per_frame) as f32;
-        self.solver.run(self.isa, batch.seating.packs(), work, &mut []);
+        self.solver.run(self.isa, batch.seating.packs(), work, &mut self.groups[0].history);
         self.isa.accelerate(
             #[inline(always)]
             || {

@@ -30,8 +30,8 @@ impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Solver for Built
         &self.shape
     }
 
-    fn run(&self, isa: Isa, packs: usize, work: &mut Work, histories: &mut [History]) {
-        S::run(isa, packs, work, histories);
+    fn run(&self, isa: Isa, packs: usize, work: &mut Work, history: &mut History) {
+        S::run(isa, packs, work, history);
     }
 
     fn step(&self, state: &mut [f64], knobs: &[f64], size: f64, memory: &mut Memory) {

@@ -1,11 +1,15 @@
-//! The past of one lane of a delay system, on an even grid of the system's own time.
+//! The past of one pack of a delay system. Each lane's lies on an even grid of its own time.
+
+use std::ops::Range;
 
 use super::Shape;
-use crate::dsp::{PACK, Vector, resident};
+use crate::dsp::{Lane, PACK, Pack, Vector, resident};
 
 pub const MOST_TAPS: usize = 16;
-/// Delay systems run one pack at a time.
-const WIDEST: usize = PACK;
+/// Lines that began a power of two apart would all want the same places in the cache.
+const GAP: usize = 16;
+/// Added to a whole number below it, this leaves that number in the low bits.
+const SHIFTER: f64 = 8_388_608.0;
 
 /// How far back a history goes.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,111 +34,189 @@ impl Reach {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct History {
-    /// Point by point, each with a value for every line.
+    /// A ring of `length` points for each line of each lane.
     points: Vec<f32>,
     length: usize,
-    /// Each line's value at the start, which is also what earlier times read, and its value now.
-    first: Vec<f32>,
-    latest: Vec<f32>,
     points_per_time: f32,
-    /// The last grid point written, and how far past it the present is.
-    whole: usize,
-    fraction: f32,
-    /// What each tap read at the end of the last step, which is the start of the next.
-    held: [f32; MOST_TAPS],
+    lines: Vec<Line>,
+    /// The last grid point written, the count of those before it up to a whole ring, and how far past it the present is.
+    newest: [usize; PACK],
+    written: Pack,
+    fraction: Pack,
+    /// What each tap read at the end of the last step, which is the start of the next. No number if it read nothing.
+    held: Box<[Pack; MOST_TAPS]>,
     /// The system's time in one unit of delay.
-    pub delay_unit: f32,
+    pub delay_unit: Pack,
+}
+
+/// One variable that is remembered.
+#[derive(Clone, Copy, Default)]
+struct Line {
+    /// Its value at the start, which is also what earlier times read.
+    first: Pack,
+    /// At the start and the end of the last step.
+    before: Pack,
+    latest: Pack,
 }
 
 impl History {
-    pub fn new(shape: &Shape, reach: Reach) -> Self {
+    /// For the first so many `lanes`.
+    pub fn new(shape: &Shape, reach: Reach, lanes: usize) -> Self {
         let (lines, (length, spans)) = (shape.remembered.len(), reach.points_and_spans());
         Self {
-            points: resident(lines * length, 0.0),
+            points: resident(lanes * lines * (length + GAP), 0.0),
             length,
-            first: vec![0.0; lines],
-            latest: vec![0.0; lines],
             points_per_time: ((length - 8) as f64 / (shape.memory_span * spans)) as f32,
-            whole: 0,
-            fraction: 0.0,
-            held: [f32::NAN; MOST_TAPS],
-            delay_unit: 1.0,
+            lines: vec![Line::default(); lines],
+            held: Box::new([Pack::splat(f32::NAN); MOST_TAPS]),
+            delay_unit: Pack::ONE,
+            ..Self::default()
         }
     }
 
-    pub fn restart(&mut self, value: impl Fn(usize) -> f32) {
-        for line in 0..self.first.len() {
-            self.first[line] = value(line);
-            self.latest[line] = value(line);
-            self.points[line] = value(line);
+    #[inline(always)]
+    fn ring(&self, lane: usize, line: usize) -> Range<usize> {
+        let start = (lane * self.lines.len() + line) * (self.length + GAP);
+        start..start + self.length
+    }
+
+    pub fn restart(&mut self, lane: usize, value: impl Fn(usize) -> f32) {
+        for line in 0..self.lines.len() {
+            let start = self.ring(lane, line).start;
+            self.points[start] = value(line);
+            self.lines[line].first[lane] = value(line);
+            self.lines[line].latest[lane] = value(line);
         }
-        (self.whole, self.fraction, self.held) = (0, 0.0, [f32::NAN; MOST_TAPS]);
+        (self.newest[lane], self.written[lane], self.fraction[lane]) = (0, 0.0, 0.0);
+        self.held.iter_mut().for_each(|held| held[lane] = f32::NAN);
     }
 
     /// Restarts from `value(line, time)` for times up to zero, and then jumps to `present`.
-    pub fn restart_after(&mut self, value: impl Fn(usize, f64) -> f32, present: impl Fn(usize) -> f32) {
-        self.restart(&present);
+    pub fn restart_after(&mut self, lane: usize, value: impl Fn(usize, f64) -> f32, present: impl Fn(usize) -> f32) {
+        self.restart(lane, &present);
         let last = self.length - 1;
-        for (point, values) in self.points.chunks_exact_mut(self.first.len().max(1)).enumerate() {
-            for (line, sample) in values.iter_mut().enumerate() {
+        for line in 0..self.lines.len() {
+            let ring = self.ring(lane, line);
+            let ring = &mut self.points[ring];
+            for (point, sample) in ring.iter_mut().enumerate() {
                 *sample = value(line, (point as f64 - last as f64) / f64::from(self.points_per_time));
-                if point == last {
-                    *sample = (*sample + present(line)) / 2.0;
-                }
             }
+            ring[last] = (ring[last] + present(line)) / 2.0;
         }
-        self.whole = self.length - 1;
+        (self.newest[lane], self.written[lane]) = (last, last as f32);
     }
 
-    /// Copies the past of another history of the same system and reach, without allocating.
-    pub fn take_over(&mut self, old: &Self) {
+    /// Copies a lane's past from another history of the same system and reach, without allocating.
+    pub fn take_over(&mut self, lane: usize, old: &Self) {
         if self.length != old.length {
             return;
         }
-        self.points.copy_from_slice(&old.points);
-        self.first.copy_from_slice(&old.first);
-        self.latest.copy_from_slice(&old.latest);
-        self.whole = old.whole;
-        self.fraction = old.fraction;
-        self.held = old.held;
+        for line in 0..self.lines.len() {
+            let ring = self.ring(lane, line);
+            self.points[ring.clone()].copy_from_slice(&old.points[ring]);
+            self.lines[line].first[lane] = old.lines[line].first[lane];
+            self.lines[line].latest[lane] = old.lines[line].latest[lane];
+        }
+        self.newest[lane] = old.newest[lane];
+        self.written[lane] = old.written[lane];
+        self.fraction[lane] = old.fraction[lane];
+        self.held.iter_mut().zip(&*old.held).for_each(|(held, old)| held[lane] = old[lane]);
     }
 
     pub fn draw_towards(&mut self, other: &Self, share: f32) {
-        let own = self.points.iter_mut().chain(&mut self.latest).chain(&mut self.held);
-        let others = other.points.iter().chain(&other.latest).chain(&other.held);
-        own.zip(others).for_each(|(value, other)| *value = other + (*value - other) * share);
+        self.points.iter_mut().zip(&other.points).for_each(|(point, other)| *point = other + (*point - other) * share);
+        let own = self.lines.iter_mut().map(|line| &mut line.latest).chain(&mut *self.held);
+        let others = other.lines.iter().map(|line| &line.latest).chain(&*other.held);
+        own.zip(others).for_each(|(value, other)| *value = other.towards(*value, Pack::splat(share)));
     }
 
-    /// Moves on by `time`, at the end of which the lines have these values.
+    /// Tap number `index`, which is `delay` back along a line, for a step of this `size`.
     #[inline(always)]
-    fn record(&mut self, time: f32, values: &[f32]) {
-        let travel = (time * self.points_per_time).min(self.length as f32);
-        let (end, latest) = (self.fraction + travel, &mut self.latest[..values.len()]);
-        let crossed = end as u32 as usize;
-        let per_point = travel.recip();
-        for point in 1..crossed + 1 {
-            let share = (point as f32 - self.fraction) * per_point;
-            let samples = &mut self.points[((self.whole + point) & (self.length - 1)) * values.len()..][..values.len()];
-            for ((sample, before), now) in samples.iter_mut().zip(&*latest).zip(values) {
-                *sample = before + (now - before) * share;
+    pub fn look_back<V: Vector>(&mut self, index: usize, line: usize, delay: V, size: V) -> Tap<V> {
+        let (zero, one, per_time) = (size.splat(0.0), size.splat(1.0), size.splat(self.points_per_time));
+        let (travel, points) = (size * per_time, delay * (size.of(&self.delay_unit) * per_time));
+        let (share, index) = ((points * (travel + 1.0).recip()).max(zero).min(one), index % MOST_TAPS);
+        if pack_of(share).is_zero() {
+            // With no delay there is nothing to look up.
+            self.held[index] = Pack::splat(f32::NAN);
+            return Tap { near: one, start: zero, end: zero };
+        }
+        let back = ((points - travel).max(one) - size.of(&self.fraction)).min(size.splat((self.length - 2) as f32));
+        let (held, ahead) = (size.of(&self.held[index]), self.read(line, back));
+        ahead.put(&mut self.held[index]);
+        let start = held.abs().if_less(size.splat(f32::MAX), held, ahead);
+        Tap { near: one - share, start: share * start, end: share * ahead }
+    }
+
+    /// A line so many grid points `back` from the last.
+    #[inline(always)]
+    fn read<V: Vector>(&self, line: usize, back: V) -> V {
+        let (whole, mask) = (back.floor(), self.length - 1);
+        let (shifted, mut newer, mut older) = (pack_of(whole + SHIFTER), Pack::ZERO, Pack::ZERO);
+        for lane in 0..V::LANES.min(PACK) {
+            let (ring, point) =
+                (self.ring(lane, line).start, self.newest[lane].wrapping_sub(shifted[lane].to_bits() as usize));
+            newer[lane] = self.points[ring + (point & mask)];
+            older[lane] = self.points[ring + (point.wrapping_sub(1) & mask)];
+        }
+        let between = back.of(&newer).towards(back.of(&older), back - whole);
+        whole.if_less(back.of(&self.written), between, back.of(&self.lines[line].first))
+    }
+
+    /// Gives a line its value at the end of a step. Once all have one, call `move_on`.
+    #[inline(always)]
+    pub fn remember<V: Vector>(&mut self, line: usize, value: V) {
+        let line = &mut self.lines[line];
+        line.before = line.latest;
+        value.put(&mut line.latest);
+    }
+
+    /// Fills the grid points that a step of this `size` has crossed.
+    #[inline(always)]
+    pub fn move_on<V: Vector>(&mut self, size: V) {
+        let longest = Pack::splat(self.length as f32);
+        let travel = (pack_of(size) * Pack::splat(self.points_per_time)).max(Pack::ZERO).min(longest);
+        let (end, per_point) = (self.fraction + travel, travel.recip());
+        let crossed = end.floor();
+        for lane in 0..V::LANES.min(PACK) {
+            let (mut left, mut points) = (crossed[lane] as u32 as usize, Pack::COUNTING + 1.0);
+            while left > 0 {
+                let shares = (points - Pack::splat(self.fraction[lane])) * Pack::splat(per_point[lane]);
+                let filled = self.fill_some(lane, left, shares);
+                left -= filled;
+                points += Pack::splat(f32::from(filled as u8));
             }
         }
-        latest.copy_from_slice(values);
-        self.whole += crossed;
-        self.fraction = end - crossed as f32;
+        self.written = (self.written + crossed).min(longest);
+        self.fraction = end - crossed;
     }
 
-    /// A line at the grid point so far `back` from the last, and at the one before that.
+    /// Fills the next of `wanted` points of a lane, which lie at these `shares` of the step. Gives how many it did.
     #[inline(always)]
-    fn read(&self, line: usize, back: usize) -> [f32; 2] {
-        if back >= self.whole {
-            return [self.first[line]; 2];
+    fn fill_some(&mut self, lane: usize, wanted: usize, shares: Pack) -> usize {
+        let next = (self.newest[lane] + 1) & (self.length - 1);
+        let count = wanted.min(PACK).min(self.length - next);
+        for index in 0..self.lines.len() {
+            let (line, start) = (&self.lines[index], self.ring(lane, index).start + next);
+            let values = Pack::splat(line.before[lane]).towards(Pack::splat(line.latest[lane]), shares);
+            // The gap after a ring leaves room for a whole pack.
+            if let Some(points) = self.points[start..].first_chunk_mut() {
+                *points = Pack::COUNTING.if_less(Pack::splat(f32::from(count as u8)), values, Pack(*points)).0;
+            }
         }
-        let at = |point: usize| self.points[(point & (self.length - 1)) * self.first.len() + line];
-        [at(self.whole - back), at(self.whole - back - 1)]
+        self.newest[lane] = next + count - 1;
+        count
     }
+}
+
+/// Delay systems run one pack at a time.
+#[inline(always)]
+fn pack_of<V: Vector>(values: V) -> Pack {
+    let mut pack = Pack::ZERO;
+    values.put(&mut pack);
+    pack
 }
 
 /// A delayed value through one step: `near` times the variable's present value, plus a part that
@@ -148,64 +230,12 @@ pub struct Tap<V> {
 
 impl<V: Vector> Tap<V> {
     #[inline(always)]
+    pub fn blank(zero: V) -> Self {
+        Self { near: zero, start: zero, end: zero }
+    }
+
+    #[inline(always)]
     pub fn at(&self, progress: f64, present: V) -> V {
         self.near.mul_add(present, self.start.towards(self.end, present.constant(progress)))
-    }
-}
-
-/// Fills `taps` for a step of size `size`. Each history is one lane.
-#[inline(always)]
-pub fn look_back<V: Vector>(histories: &mut [History], lines: &[usize], delays: &[V], size: V, taps: &mut [Tap<V>]) {
-    /// Added to a whole number below it, this leaves that number in the low bits.
-    const SHIFTER: f64 = 8_388_608.0;
-    let histories = &mut histories[..V::LANES.min(WIDEST)];
-    let (mut units, mut fractions) = ([0.0; WIDEST], [0.0; WIDEST]);
-    for (lane, history) in histories.iter().enumerate() {
-        (units[lane], fractions[lane]) = (history.delay_unit, history.fraction);
-    }
-    let (zero, one, per_time) = (size.splat(0.0), size.splat(1.0), size.splat(histories[0].points_per_time));
-    let (travel, scale, fraction) = (size * per_time, size.load(&units, 0) * per_time, size.load(&fractions, 0));
-    let (per_shortest, furthest) = ((travel + 1.0).recip(), size.splat((histories[0].length - 2) as f32));
-    for (index, (tap, (&line, &delay))) in taps.iter_mut().zip(lines.iter().zip(delays)).enumerate() {
-        let (points, index) = (delay * scale, index % MOST_TAPS);
-        let share = (points * per_shortest).max(zero).min(one);
-        let mut row = [0.0; WIDEST];
-        share.store(&mut row, 0);
-        if row == [0.0; WIDEST] {
-            // With no delay there is nothing to look up.
-            histories.iter_mut().for_each(|history| history.held[index] = f32::NAN);
-            *tap = Tap { near: one, start: zero, end: zero };
-            continue;
-        }
-        let back = ((points - travel).max(one) - fraction).min(furthest);
-        let whole = back.floor();
-        (whole + SHIFTER).store(&mut row, 0);
-        let (mut newer, mut older, mut held) = ([0.0; WIDEST], [0.0; WIDEST], [0.0; WIDEST]);
-        for (lane, history) in histories.iter().enumerate() {
-            [newer[lane], older[lane]] = history.read(line, (row[lane].to_bits() & 0xFFFF) as usize);
-            held[lane] = history.held[index];
-        }
-        let (ahead, held) = (size.load(&newer, 0).towards(size.load(&older, 0), back - whole), size.load(&held, 0));
-        ahead.store(&mut row, 0);
-        histories.iter_mut().zip(row).for_each(|(history, ahead)| history.held[index] = ahead);
-        let start = held.abs().if_less(size.splat(f32::MAX), held, ahead);
-        *tap = Tap { near: one - share, start: share * start, end: share * ahead };
-    }
-}
-
-/// Records a step of size `size`, after which the remembered variables have these values.
-#[inline(always)]
-pub fn remember<V: Vector>(histories: &mut [History], values: &[V], size: V) {
-    let (mut sizes, mut rows) = ([0.0; WIDEST], [[0.0; WIDEST]; MOST_TAPS]);
-    size.store(&mut sizes, 0);
-    for (value, row) in values.iter().zip(&mut rows) {
-        value.store(row, 0);
-    }
-    for (lane, history) in histories.iter_mut().enumerate().take(V::LANES) {
-        if sizes[lane] > 0.0 {
-            let mut own = [0.0; MOST_TAPS];
-            own.iter_mut().zip(&rows).take(values.len()).for_each(|(own, row)| *own = row[lane]);
-            history.record(sizes[lane], &own[..values.len()]);
-        }
     }
 }

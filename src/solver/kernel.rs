@@ -11,7 +11,7 @@ use crate::systems::Entry;
 
 pub struct Kernel<'a, S, Kind, const N: usize, const P: usize> {
     pub work: &'a mut Work,
-    pub past: &'a mut [History],
+    pub past: &'a mut History,
     pub rule: PhantomData<(S, Kind)>,
 }
 

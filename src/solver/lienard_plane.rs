@@ -36,7 +36,7 @@ impl<S: Flow<2, 1>> Step<InLienardPlane, 2, 1> for S {
 
     /// A few voices wait for each result in turn, so the sums are arranged for two operations from stage to stage.
     #[inline(always)]
-    fn step<V: Vector>(state: &mut State<V, 2>, [mu]: [V; 1], size: V, force: V, _: &mut [History]) -> [V; 2] {
+    fn step<V: Vector>(state: &mut State<V, 2>, [mu]: [V; 1], size: V, force: V, _: &mut History) -> [V; 2] {
         let ([x1, w1], half, sixth) = (state.values, size * 0.5, size * (1.0 / 6.0));
         let pull = size * mu * (-1.0 / 3.0);
         let (half_pull, pushed) = (pull * 0.5, force.mul_add(half, w1));
@@ -63,7 +63,7 @@ impl<S: Flow<2, 1>> Step<InLienardPlane, 2, 1> for S {
         S::field(state, knobs)
     }
 
-    fn step_as_written(state: &mut State<f64, 2>, knobs: [f64; 1], size: f64, past: &mut [History]) {
+    fn step_as_written(state: &mut State<f64, 2>, knobs: [f64; 1], size: f64, past: &mut History) {
         <S as Step<ByRungeKutta, 2, 1>>::step(state, knobs, size, 0.0, past);
     }
 

@@ -83,7 +83,7 @@ impl Shape {
 /// The working memory of one f64 solution.
 #[derive(Clone)]
 pub struct Memory {
-    history: Vec<History>,
+    history: History,
     registers: Vec<f64>,
     adaptive: Option<Box<(Stepper, Room)>>,
 }
@@ -92,8 +92,8 @@ pub struct Memory {
 pub trait Solver: Send + Sync {
     fn about(&self) -> &About;
     fn shape(&self) -> &Shape;
-    /// Advances the first `packs` packs of `work`. A delay system gets one pack and its histories.
-    fn run(&self, isa: Isa, packs: usize, work: &mut Work, histories: &mut [History]);
+    /// Advances the first `packs` packs of `work`. A delay system gets one pack and its history.
+    fn run(&self, isa: Isa, packs: usize, work: &mut Work, history: &mut History);
     fn step(&self, state: &mut [f64], knobs: &[f64], size: f64, memory: &mut Memory);
     /// Like `step`, but in the system's own coordinates, so that a variable near zero keeps all its digits.
     fn step_as_written(&self, state: &mut [f64], knobs: &[f64], size: f64, memory: &mut Memory) {

@@ -21,7 +21,7 @@ impl<'a> Orbit<'a> {
         let shape = solver.shape();
         let mut state = solver.about().starts[0].clone();
         state[..start.len()].copy_from_slice(start);
-        let mut memory = Memory { history: Vec::new(), registers: vec![0.0; shape.registers], adaptive: None };
+        let mut memory = Memory { history: History::default(), registers: vec![0.0; shape.registers], adaptive: None };
         if let Some(system) = solver.adaptive() {
             let (mut stepper, mut room) = (Stepper::new(system, 1), Room::new(system));
             stepper.restart(system, state.iter().copied());
@@ -30,14 +30,16 @@ impl<'a> Orbit<'a> {
         }
         if shape.method == Method::Delay {
             let factor = solver.about().delay_factor_knob.map(|knob| knobs[knob] as f32);
-            let mut history = History::new(shape, Reach::for_factor(factor));
+            memory.history = History::new(shape, Reach::for_factor(factor), 1);
             let present = |line: usize| state[shape.remembered[line]] as f32;
             match solver.before_start(0, 0.0, knobs) {
-                Some(_) => history
-                    .restart_after(|line, time| solver.before_start(line, time, knobs).unwrap_or(0.0) as f32, present),
-                None => history.restart(present),
+                Some(_) => memory.history.restart_after(
+                    0,
+                    |line, time| solver.before_start(line, time, knobs).unwrap_or(0.0) as f32,
+                    present,
+                ),
+                None => memory.history.restart(0, present),
             }
-            memory.history.push(history);
         }
         solver.prepare(knobs, &mut memory);
         Self { solver, knobs: knobs.to_vec(), memory, rough: state.clone(), state }
@@ -126,9 +128,7 @@ impl<'a> Orbit<'a> {
     pub fn draw_towards(&mut self, other: &Self, share: f64) {
         let apart = self.difference(&self.state, &other.state);
         self.state = other.state.iter().zip(apart).map(|(value, apart)| value + share * apart).collect();
-        for (history, other) in self.memory.history.iter_mut().zip(&other.memory.history) {
-            history.draw_towards(other, share as f32);
-        }
+        self.memory.history.draw_towards(&other.memory.history, share as f32);
     }
 
     pub fn wrap_angles(&mut self) {

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::history::{self, History, Tap};
+use super::history::{History, Tap};
 use super::kernel::Kernel;
 use super::work::Work;
 use super::{Method, Shape};
@@ -83,7 +83,7 @@ pub trait Step<Kind, const N: usize, const P: usize>: System<N, P> + Sized {
     const IS_SHORT: bool = false;
 
     /// Gives the state halfway, if it knows that.
-    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, past: &mut [History]) -> [V; N];
+    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, past: &mut History) -> [V; N];
     fn field(state: [f64; N], knobs: [f64; P]) -> [f64; N];
 
     /// A stepper may work in coordinates that depend on the knobs. With every knob at zero they are the system's own.
@@ -91,7 +91,7 @@ pub trait Step<Kind, const N: usize, const P: usize>: System<N, P> + Sized {
     fn change_coordinates<V: Lane>(_state: &mut State<V, N>, _from: [V; P], _to: [V; P]) {}
 
     /// A step in the system's own coordinates.
-    fn step_as_written(state: &mut State<f64, N>, knobs: [f64; P], size: f64, past: &mut [History]) {
+    fn step_as_written(state: &mut State<f64, N>, knobs: [f64; P], size: f64, past: &mut History) {
         Self::step(state, knobs, size, 0.0, past);
     }
 
@@ -129,7 +129,7 @@ pub trait Step<Kind, const N: usize, const P: usize>: System<N, P> + Sized {
 
     /// As a method of the system, each kernel is compiled with that system's file, in parallel.
     #[inline(never)]
-    fn run(isa: Isa, packs: usize, work: &mut Work, past: &mut [History]) {
+    fn run(isa: Isa, packs: usize, work: &mut Work, past: &mut History) {
         let mut kernel = Kernel::<Self, Kind, N, P> { work, past, rule: PhantomData };
         if const { matches!(Self::METHOD, Method::Delay) } {
             isa.run_narrow(1, &mut kernel)
@@ -159,7 +159,7 @@ impl<S: Flow<N, P>, const N: usize, const P: usize> Step<ByRungeKutta, N, P> for
     const KNOWS_HALFWAY: bool = true;
 
     #[inline(always)]
-    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, _: &mut [History]) -> [V; N] {
+    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, _: &mut History) -> [V; N] {
         runge_kutta(&Forced::<S, V, P> { knobs, force, rule: PhantomData }, state, size)
     }
 
@@ -175,7 +175,7 @@ impl<S: Map<N, P>, const N: usize, const P: usize> Step<ByIteration, N, P> for S
     const LIGHT: bool = false;
 
     #[inline(always)]
-    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], omega: V, force: V, _: &mut [History]) -> [V; N] {
+    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], omega: V, force: V, _: &mut History) -> [V; N] {
         state.values = S::next(state.values, knobs, omega);
         // Pushing a phase in proportion to Ω makes a force mean the same on every key.
         state.values[S::ANGLES.start] = force.mul_add(omega, state.values[S::ANGLES.start]);
@@ -194,7 +194,7 @@ impl<S: Rotation<P>, const P: usize> Step<ByRotation, 4, P> for S {
 
     /// Puckette's exact turn, with Ω taken half a step ahead so that the step size hardly colours the sound.
     #[inline(always)]
-    fn step<V: Vector>(state: &mut State<V, 4>, knobs: [V; P], size: V, force: V, _: &mut [History]) -> [V; 4] {
+    fn step<V: Vector>(state: &mut State<V, 4>, knobs: [V; P], size: V, force: V, _: &mut History) -> [V; 4] {
         let q = state.values;
         let [i, j, k] = S::frequency(advanced(q, turn(S::frequency(q, knobs), q), size * 0.5), knobs);
         // Ω is never all zero, so the state cannot stick.
@@ -256,16 +256,18 @@ impl<S: DelayFlow<N, P, D>, const N: usize, const P: usize, const D: usize> Step
     const METHOD: Method = Method::Delay;
 
     #[inline(always)]
-    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, past: &mut [History]) -> [V; N] {
+    fn step<V: Vector>(state: &mut State<V, N>, knobs: [V; P], size: V, force: V, past: &mut History) -> [V; N] {
         let (variables, count, lines) = const { lines_of(S::DELAYED) };
-        let mut taps = [Tap { near: size, start: size, end: size }; D];
-        history::look_back(past, &lines, &S::delays(knobs), size, &mut taps);
-        runge_kutta(&Delayed::<S, V, P, D> { knobs: &knobs, force, taps: &taps, rule: PhantomData }, state, size);
-        let mut values = [size; D];
-        for line in 0..count {
-            values[line] = state.values[variables[line]];
+        let mut taps = [Tap::blank(size); D];
+        let delays = S::delays(knobs);
+        for tap in 0..D {
+            taps[tap] = past.look_back(tap, lines[tap], delays[tap], size);
         }
-        history::remember(past, &values[..count], size);
+        runge_kutta(&Delayed::<S, V, P, D> { knobs: &knobs, force, taps: &taps, rule: PhantomData }, state, size);
+        for line in 0..count {
+            past.remember(line, state.values[variables[line]]);
+        }
+        past.move_on(size);
         state.values
     }
 

@@ -1,7 +1,7 @@
 //! Typed equations as a solver: one equal step of a flow, of a flow with delays or of a map, for any lane type.
 
 use super::adaptive::{Adaptive, Stepping};
-use super::history::{self, History, MOST_TAPS, Tap};
+use super::history::{History, MOST_TAPS, Tap};
 use super::steppers::add_compensated;
 use super::typed_kernel::Kernel;
 use super::work::Work;
@@ -126,26 +126,25 @@ impl Typed {
         }
     }
 
+    /// `taps` is only room.
     #[inline(always)]
     pub fn flow_with_delays<V: Vector>(
         &self,
         state: &mut [Variable<V>],
         registers: &mut (impl Registers<V> + ?Sized),
         (size, force): (V, V),
-        past: &mut [History],
+        (past, taps): (&mut History, &mut [Tap<V>; MOST_TAPS]),
     ) {
         let Some(delayed) = &self.equations.delayed else { return };
-        let (mut values, count) = ([size; MOST_TAPS], delayed.taps.len());
-        let mut taps = [Tap { near: size, start: size, end: size }; MOST_TAPS];
-        for (value, &register) in values.iter_mut().zip(&self.equations.program.setup.results) {
-            *value = registers.get(register);
+        let (taps, delays) = (&mut taps[..delayed.taps.len()], &self.equations.program.setup.results);
+        for (index, tap) in taps.iter_mut().enumerate() {
+            *tap = past.look_back(index, delayed.taps[index], registers.get(delays[index]), size);
         }
-        history::look_back(past, &delayed.taps, &values[..count], size, &mut taps[..count]);
-        self.flow(state, registers, size, force, &taps[..count]);
-        for (value, &variable) in values.iter_mut().zip(&delayed.lines) {
-            *value = state[variable].value;
+        self.flow(state, registers, size, force, taps);
+        for (line, &variable) in delayed.lines.iter().enumerate() {
+            past.remember(line, state[variable].value);
         }
-        history::remember(past, &values[..delayed.lines.len()], size);
+        past.move_on(size);
     }
 
     /// Iterates in the lanes where a whole unit of time has gone by.
@@ -183,7 +182,7 @@ impl Solver for Typed {
         &self.shape
     }
 
-    fn run(&self, isa: Isa, packs: usize, work: &mut Work, past: &mut [History]) {
+    fn run(&self, isa: Isa, packs: usize, work: &mut Work, past: &mut History) {
         match self.shape.method {
             Method::Flow if self.shape.dimension == 2 && isa.has_registers_to_spare() => {
                 isa.run(packs, &mut Kernel::<true, true> { typed: self, work, past })
@@ -213,7 +212,9 @@ impl Solver for Typed {
         }
         match self.shape.method {
             Method::Flow => self.flow(variables, registers, size, 0.0, &[]),
-            Method::Delay => self.flow_with_delays(variables, registers, (size, 0.0), history),
+            Method::Delay => {
+                self.flow_with_delays(variables, registers, (size, 0.0), (history, &mut [Tap::blank(0.0); MOST_TAPS]))
+            }
             _ => self.iterate(variables, registers, size, 0.0),
         }
         state.iter_mut().zip(variables).for_each(|(value, variable)| *value = variable.value);

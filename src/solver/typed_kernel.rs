@@ -1,6 +1,6 @@
 //! Takes equal steps of typed equations, by interpreting their programs across whole vectors of lanes.
 
-use super::history::History;
+use super::history::{History, MOST_TAPS, Tap};
 use super::typed::{Typed, Variable};
 use super::work::Work;
 use super::{Method, Solver};
@@ -40,7 +40,7 @@ impl<V: Vector> Registers<V> for InTiles<'_, V> {
 pub struct Kernel<'a, const PLAIN: bool, const PLANAR: bool> {
     pub typed: &'a Typed,
     pub work: &'a mut Work,
-    pub past: &'a mut [History],
+    pub past: &'a mut History,
 }
 
 impl<const PLAIN: bool, const PLANAR: bool> Task for Kernel<'_, PLAIN, PLANAR> {
@@ -77,7 +77,7 @@ impl<const PLAIN: bool, const PLANAR: bool> Task for Kernel<'_, PLAIN, PLANAR> {
             registers.set(register, zero.constant(value));
         }
         let knobs_move = inputs.do_knobs_move();
-        let mut taken = 0;
+        let (mut taken, mut taps) = (0, [Tap::blank(zero); MOST_TAPS]);
         for frame in frames.start..frames.end.min(FRAMES) {
             let (size, force) =
                 (inputs.rate.read(zero, frame, lane) * zero.splat(*step_share), inputs.force.read(zero, frame, lane));
@@ -91,7 +91,7 @@ impl<const PLAIN: bool, const PLANAR: bool> Task for Kernel<'_, PLAIN, PLANAR> {
                 if const { PLAIN } {
                     self.typed.flow(state, &mut registers, size, force, &[]);
                 } else if shape.method == Method::Delay {
-                    self.typed.flow_with_delays(state, &mut registers, (size, force), self.past);
+                    self.typed.flow_with_delays(state, &mut registers, (size, force), (self.past, &mut taps));
                 } else {
                     self.typed.iterate(state, &mut registers, size, force);
                 }
