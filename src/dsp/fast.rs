@@ -42,15 +42,6 @@ macro_rules! elementary_functions {
 }
 pub(super) use elementary_functions;
 
-#[inline(always)]
-fn polynomial<L: Lane, const N: usize>(x: L, highest_first: [f64; N]) -> L {
-    let mut sum = x.constant(highest_first[0]);
-    for &coefficient in &highest_first[1..] {
-        sum = sum.mul_add(x, x.constant(coefficient));
-    }
-    sum
-}
-
 /// Estrin's order: neighbouring terms in pairs, then those in pairs. A few voices wait for half as many results in turn.
 #[inline(always)]
 fn polynomial_in_pairs<L: Lane>(x: L, lowest_first: [f64; 8]) -> L {
@@ -159,22 +150,23 @@ pub fn ln<L: Single>(x: L) -> L {
 /// Abramowitz and Stegun 4.4.49, reflected beyond 1.
 #[inline(always)]
 pub fn atan<L: Single>(x: L) -> L {
-    const COEFFICIENTS: [f64; 9] = [
-        0.002_866_225_7,
-        -0.016_165_736_7,
-        0.042_909_613_8,
-        -0.075_289_64,
-        0.106_562_639_3,
-        -0.142_088_994_4,
-        0.199_935_508_5,
+    const BEYOND_FIRST: [f64; 8] = [
         -0.333_331_452_8,
-        1.0,
+        0.199_935_508_5,
+        -0.142_088_994_4,
+        0.106_562_639_3,
+        -0.075_289_64,
+        0.042_909_613_8,
+        -0.016_165_736_7,
+        0.002_866_225_7,
     ];
     let (size, one) = (x.abs(), x.constant(1.0));
     let ratio = size.min(one) / size.max(one);
-    let near = ratio * polynomial(ratio * ratio, COEFFICIENTS);
-    let angle = size.if_less(one, near, x.constant(FRAC_PI_2) - near);
-    x.if_less(x.constant(0.0), -angle, angle)
+    // Which way it is reflected is known long before the ratio.
+    let sign = x.if_less(x.constant(0.0), -one, one);
+    let (from, way) = (size.if_less(one, x.constant(0.0), sign * FRAC_PI_2), size.if_less(one, sign, -sign));
+    let (near, square) = (ratio * way, ratio * ratio);
+    (near * square).mul_add(polynomial_in_pairs(square, BEYOND_FIRST), near + from)
 }
 
 #[inline(always)]
