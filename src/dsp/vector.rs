@@ -40,6 +40,9 @@ pub trait Task {
     /// would leave the processor idle, and there are registers to spare.
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "128-bit registers already come in pairs"))]
     const INTERLEAVE: bool;
+    /// Whether one pack is worth a further copy of the code, for processors with more registers.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "all have as many registers"))]
+    const IS_CROWDED: bool = false;
     /// Must be `#[inline(always)]`.
     fn run<V: Vector>(&mut self, zero: V, first_lane: usize);
 }
@@ -123,7 +126,14 @@ impl Isa {
 
     /// The same, one pack at a time.
     #[inline(always)]
+    #[allow(clippy::collapsible_if, reason = "as in `run`")]
     pub fn run_narrow<T: Task>(self, packs: usize, task: &mut T) {
+        #[cfg(target_arch = "x86_64")]
+        if const { T::IS_CROWDED } {
+            if let Some(simd) = self.0.as_avx512() {
+                return sweep(simd, Register::new(f32x8::splat(simd, 0.0)), packs, task);
+            }
+        }
         #[cfg(target_arch = "x86_64")]
         if let Some(simd) = self.0.as_avx2() {
             sweep(simd, Register::new(f32x8::splat(simd, 0.0)), packs, task);

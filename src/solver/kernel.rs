@@ -32,6 +32,7 @@ struct Setting<V, const P: usize> {
 
 impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Task for Kernel<'_, S, Kind, N, P> {
     const INTERLEAVE: bool = S::LIGHT;
+    const IS_CROWDED: bool = true;
 
     #[inline(always)]
     fn run<V: Vector>(&mut self, zero: V, first_lane: usize) {
