@@ -247,7 +247,7 @@ impl Bank {
     #[inline(always)]
     pub fn take_up(&mut self, batch: &Batch) {
         let (work, division) = (&mut *self.work, Division::at_least(batch.steps));
-        work.keep_trail = batch.keep_trail;
+        work.keep_trail = batch.keep_trail || batch.counts_loops && self.lanes.is_none();
         work.counts_loops = batch.counts_loops;
         if self.lanes.is_some() {
             return;

@@ -58,6 +58,7 @@ pub struct Batch {
     pub steps: usize,
     /// Whether one step would do for two frames.
     pub is_paired: bool,
+    /// Whether the trail of every variable is wanted, and whether that of the loop variable is.
     pub keep_trail: bool,
     pub counts_loops: bool,
     /// Whether what the shaper adds is wanted too. A map has no such thing.

@@ -54,13 +54,12 @@ impl Oscillator {
             }
         }
         let copies = &self.copies[seating.groups()];
-        let counts_loops = copies.iter().any(|copy| copy.pace.aim.is_some());
         Some(Batch {
             seating,
             steps: most(copies),
             is_paired: copies.iter().all(|copy| copy.pace.is_leisurely),
-            keep_trail: self.is_watched || self.setup.switches.sonified || counts_loops,
-            counts_loops,
+            keep_trail: self.is_watched || self.setup.switches.sonified,
+            counts_loops: copies.iter().any(|copy| copy.pace.aim.is_some()),
             is_folded: copies.iter().any(|copy| self.packs[copy.pack].is_folded) && self.folds_steps(),
         })
     }

@@ -26,6 +26,8 @@ pub struct Lane {
     output: Cubic,
     step: f64,
     heard: f64,
+    /// The reciprocal of `step`, as its share is wanted in every frame.
+    per_time: f64,
     /// Of the output, and of what the shaper adds to it.
     plain: Integrals,
     folded: Integrals,
@@ -57,6 +59,7 @@ impl Lane {
             output: Cubic::default(),
             step: 0.0,
             heard: 0.0,
+            per_time: 0.0,
             plain: Integrals::settled(0.0),
             folded: Integrals::settled(0.0),
             saved_work: MOST_SAVED,
@@ -82,7 +85,7 @@ impl Lane {
     }
 
     fn share(&self) -> f64 {
-        if self.step > 0.0 { self.heard / self.step } else { 1.0 }
+        if self.step > 0.0 { self.heard * self.per_time } else { 1.0 }
     }
 
     /// Takes in what `fold` adds while the output's step is heard from the share `from` up to the present.
@@ -129,6 +132,9 @@ impl Lanes {
             folded.into_iter().flat_map(|it| &mut it[frames.clone()]).for_each(|tile| tile.0[index] = 0.0);
             return false;
         }
+        // A spike that is narrower than a frame is a loop too.
+        let counts_peaks = *counts_loops && !system.dynamics.angles.contains(&self.loop_variable);
+        let is_traced = *keep_trail || *counts_loops && !counts_peaks;
         // The knobs may have moved while another lane had the room.
         let mut has_knobs = false;
         for frame in frames.clone() {
@@ -139,15 +145,12 @@ impl Lanes {
             if let Some(folded) = &mut folded {
                 folded[frame].0[index] = lane.folded.finish_frame();
             }
-            if *keep_trail {
-                for &variable in &self.traced {
-                    let value = f64::from(lane.value(variable));
-                    trail[variable][frame].0[index] =
-                        if system.dynamics.angles.contains(&variable) { value.wrapped() } else { value } as f32;
-                }
+            for &variable in if is_traced { &self.traced[..] } else { &[] } {
+                let value = f64::from(lane.value(variable));
+                trail[variable][frame].0[index] =
+                    if system.dynamics.angles.contains(&variable) { value.wrapped() } else { value } as f32;
             }
-            // A spike that is narrower than a frame is a loop too.
-            if *counts_loops && !system.dynamics.angles.contains(&self.loop_variable) {
+            if counts_peaks {
                 trail[self.loop_variable][frame].0[index] = highest;
             }
         }
@@ -215,6 +218,7 @@ impl Lanes {
             force: inputs.force.of_lane(frame, place.lane).into(),
         };
         lane.step = lane.stepper.step(system, &mut self.room, demand);
+        lane.per_time = lane.step.max(f64::MIN_POSITIVE).recip();
         lane.heard = 0.0;
         lane.output = self.output(system, &lane.stepper.curves, place.which);
         lane.saved_work -= (self.room.work - before) as f64;
