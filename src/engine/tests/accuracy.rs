@@ -34,7 +34,13 @@ impl Worst {
 
     fn report(&self) {
         let worst = largest(self.cases.iter().map(|&(value, _)| value));
-        println!("{}: {worst:.2} at worst, of {} tones", self.what, self.cases.len());
+        let mut values: Vec<f64> = self.cases.iter().map(|&(value, _)| value).collect();
+        values.sort_by(f64::total_cmp);
+        let [median, nine_in_ten] = [5, 9].map(|tenths| values[values.len() * tenths / 10]);
+        let (what, count) = (self.what, values.len());
+        println!(
+            "{what}: {worst:.2} at worst, {nine_in_ten:.2} for nine in ten and {median:.2} for half of {count} tones"
+        );
         for (value, case) in self.cases.iter().filter(|(value, _)| *value >= self.limit) {
             println!("  {value:.2}: {case}");
         }
