@@ -71,13 +71,14 @@ impl LabTab {
     }
 
     fn menus(&mut self, ui: &mut Ui, cx: &mut ViewContext) {
+        // It keeps its place without a picture, so that the other menu neither moves nor closes when one arrives.
+        let opener = ui.add_enabled_ui(self.shown.is_some(), |ui| dropdown_button(ui, "Export", "Export")).inner;
         if let Some(Shown { findings, .. }) = &self.shown {
             let offer = |ending: &str, contents| Request::Export {
                 name: format!("{}.{ending}", findings.experiment.solver.about().id),
                 contents,
             };
-            match pick_from(&dropdown_button(ui, "Export", "Export"), || vec!["As PNG…".into(), "As CSV…".into()], None)
-            {
+            match pick_from(&opener, || vec!["As PNG…".into(), "As CSV…".into()], None) {
                 Some(0) => cx.request(offer("png", export::to_png(findings))),
                 Some(_) => cx.request(offer("csv", findings.to_csv().into_bytes())),
                 None => {}

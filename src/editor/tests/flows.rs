@@ -135,7 +135,6 @@ fn the_labs_toolbar_fits_the_smallest_window_for_every_figure() {
         player.ui.get_by_label(figure.name).scroll_to_me();
         player.wait();
         player.click(figure.name);
-        player.until(|window| window.editor.views.lab.findings().is_some());
         let menus = ["Parameter across", "Parameter upwards", "Measure", "Colour by", "From the papers", "Export"];
         let places: Vec<Rect> = menus.iter().filter(|it| player.shows(it)).map(|it| player.place(it)).collect();
         assert_eq!(player.patch().system(0).solver().about().id, figure.system);
