@@ -9,6 +9,9 @@ use crate::engine::oscillator::{Drive, Driver};
 
 pub struct Feed<'a> {
     pub inlet: &'a Inlet,
+    /// Whether any of its cables does.
+    pub bends: bool,
+    pub forces: bool,
     /// The oscillator's own.
     pub copies: usize,
     pub taps: &'a [Taps],
@@ -19,12 +22,12 @@ pub struct Feed<'a> {
 impl Driver for Feed<'_> {
     #[inline(always)]
     fn bends(&self) -> bool {
-        self.inlet.cables.iter().any(|cable| cable.bends)
+        self.bends
     }
 
     #[inline(always)]
     fn forces(&self) -> bool {
-        self.inlet.cables.iter().any(|cable| cable.forces)
+        self.forces
     }
 
     #[inline(always)]

@@ -220,9 +220,12 @@ impl Router {
         }
     }
 
+    #[inline(always)]
     pub fn feed(&self, to: usize) -> Feed<'_> {
         let Self { inlets, taps, ages, position, .. } = self;
-        Feed { inlet: &inlets[to], copies: taps[to].copies, taps, ages, position: *position }
+        let inlet = &inlets[to];
+        let (bends, forces) = (inlet.cables.iter().any(|it| it.bends), inlet.cables.iter().any(|it| it.forces));
+        Feed { inlet, bends, forces, copies: taps[to].copies, taps, ages, position: *position }
     }
 
     pub fn finish_block(&mut self) {
