@@ -9,7 +9,7 @@ use super::adaptive::{self, Lanes};
 use super::history::{History, Reach};
 use super::smoother::Smoother;
 use super::work::{Inputs, Work};
-use super::{Batch, Method, Solver};
+use super::{Batch, Method, Shape, Solver};
 use crate::dsp::fold::FoldSteps;
 use crate::dsp::interpolator::{self, Recent};
 use crate::dsp::spline::{Division, MOST_STEPS};
@@ -48,7 +48,7 @@ impl Bank {
 
 pub struct Bank {
     solver: Arc<dyn Solver>,
-    is_map: bool,
+    shape: Shape,
     isa: Isa,
     groups: Vec<Group>,
     work: Box<Work>,
@@ -91,7 +91,7 @@ impl Bank {
         let traced = (0..shape.dimension)
             .filter(|&it| it < TRACED_VARIABLES || it == about.loop_variable || shape.first_angle() == Some(it));
         Self {
-            is_map: shape.method == Method::Map,
+            shape: shape.clone(),
             isa,
             lanes: solver.adaptive().map(|system| Box::new(Lanes::new(system, traced.collect(), about.loop_variable))),
             groups: vec![group; groups],
@@ -117,13 +117,15 @@ impl Bank {
     }
 
     /// Whether the lanes that a group does not use can be given to the next. Those with a past of their own cannot.
+    #[inline(always)]
     pub fn shares_idle_lanes(&self) -> bool {
-        !matches!(self.solver.shape().method, Method::Delay | Method::Adaptive)
+        !matches!(self.shape.method, Method::Delay | Method::Adaptive)
     }
 
     /// In packs.
+    #[inline(always)]
     pub fn widest_batch(&self) -> usize {
-        if self.solver.shape().method == Method::Delay { 1 } else { TILE_PACKS }
+        if self.shape.method == Method::Delay { 1 } else { TILE_PACKS }
     }
 
     #[inline(always)]
@@ -162,7 +164,7 @@ impl Bank {
     /// As if a lane's state had always been what it is.
     pub fn restart_history(&mut self, group: usize, lane: usize) {
         let Group { state, history, .. } = &mut self.groups[group];
-        history.restart(lane, |line| state[self.solver.shape().remembered[line]][lane]);
+        history.restart(lane, |line| state[self.shape.remembered[line]][lane]);
     }
 
     /// Copies a lane's state and its past from a bank of the same system.
@@ -190,7 +192,7 @@ impl Bank {
     /// Flags the lanes whose state is beyond `bound`, or is no number.
     #[inline(always)]
     pub fn runaways(&self, group: usize, bound: f32) -> Pack {
-        let (clock, group) = (self.solver.shape().clock, &self.groups[group]);
+        let (clock, group) = (self.shape.clock, &self.groups[group]);
         let mut flags = Pack::ZERO;
         for (index, value) in group.state.iter().enumerate() {
             if clock != Some(index) {
@@ -222,8 +224,9 @@ impl Bank {
     }
 
     /// Whether there is an `ahead`.
+    #[inline(always)]
     pub fn can_look_ahead(&self) -> bool {
-        !self.is_map && self.lanes.is_none()
+        !matches!(self.shape.method, Method::Map | Method::Adaptive)
     }
 
     /// The first output in the frame after the last batch, and what the shaper adds to it.
@@ -301,7 +304,7 @@ impl Bank {
     pub fn advance(&mut self, batch: &Batch, frames: Range<usize>) {
         if self.lanes.is_some() {
             self.advance_lanes_apart(batch, frames);
-        } else if self.is_map {
+        } else if self.shape.method == Method::Map {
             self.iterate(batch, frames);
         } else {
             self.integrate(batch, frames);

@@ -14,6 +14,9 @@ const SMALLEST_NORMALISED: f32 = 0.08;
 
 pub struct Model {
     pub solver: Arc<dyn Solver>,
+    /// The solver's, at hand: a call through it would make the audio thread put its vectors away.
+    pub(in crate::analysis) about: About,
+    pub(in crate::analysis) shape: Shape,
     /// One for each coexisting cycle; none if the system has a formula.
     pub tables: Vec<Table>,
     /// Nothing for a built-in system.
@@ -34,6 +37,8 @@ impl Model {
     pub fn new(solver: Arc<dyn Solver>, tables: Vec<Table>, reference_knobs: &[f32]) -> Self {
         let About { loop_variable, force_gain, bound, .. } = *solver.about();
         let mut model = Self {
+            about: solver.about().clone(),
+            shape: solver.shape().clone(),
             solver,
             tables,
             fit: None,
@@ -71,12 +76,14 @@ impl Model {
         *self.price.get_or_init(|| Price::measure(&self.solver, &knobs(), step / 2.0, isa))
     }
 
+    #[inline(always)]
     pub fn about(&self) -> &About {
-        self.solver.about()
+        &self.about
     }
 
+    #[inline(always)]
     pub fn shape(&self) -> &Shape {
-        self.solver.shape()
+        &self.shape
     }
 
     /// `peak` is the output's recent peak, which some formulas follow.
