@@ -104,7 +104,7 @@ impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Kernel<'_, S, Ki
         let Work { inputs, state: values, carry, frames, steps, step_share, which, outputs, trail, keep_trail, .. } =
             self.work;
         let (values, carry, trail) = (&mut values[..N], &mut carry[..N], &mut trail[..N]);
-        let (share, keep_trail) = (zero.splat(*step_share), *keep_trail);
+        let (share, keep_trail) = (zero.splat(*step_share) * zero.load(&inputs.haste.0, lane), *keep_trail);
         let Some(((&first, others), (first_output, other_outputs))) =
             which.split_first().zip(outputs.split_first_mut())
         else {

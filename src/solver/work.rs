@@ -59,6 +59,8 @@ impl Input {
 pub struct Inputs {
     /// The system's time that passes in a frame; for a map, its Ω.
     pub rate: Input,
+    /// What equal steps are multiplied by, to make up for their own error in the period.
+    pub haste: Tile,
     pub force: Input,
     pub knobs: Vec<Input>,
     /// Whether any knob moves at audio rate.
@@ -109,6 +111,7 @@ impl Work {
         Self {
             inputs: Inputs {
                 rate: Input::STILL,
+                haste: Tile::splat(1.0),
                 force: Input::STILL,
                 knobs: vec![Input::STILL; knobs],
                 is_shaken: false,

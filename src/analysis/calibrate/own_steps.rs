@@ -73,6 +73,7 @@ impl Take {
             // A map, or a flow with delays, keeps the equal steps that it was measured with.
             longest_step: if subject.equations.is_flow() { self.stepping.longest_step } else { stretch.times[1] }
                 as f32,
+            lag: 0.0,
             oscillates: true,
             is_beside_onset: false,
             irregular: is_followed,

@@ -26,6 +26,8 @@ pub struct Scale {
     /// The mean time between two rises of the loop variable through `loop_level`.
     pub loop_period: f32,
     pub longest_step: f32,
+    /// The share by which the longest step lengthens the period.
+    pub lag: f32,
     pub oscillates: bool,
     /// Between a knot that oscillates and one that does not, that is only a guess.
     pub is_beside_onset: bool,
@@ -37,10 +39,10 @@ pub struct Scale {
 }
 
 /// A scale in the form in which it is stored and interpolated.
-pub type Row = [f32; 16];
+pub type Row = [f32; 17];
 
 /// The columns that jump about, and are interpolated in straight lines.
-pub const ROUGH_COLUMNS: std::ops::Range<usize> = 2..5;
+pub const ROUGH_COLUMNS: std::ops::Range<usize> = 2..6;
 
 impl Scale {
     pub fn level(&self, output: usize) -> Level {
@@ -48,10 +50,16 @@ impl Scale {
     }
 
     pub fn to_row(self) -> Row {
-        let mut row = [0.0; 16];
+        let mut row = Row::default();
         row[..3].copy_from_slice(&[self.period, self.loop_period, self.longest_step].map(libm::logf));
-        row[3..7].copy_from_slice(&[self.oscillates.into(), self.irregular.into(), self.loop_level, self.loop_span]);
-        for (cells, level) in row[7..].chunks_exact_mut(3).zip(self.levels) {
+        row[3..8].copy_from_slice(&[
+            self.oscillates.into(),
+            self.irregular.into(),
+            self.lag,
+            self.loop_level,
+            self.loop_span,
+        ]);
+        for (cells, level) in row[8..].chunks_exact_mut(3).zip(self.levels) {
             cells.copy_from_slice(&[level.low, level.high, level.mean]);
         }
         row
@@ -66,9 +74,10 @@ impl Scale {
             oscillates: row[3] > 0.5,
             is_beside_onset: (0.001..0.999).contains(&row[3]),
             irregular: row[4] > 0.5,
-            loop_level: row[5],
-            loop_span: row[6],
-            levels: [7, 10, 13].map(|first| Level { low: row[first], high: row[first + 1], mean: row[first + 2] }),
+            lag: row[5],
+            loop_level: row[6],
+            loop_span: row[7],
+            levels: [8, 11, 14].map(|first| Level { low: row[first], high: row[first + 1], mean: row[first + 2] }),
         }
     }
 
@@ -84,6 +93,7 @@ impl From<Estimate> for Scale {
             period,
             loop_period,
             longest_step,
+            lag: 0.0,
             oscillates: true,
             is_beside_onset: false,
             irregular: false,

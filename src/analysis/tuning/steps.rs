@@ -97,14 +97,20 @@ impl<'a> Cycle<'a> {
         if aside < 0.01 { ahead } else { f64::NAN }
     }
 
-    fn is_enough(&mut self, count: f64, jitter: f64) -> bool {
+    /// The period as `count` steps make it, unless that is out of tune.
+    fn lap(&mut self, count: f64) -> Option<f64> {
         let mut lap = self.period;
         for _ in 0..3 {
             lap -= self.lead(count, lap / count, 0.0);
             if lap.is_nan() || (lap / self.period - 1.0).abs() > PERIOD_ERROR {
-                return false;
+                return None;
             }
         }
+        Some(lap)
+    }
+
+    fn is_enough(&mut self, count: f64, jitter: f64) -> bool {
+        let Some(lap) = self.lap(count) else { return false };
         let leads = [0.0, 0.25, 0.5, 0.75].map(|phase| self.lead(count, lap / count, phase));
         (leads[0] - leads[2]).hypot(leads[1] - leads[3]) / 2.0 < jitter * self.period
     }
@@ -127,15 +133,23 @@ impl<'a> Cycle<'a> {
 
 pub struct Step {
     pub longest: f64,
+    /// The share by which that step lengthens the period.
+    pub lag: f64,
     /// The search stopped at its limit, so that the step is longer than the promised accuracy needs.
     pub is_capped: bool,
+}
+
+impl Step {
+    pub fn plain(longest: f64) -> Self {
+        Self { longest, lag: 0.0, is_capped: false }
+    }
 }
 
 /// `stretch` is one period of the cycle that `path` is on. The step may be shorter than it
 /// need be by the factor `slack`.
 pub fn on_cycle(path: &Path, stretch: &Stretch, period: f64, slack: f64) -> Step {
     if !path.is_adaptive() {
-        return Step { longest: fixed(path, period), is_capped: false };
+        return Step::plain(fixed(path, period));
     }
     let mut cycle = Cycle::new(path, stretch, period);
     let harmonics = cycle.harmonics();
@@ -167,7 +181,9 @@ pub fn on_cycle(path: &Path, stretch: &Stretch, period: f64, slack: f64) -> Step
             too_few = between;
         }
     }
-    Step { longest: period / enough, is_capped: enough >= most && !is_enough(enough) }
+    let is_capped = enough >= most && !is_enough(enough);
+    let lag = cycle.lap(enough).map_or(0.0, |lap| lap / period - 1.0);
+    Step { longest: period / enough, lag, is_capped }
 }
 
 fn fixed(path: &Path, loop_time: f64) -> f64 {

@@ -9,7 +9,7 @@ use super::scale::{ROUGH_COLUMNS, Row, Scale};
 use crate::solver::Shape;
 use crate::systems::MOST_VARIABLES;
 
-const FORMAT: f32 = 1.0;
+const FORMAT: f32 = 2.0;
 pub const MOST_AXES: usize = 3;
 /// The states kept along each cycle, evenly in time. One more is kept for rest.
 pub const PHASES: usize = 12;
@@ -66,7 +66,7 @@ impl Axis {
 impl Table {
     /// The weighted sum of rows, and whether all of them were smooth.
     fn blend(&self, [outer, middle, inner]: &[Stencil; MOST_AXES]) -> (Row, bool) {
-        let (mut sum, mut smooth) = ([0.0; 16], true);
+        let (mut sum, mut smooth) = (Row::default(), true);
         for i in 0..outer.count {
             for j in 0..middle.count {
                 let base = (outer.first + i) * outer.stride + (middle.first + j) * middle.stride;

@@ -109,8 +109,7 @@ impl Plan<'_> {
             loops = both.saturating_sub(loops);
         }
         let loop_period = stretch.duration() / loops.max(1) as f64;
-        let irregular =
-            |period| (period, Step { longest: steps::on_attractor(path, stretch, period), is_capped: false }, true);
+        let irregular = |period| (period, Step::plain(steps::on_attractor(path, stretch, period)), true);
         let (period, step, irregular) = match (self.scaling, fate) {
             (Scaling::Cycle, Fate::Cycle { period, .. }) => {
                 (period, steps::on_cycle(path, stretch, period, if self.is_awaited { 1.5 } else { 1.04 }), false)
@@ -123,6 +122,7 @@ impl Plan<'_> {
             period: period as f32,
             loop_period: loop_period as f32,
             longest_step: step.longest as f32,
+            lag: step.lag as f32,
             oscillates: true,
             is_beside_onset: false,
             irregular,

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Oscillator;
 use super::drive::Driver;
+use crate::dsp::spline::Division;
 use crate::dsp::{Column, Lane, Pack};
 use crate::solver::Batch;
 
@@ -26,8 +27,10 @@ impl Oscillator {
                 input.write_ramp(column, frames.clone(), &self.packs[self.copies[group].pack].knobs[index]);
             }
         }
+        let steps = Division::at_least(batch.steps).steps();
         for (group, column) in batch.seating.places() {
             let copy = &self.copies[group];
+            inputs.haste.set_pack(column, copy.pace.haste(steps));
             if !driver.bends() {
                 inputs.rate.write_ramp(column, frames.clone(), &copy.pace.rate);
             }

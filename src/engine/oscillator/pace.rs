@@ -53,6 +53,9 @@ pub struct Pace {
     pub steps: usize,
     pub is_leisurely: bool,
     pub longest_step: Pack,
+    /// The share by which the measured step lengthens the period, and the reciprocal of that step.
+    lag: Pack,
+    per_measured_step: Pack,
     /// Grows with each fault, so that a lane takes smaller steps than those that failed.
     pub caution: Pack,
     pub follower: Follower,
@@ -74,6 +77,8 @@ impl Default for Pace {
             steps: 1,
             is_leisurely: false,
             longest_step: Pack::ONE,
+            lag: Pack::ZERO,
+            per_measured_step: Pack::ZERO,
             caution: Pack::ONE,
             follower: Follower::default(),
             aim: None,
@@ -86,6 +91,14 @@ impl Pace {
     #[inline(always)]
     pub fn cycles_per_block(&self, setup: &Setup) -> Pack {
         self.cycles_per_frame * setup.frames_per_block as f64
+    }
+
+    /// What time is multiplied by, to make up for the lag of so many `steps` in a frame. It grows with a step's fourth power.
+    #[inline(always)]
+    pub fn haste(&self, steps: usize) -> Pack {
+        let share = (self.rate.end * self.per_measured_step * Pack::splat(1.0 / steps as f32)).min(Pack::ONE);
+        let square = share * share;
+        self.lag.mul_add(square * square, Pack::ONE)
     }
 
     /// For this block only: each lane runs at a `share` of its pace, so that `most_steps` in a frame will do.
@@ -132,6 +145,8 @@ impl Pace {
         let per_frame = Pack::splat(1.0 / setup.frames_per_second);
         self.cycles_per_frame = (affordable(setup, hertz) * per_frame).limited(0.0, FASTEST) * playing.active;
         let period = self.period(setup, scales);
+        self.lag = scales.lag;
+        self.per_measured_step = scales.longest_step.recip();
         let allowed = scales.longest_step * scales.astray.choose(Pack::splat(STEP_ASTRAY), Pack::ONE);
         let step = self.step(setup, playing, allowed.min(step_limit));
         let mut top_cycles = self.cycles_per_frame;

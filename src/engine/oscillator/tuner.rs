@@ -13,6 +13,7 @@ pub struct Scales {
     pub period: Pack,
     pub loop_period: Pack,
     pub longest_step: Pack,
+    pub lag: Pack,
     pub oscillates: Pack,
     pub irregular: Pack,
     /// Flags the lanes with a knob that is neither tabulated nor where it was measured.
@@ -36,6 +37,7 @@ impl Scales {
             period,
             loop_period,
             longest_step,
+            lag,
             oscillates,
             irregular,
             astray,
@@ -84,6 +86,7 @@ impl Tuner {
         scales.period[lane] = scale.period;
         scales.loop_period[lane] = scale.loop_period;
         scales.longest_step[lane] = scale.longest_step;
+        scales.lag[lane] = scale.lag;
         // A kick that comes too early is lost, and on a high key it dies away before the knob has moved on.
         scales.oscillates[lane] = (scale.oscillates && !(model.about().kicked && scale.is_beside_onset)).into();
         scales.irregular[lane] = scale.irregular.into();

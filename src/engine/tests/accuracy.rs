@@ -119,6 +119,20 @@ fn every_cycle_is_in_tune_clean_and_true_to_its_equations() {
     figures.iter().for_each(Worst::check);
 }
 
+#[test]
+fn the_lag_of_the_longest_step_is_made_up_for_however_many_steps_a_frame_has() {
+    for settings in ["osc1.system=lienard osc1.param.mu=10", "osc1.system=circular-van-der-pol"] {
+        let patch = patch(settings);
+        let lag = model(&patch, &[]).scale(patch.knobs(0), 0, 0.0).lag;
+        assert!(cents(1.0 + f64::from(lag), 1.0) > 0.15, "{settings} has little to make up for");
+        for key in [48, 72, 84, 96, 108] {
+            let samples = samples_of(&mut tone(&patch, hertz(key), RATE, Isa::chosen()), 2 * RATE as usize);
+            let off = cents_off(&samples[RATE as usize..], hertz(key));
+            assert!(off.abs() < 0.06, "{settings} is {off} cents off on key {key}");
+        }
+    }
+}
+
 /// The longest stretch of a knob's range over which the system oscillates, less a tenth of the
 /// range at an end where it stops doing so.
 fn living_stretch(system: &Builtin, knob: usize) -> Option<[f32; 2]> {
