@@ -7,6 +7,8 @@ use crate::solver::{Batch, Method, Seating};
 
 /// In packs.
 const HALF_A_TILE: usize = TILE_PACKS / 2;
+/// A batch is split if one half needs more than this many times the steps of the other.
+const FAR_MORE: usize = 2;
 
 impl Oscillator {
     /// `stride` is the frames that it will be advanced by at a time.
@@ -46,10 +48,10 @@ impl Oscillator {
         let first = from.max(pack * self.setup.copies);
         let mut seating = self.seating_from(first, self.bank.widest_batch());
         let most = |copies: &[UnisonCopy]| copies.iter().map(|copy| copy.pace.steps).max().unwrap_or(1);
-        if may_split && seating.packs() > HALF_A_TILE {
+        if may_split && seating.packs() > HALF_A_TILE && most(&self.copies[seating.groups()]) > FAR_MORE {
             let half = self.seating_from(first, HALF_A_TILE);
             let (low, high) = self.copies[seating.groups()].split_at(half.groups().len());
-            if most(low).max(most(high)) > 2 * most(low).min(most(high)) {
+            if most(low).max(most(high)) > FAR_MORE * most(low).min(most(high)) {
                 seating = half;
             }
         }
