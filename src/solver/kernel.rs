@@ -19,7 +19,8 @@ pub struct Kernel<'a, S, Kind, const N: usize, const P: usize> {
 #[derive(Clone, Copy)]
 struct Case {
     is_paired: bool,
-    is_still: bool,
+    /// No input moves, and the first output is the one that is wanted.
+    is_plain: bool,
 }
 
 /// What a frame's steps are taken with.
@@ -40,17 +41,17 @@ impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Task for Kernel<
         let lane = first_lane.min(PACK * TILE_PACKS - V::LANES);
         let is_paired = S::KNOWS_HALFWAY && self.work.is_paired;
         if const { S::IS_SHORT } {
-            if self.work.inputs.is_still() {
+            if self.work.inputs.is_still() && self.work.which.first() == Some(&0) {
                 return if is_paired {
-                    self.cross_frames(zero, lane, Case { is_paired: true, is_still: true })
+                    self.cross_frames(zero, lane, Case { is_paired: true, is_plain: true })
                 } else {
-                    self.cross_frames(zero, lane, Case { is_paired: false, is_still: true })
+                    self.cross_frames(zero, lane, Case { is_paired: false, is_plain: true })
                 };
             } else if !is_paired {
-                return self.cross_frames(zero, lane, Case { is_paired: false, is_still: false });
+                return self.cross_frames(zero, lane, Case { is_paired: false, is_plain: false });
             }
         }
-        self.cross_frames(zero, lane, Case { is_paired, is_still: false });
+        self.cross_frames(zero, lane, Case { is_paired, is_plain: false });
     }
 }
 
@@ -100,7 +101,7 @@ impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Kernel<'_, S, Ki
     }
 
     #[inline(always)]
-    fn cross_frames<V: Vector>(&mut self, zero: V, lane: usize, Case { is_paired, is_still }: Case) {
+    fn cross_frames<V: Vector>(&mut self, zero: V, lane: usize, Case { is_paired, is_plain }: Case) {
         let Work { inputs, state: values, carry, frames, steps, step_share, which, outputs, trail, keep_trail, .. } =
             self.work;
         let (values, carry, trail) = (&mut values[..N], &mut carry[..N], &mut trail[..N]);
@@ -110,6 +111,7 @@ impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Kernel<'_, S, Ki
         else {
             return;
         };
+        let first = if is_plain { 0 } else { first };
         let mut outputs = Outputs { first: (first, first_output), others: (others, other_outputs), lane, taken: 0 };
         let mut state = State { values: [zero; N], carry: [zero; N] };
         for i in 0..N {
@@ -120,7 +122,7 @@ impl<S: Step<Kind, N, P>, Kind, const N: usize, const P: usize> Kernel<'_, S, Ki
         let mut setting = Self::setting(inputs, share, frame, lane, is_paired);
         S::change_coordinates(&mut state, [zero; P], setting.knobs);
         while frame < end {
-            if !is_still {
+            if !is_plain {
                 let before = std::mem::replace(&mut setting, Self::setting(inputs, share, frame, lane, is_paired));
                 if knobs_move {
                     S::change_coordinates(&mut state, before.knobs, setting.knobs);
