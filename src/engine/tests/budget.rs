@@ -61,10 +61,11 @@ fn a_knob_that_makes_a_held_note_too_dear_lets_that_note_go_and_no_other() {
 fn a_new_note_that_fits_takes_the_place_of_quieter_ones() {
     let mut engine = slow_engine("osc1.param.mu=30 osc2.on=true osc2.param.mu=30 osc2.level=-60");
     engine.budget.iter_mut().for_each(|budget| budget.assume_load_per_pack(0.3));
-    (40..56).for_each(|key| engine.send_midi(&[0x90, key, 30]));
+    // So low that it does not matter how much dearer two packs are than one on this processor.
+    (14..30).for_each(|key| engine.send_midi(&[0x90, key, 30]));
     left(&mut engine, 0.1);
     assert_eq!(let_go(&engine), 0);
-    engine.send_midi(&[0x90, 78, 127]);
+    engine.send_midi(&[0x90, 72, 127]);
     left(&mut engine, 0.1);
-    assert!(let_go(&engine) >= 8 && spectrum(&left(&mut engine, 0.3)).amplitude(hertz(78)) > 0.05);
+    assert!(let_go(&engine) >= 8 && spectrum(&left(&mut engine, 0.3)).amplitude(hertz(72)) > 0.05);
 }
