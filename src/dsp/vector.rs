@@ -189,7 +189,7 @@ impl<S: Simd, V: Floats<S>> Register<S, V> {
 }
 
 /// Two independent registers, so that one can work while the other waits for a result.
-#[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "128-bit registers already come in pairs"))]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "128-bit registers already come in pairs"))]
 #[derive(Clone, Copy)]
 struct Pair<V>(V, V);
 
