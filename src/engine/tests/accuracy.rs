@@ -125,11 +125,12 @@ fn the_lag_of_the_longest_step_is_made_up_for_however_many_steps_a_frame_has() {
         let patch = patch(settings);
         let lag = model(&patch, &[]).scale(patch.knobs(0), 0, 0.0).lag;
         assert!(cents(1.0 + f64::from(lag), 1.0) > 0.15, "{settings} has little to make up for");
-        for key in [48, 72, 84, 96, 108] {
+        let offs = [48, 72, 84, 96, 108].map(|key| {
             let samples = samples_of(&mut tone(&patch, hertz(key), RATE, Isa::chosen()), 2 * RATE as usize);
-            let off = cents_off(&samples[RATE as usize..], hertz(key));
-            assert!(off.abs() < 0.06, "{settings} is {off} cents off on key {key}");
-        }
+            cents_off(&samples[RATE as usize..], hertz(key))
+        });
+        // What all keys are off by alike comes from the table's period, and not from the steps.
+        assert!(largest(offs) + largest(offs.map(|off| -off)) < 0.06, "{settings}: {offs:?}");
     }
 }
 
