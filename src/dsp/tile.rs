@@ -1,6 +1,6 @@
 //! The lanes that one call of a kernel works on, and where each pack of voices lies among them.
 
-use super::{Lane, PACK, Pack};
+use super::{Isa, PACK, Pack, Task, Vector};
 
 pub const TILE_PACKS: usize = 4;
 
@@ -38,9 +38,26 @@ impl Column {
 
     /// Fills `packs` from `tiles`, with silence in the lanes that are not `active`.
     #[inline(always)]
-    pub fn copy_out(self, tiles: &[Tile], active: Pack, packs: &mut [Pack]) {
-        for (pack, tile) in packs.iter_mut().zip(tiles) {
-            *pack = Pack::ZERO.if_less(active, tile.pack(self), Pack::ZERO);
+    pub fn copy_out(self, isa: Isa, tiles: &[Tile], active: Pack, packs: &mut [Pack]) {
+        isa.run_on_pack(CopyOut { column: self, tiles, active, packs });
+    }
+}
+
+struct CopyOut<'a> {
+    column: Column,
+    tiles: &'a [Tile],
+    active: Pack,
+    packs: &'a mut [Pack],
+}
+
+impl Task for CopyOut<'_> {
+    const INTERLEAVE: bool = false;
+
+    #[inline(always)]
+    fn run<V: Vector>(&mut self, zero: V, _: usize) {
+        let (lane, active) = (self.column.first_lane(), zero.of(&self.active));
+        for (pack, tile) in self.packs.iter_mut().zip(self.tiles) {
+            zero.if_less(active, zero.load(&tile.0, lane), zero).put(pack);
         }
     }
 }

@@ -76,7 +76,7 @@ impl Oscillator {
             && let Some(angle) = self.setup.model.shape().first_angle()
         {
             let signal = &mut signals[0][frames.clone()];
-            column.copy_out(&bank.trail(angle)[frames.clone()], pack.active, signal);
+            column.copy_out(self.setup.isa, &bank.trail(angle)[frames.clone()], pack.active, signal);
             sonify(pack.carrier_cycles, carrier_phase, signal);
         }
         if batch.is_folded {
@@ -102,8 +102,8 @@ impl Oscillator {
         }
         let (model, UnisonCopy { pack, pace, level, signals, .. }) = (&*self.setup.model, &mut self.copies[group]);
         if let Some(aim) = &pace.aim {
-            let trail = &mut self.traced[frames.clone()];
-            column.copy_out(&self.bank.trail(model.loop_variable)[frames.clone()], self.packs[*pack].active, trail);
+            let (tiles, trail) = (self.bank.trail(model.loop_variable), &mut self.traced[frames.clone()]);
+            column.copy_out(self.setup.isa, &tiles[frames.clone()], self.packs[*pack].active, trail);
             if model.about().counts_turns {
                 pace.follower.count_turns(trail, aim);
             } else {
@@ -121,7 +121,8 @@ impl Oscillator {
     fn keep_trail(&mut self, pack: usize, column: Column, frames: Range<usize>) {
         let PackState { trail: trails, active, .. } = &mut self.packs[pack];
         for (variable, trail) in trails.iter_mut().enumerate() {
-            column.copy_out(&self.bank.trail(variable)[frames.clone()], *active, &mut trail[frames.clone()]);
+            let tiles = &self.bank.trail(variable)[frames.clone()];
+            column.copy_out(self.setup.isa, tiles, *active, &mut trail[frames.clone()]);
         }
     }
 
