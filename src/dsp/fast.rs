@@ -106,7 +106,7 @@ fn octaves_and_rest<L: Single>(x: L) -> [L; 2] {
     [shifted - (SHIFTER + EXPONENT_BIAS), ratio - 1.0]
 }
 
-/// In octaves throughout, which spares it a fifth of the wait for `ln` and `exp`.
+/// In octaves throughout, so that fewer operations wait on each other than in `ln` and then `exp`.
 #[inline(always)]
 pub fn power<L: Single>(x: L, exponent: L) -> L {
     /// The minimax polynomials for log₂(1 + u)/u, and for (2ᵘ − 1)/u on ±½.

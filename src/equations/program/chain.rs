@@ -1,4 +1,4 @@
-//! Hands each result straight to the next operation, which takes a third as long as storing and loading it.
+//! Hands each result straight to the next operation, which is then spared the wait for a store and a load.
 
 use super::graph::Binary;
 use super::{Code, Op, Register};
