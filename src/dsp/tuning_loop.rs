@@ -34,15 +34,24 @@ struct Sums {
     squared: f64,
 }
 
+/// What is known of the fundamental at the end of a period.
+#[derive(Clone, Copy, Default)]
+pub struct Reading {
+    /// The fraction of the key's frequency by which it is sharp.
+    pub error: f64,
+    pub power: f64,
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct TuningLoop {
-    /// The key's phase, in periods.
+    /// The key's whole periods so far, and its phase within the next.
+    periods: f64,
     phase: f64,
     sums: Sums,
-    /// From the last period: the window's rising half, the whole window, and the error.
+    /// From the last period: the window's rising half, and the whole window.
     last_rising: Complex,
     last_window: Complex,
-    last_error: f64,
+    pub last: Reading,
     /// The logarithm of the factor by which the source's frequency should be multiplied.
     pub correction: f64,
     /// How many periods in a row have had a clear and steady fundamental.
@@ -50,6 +59,11 @@ pub struct TuningLoop {
 }
 
 impl TuningLoop {
+    /// The periods of the key that it has listened for.
+    pub fn age(&self) -> f64 {
+        self.periods + self.phase
+    }
+
     /// `samples` are about ±1 at full level. The correction stays within ±`limit`.
     pub fn listen(&mut self, samples: impl Iterator<Item = f32>, hertz: f64, frames_per_second: f64, limit: f64) {
         let per_frame = (hertz / frames_per_second).clamp(0.0, 0.5);
@@ -65,7 +79,7 @@ impl TuningLoop {
             (cos, sin) = (cos * turn_cos - sin * turn_sin, sin * turn_cos + cos * turn_sin);
             self.phase += per_frame;
             if self.phase >= 1.0 {
-                self.phase -= 1.0;
+                (self.periods, self.phase) = (self.periods + 1.0, self.phase - 1.0);
                 self.end_period(GAIN.min(MAX_RATE / hertz), limit);
             }
         }
@@ -79,10 +93,10 @@ impl TuningLoop {
         let error =
             libm::atan2(imaginary * last_real - real * last_imaginary, real * last_real + imaginary * last_imaginary)
                 / TAU;
-        let change = (error - std::mem::replace(&mut self.last_error, error)) / UNSTEADY;
         let power = squared / frames - (plain / frames).powi(2);
-        let [now, before] =
-            [real * real + imaginary * imaginary, last_real * last_real + last_imaginary * last_imaginary];
+        let now = real * real + imaginary * imaginary;
+        let last = std::mem::replace(&mut self.last, Reading { error, power: now });
+        let (change, before) = ((error - last.error) / UNSTEADY, last.power);
         let growth = ((now - before) / (now + before)).max(0.0) / GROWING;
         let is_clear = power > SILENT_POWER && 2.0 * now > WEAKEST_FUNDAMENTAL * power;
         if is_clear && change.is_finite() {

@@ -18,6 +18,7 @@ mod subject;
 #[cfg(test)]
 mod tests;
 mod tolerance;
+mod tune;
 
 use std::f32::consts::TAU;
 use std::sync::Arc;

@@ -1,52 +1,39 @@
-//! Measures equations in seconds by playing notes: the level and cost of the test note, and for `#tune` the pitch across
-//! the keyboard. The knobs stay as written, so that turning them never calls for a new measurement.
+//! Measures equations in seconds by playing notes: the level and cost of the test note. The knobs stay as written, so
+//! that turning them never calls for a new measurement.
 
-use std::f64::consts::{LN_2, TAU};
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use super::Calibration;
 use super::subject::Subject;
+use super::{Calibration, tune};
 use crate::analysis::behaviour::trajectory::Level;
 use crate::analysis::tuning::fit::{Fit, Manner};
-use crate::analysis::tuning::test_note::{
-    FIRST_TUNED_KEY, FRAMES_PER_SECOND, KEYS_BETWEEN_KNOTS, KNOTS, Response, TestNote,
-};
+use crate::analysis::tuning::test_note::{FRAMES_PER_SECOND, Response, TestNote};
 use crate::analysis::tuning::{OperatingPoint, PHASES, Table};
-use crate::dsp::tuning_loop::TuningLoop;
-use crate::dsp::{Block, FRAMES, Isa, hertz_to_key, without_denormals};
+use crate::dsp::{Block, FRAMES, Isa, without_denormals};
 use crate::equations::seconds::{NoteValues, Seconds};
 use crate::solver::{Fault, Solo, Solver, Stepping};
 use crate::workers::{Cancelled, Progress};
 
-const BLOCKS_PER_SECOND: f64 = FRAMES_PER_SECOND as f64 / FRAMES as f64;
+pub const BLOCKS_PER_SECOND: f64 = FRAMES_PER_SECOND as f64 / FRAMES as f64;
 /// Long enough for a slow instrument to speak.
 const TEST_SECONDS: f64 = 1.0;
-/// The plain operations that one note may take, and all those that tune one direction of the keyboard. Together they
-/// keep the whole measurement under a second.
-const WORK_PER_NOTE: f64 = 1.2e8;
-const WORK_PER_DIRECTION: f64 = 5e8;
+/// The plain operations that one note may take.
+pub const WORK_PER_NOTE: f64 = 1.2e8;
 /// The filters rise from silence to the first value of the output in this many frames, which is no part of its swing.
 const RISE_FRAMES: usize = 16;
 /// An output that swings by less than this fraction of its level, −60 dB, is silent.
 const SILENT: f32 = 1e-3;
 /// A note sustains if its last quarter swings by this fraction of the quarter before.
 const SUSTAINED: f32 = 0.9;
-/// The logarithm of three semitones.
-const MAX_CORRECTION: f64 = LN_2 / 4.0;
-/// A pitch is compared with the last after this many periods, and at least 25 ms.
-const PERIODS_PER_LOOK: f64 = 12.0;
-/// It has settled once it moves by less than 0.3 cent between looks, and the level grows by less than 1%.
-const SETTLED: f64 = 0.3 / 1200.0 * LN_2;
-const STILL_GROWING: f32 = 1.01;
-const MAX_LOOKS: usize = 40;
 
 /// One note, with a sine at its frequency on every signal.
-struct Performance<'a> {
+pub struct Performance<'a> {
     solo: Solo,
     parameters: &'a [f64],
-    note: NoteValues,
+    pub note: NoteValues,
     phase: f64,
-    work: f64,
+    pub work: f64,
 }
 
 impl<'a> Performance<'a> {
@@ -57,7 +44,7 @@ impl<'a> Performance<'a> {
     }
 
     /// `correction` is the logarithm of a factor on the `freq` that the equations see.
-    fn next_block(&mut self, correction: f64) -> Result<Block, Fault> {
+    pub fn next_block(&mut self, correction: f64) -> Result<Block, Fault> {
         let per_frame = TAU * self.note.freq / f64::from(FRAMES_PER_SECOND);
         let mut frames: Block = std::array::from_fn(|frame| libm::sin(self.phase + per_frame * frame as f64) as f32);
         self.phase = (self.phase + per_frame * FRAMES as f64) % TAU;
@@ -113,7 +100,7 @@ impl Recording {
 }
 
 /// Half the range.
-fn amplitude(values: &[f32]) -> f32 {
+pub fn amplitude(values: &[f32]) -> f32 {
     let (low, high) = values.iter().fold((f32::MAX, f32::MIN), |(low, high), &value| (low.min(value), high.max(value)));
     if low < high { high / 2.0 - low / 2.0 } else { 0.0 }
 }
@@ -151,7 +138,10 @@ pub fn calibrate(subject: &Subject, seconds: &Seconds) -> Result<Calibration, Ca
             && reads_controller
             && Recording::of(perform(plain), progress)?.response(full_level) == Response::Silent,
         operations_per_frame: (recording.work / recording.output.len().max(FRAMES) as f64) as f32,
-        corrections: if seconds.is_tuned { corrections(perform, seconds, full_level, progress)? } else { Vec::new() },
+        corrections: match seconds.is_tuned {
+            true => tune::corrections(perform, seconds, &recording.output, full_level, progress)?,
+            false => None,
+        },
     };
 
     let period = seconds.test_note.freq.recip() as f32;
@@ -180,60 +170,4 @@ pub fn calibrate(subject: &Subject, seconds: &Seconds) -> Result<Calibration, Ca
         fit,
         table: Table { axes: Vec::new(), rows: vec![point.to_row()], dimension: start.len(), states },
     })
-}
-
-/// Goes up and down the keyboard from the test note. A knot with no steady pitch keeps its neighbour's correction.
-fn corrections<'a>(
-    perform: impl Fn(NoteValues) -> Performance<'a> + Sync,
-    seconds: &Seconds,
-    full_level: f32,
-    progress: &Progress,
-) -> Result<Vec<f32>, Cancelled> {
-    let place = (hertz_to_key(seconds.test_note.freq) - FIRST_TUNED_KEY) / KEYS_BETWEEN_KNOTS;
-    let middle = (place.round() as usize).clamp(1, KNOTS - 1);
-    let directions: [Vec<usize>; 2] = [(0..middle).rev().collect(), (middle..KNOTS).collect()];
-    let found = progress.map(&directions, |knots| {
-        let (mut latest, mut work) = (0.0, 0.0);
-        let measure = |&knot: &usize| {
-            let freq = 440.0 * libm::exp2((FIRST_TUNED_KEY + knot as f64 * KEYS_BETWEEN_KNOTS - 69.0) / 12.0);
-            let is_allowed = work < WORK_PER_DIRECTION && progress.check().is_ok();
-            let mut performance = is_allowed.then(|| perform(NoteValues { freq, ..seconds.test_note }))?;
-            let correction = settled_correction(&mut performance, latest, full_level);
-            work += performance.work;
-            correction.inspect(|&correction| latest = correction)
-        };
-        knots.iter().map(measure).collect::<Vec<_>>()
-    })?;
-    let measured: Vec<Option<f64>> = found[0].iter().rev().chain(&found[1]).copied().collect();
-    let nearest = |knot: usize| {
-        (0..KNOTS).filter_map(|it| Some((it.abs_diff(knot), measured[it]?))).min_by_key(|&(apart, _)| apart)
-    };
-    Ok((0..KNOTS).filter_map(nearest).map(|(_, correction)| correction as f32).collect())
-}
-
-/// Plays a note under the loop that also tunes it for a player, until that loop has settled.
-fn settled_correction(performance: &mut Performance, first: f64, full_level: f32) -> Option<f64> {
-    let (hertz, mut tuning) = (performance.note.freq, TuningLoop::default());
-    tuning.correction = first;
-    let blocks = (BLOCKS_PER_SECOND * (PERIODS_PER_LOOK / hertz).max(0.025)) as usize;
-    let (mut found, mut last_swing) = (None::<f64>, 0.0);
-    for _ in 0..MAX_LOOKS {
-        let mut heard = Vec::new();
-        for _ in 0..blocks {
-            let frames = performance.next_block(tuning.correction).ok()?.map(|frame| frame / full_level);
-            tuning.listen(frames.into_iter(), hertz, FRAMES_PER_SECOND.into(), MAX_CORRECTION);
-            heard.extend(frames);
-            if performance.work > WORK_PER_NOTE {
-                return found;
-            }
-        }
-        let is_growing = amplitude(&heard) > STILL_GROWING * std::mem::replace(&mut last_swing, amplitude(&heard));
-        if f64::from(tuning.steady_periods) >= PERIODS_PER_LOOK / 2.0 && tuning.correction.abs() < MAX_CORRECTION {
-            let before = found.replace(tuning.correction);
-            if before.is_some_and(|before| (before - tuning.correction).abs() < SETTLED) && !is_growing {
-                break;
-            }
-        }
-    }
-    found
 }

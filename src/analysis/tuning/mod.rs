@@ -1,6 +1,7 @@
 //! What it takes to play a system in tune: its cycle, its step sizes, and tables of both over its parameters.
 
 pub mod catalogue;
+pub mod corrections;
 pub mod fit;
 mod model;
 mod operating_point;

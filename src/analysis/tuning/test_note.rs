@@ -2,14 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::corrections::Corrections;
 use crate::equations::seconds::Seconds;
 use crate::solver::{Fault, WORK_PER_SECOND};
 use crate::systems::About;
 
-/// `#tune` is measured on every sixth key from C1 to C8.
-pub const FIRST_TUNED_KEY: f64 = 24.0;
-pub const KEYS_BETWEEN_KNOTS: f64 = 6.0;
-pub const KNOTS: usize = 15;
 /// The frame rate of the measurements.
 pub const FRAMES_PER_SECOND: f32 = 96_000.0;
 
@@ -29,20 +26,11 @@ pub struct TestNote {
     /// Whether it is silent from a keyboard that sends no controllers, though the test note sounds.
     pub needs_controller: bool,
     pub operations_per_frame: f32,
-    /// For `#tune`, the logarithm of the factor on `freq` at each knot. It is empty if no note had a steady pitch.
-    pub corrections: Vec<f32>,
+    /// Present if the text has `#tune`, and any note could be brought to its pitch.
+    pub corrections: Option<Corrections>,
 }
 
 impl TestNote {
-    /// Interpolated linearly between the knots.
-    pub fn correction(&self, key: f64) -> f64 {
-        let Some(last) = self.corrections.len().checked_sub(1) else { return 0.0 };
-        let place = ((key - FIRST_TUNED_KEY) / KEYS_BETWEEN_KNOTS).max(0.0).min(last as f64);
-        let [below, above] =
-            [place as usize, last.min(place as usize + 1)].map(|knot| f64::from(self.corrections[knot]));
-        below + (above - below) * place.fract()
-    }
-
     /// How it is played, as a sentence without its stop.
     pub fn words(&self, seconds: &Seconds) -> String {
         let response = match self.response {
@@ -54,12 +42,10 @@ impl TestNote {
             Some(level) => format!("at {:+.1} dB against “#level”", 20.0 * (f64::from(self.amplitude) / level).log10()),
             None => format!("and sets the level, as “#level {}” would", significant(self.amplitude)),
         };
-        let cents = 1200.0 * self.correction(crate::dsp::hertz_to_key(seconds.test_note.freq)) / std::f64::consts::LN_2;
-        let tuning = if self.corrections.is_empty() {
-            String::new()
-        } else {
-            format!("; “#tune” moves it by {cents:+.0} cents")
-        };
+        let tuning = self.corrections.as_ref().map_or(String::new(), |corrections| {
+            let octaves = corrections.at(seconds, seconds.test_note, f64::INFINITY) / std::f64::consts::LN_2;
+            format!("; “#tune” moves it by {:+.0} cents", 1200.0 * octaves)
+        });
         format!("it runs in seconds; {response}, {level}{tuning}")
     }
 
@@ -76,8 +62,8 @@ impl TestNote {
             Response::Silent => caveats.push(
                 "the test note is silent, so no level could be measured; write “#level”, or choose another with “#note”".into(),
             ),
-            _ if seconds.is_tuned && self.corrections.is_empty() => {
-                caveats.push("“#tune” found no steady pitch within three semitones of the key".into())
+            _ if seconds.is_tuned && self.corrections.is_none() => {
+                caveats.push("“#tune” found no steady pitch that follows “freq”, so notes may be out of tune".into())
             }
             _ => {}
         }

@@ -7,15 +7,15 @@ use super::drive::Driver;
 use super::setup::{Notes, Playing};
 use super::{Oscillator, UnisonCopy};
 use crate::dsp::tuning_loop::TuningLoop;
-use crate::dsp::{Column, FRAMES, Lane, Mask, PACK, Pack, Ramp, hertz_to_key};
+use crate::dsp::{Column, FRAMES, Lane, Mask, PACK, Pack, Ramp};
 use crate::equations::seconds::{NOTE_NAMES, NoteValues};
 use crate::patch::Start;
 use crate::solver::StepPlan;
 
 /// The limits of `freq`. It is never zero, as texts divide by it.
 const HERTZ: Range<f64> = 1e-3..26_000.0;
-/// The logarithm of the most that feedback may add to the measured correction, which is a semitone.
-const MAX_TRIM: f64 = LN_2 / 12.0;
+/// The logarithm of the most that feedback may add to the measured correction, which is five semitones.
+const MAX_TRIM: f64 = 5.0 * LN_2 / 12.0;
 /// A trim is passed on once it has moved by this, 0.05 cent. While `freq` is still, the steps cost less.
 const SMALLEST_TRIM: f64 = 0.05 / 1200.0 * LN_2;
 
@@ -68,8 +68,9 @@ impl Oscillator {
             if (feed.loops[lane].correction - feed.trims[lane]).abs() > SMALLEST_TRIM {
                 feed.trims[lane] = feed.loops[lane].correction;
             }
-            freq[lane] *=
-                libm::exp(measured.correction(hertz_to_key(key_hertz[lane].into())) + feed.trims[lane]) as f32;
+            let note = NoteValues { freq: key_hertz, ..notes.values }.map(|values| f64::from(values[lane]));
+            let expected = measured.corrections.as_ref().map_or(0.0, |it| it.at(seconds, note, feed.loops[lane].age()));
+            freq[lane] *= libm::exp(expected + feed.trims[lane]) as f32;
         }
         let (mut ramps, reads) = (feed.values.into_array(), seconds.reads.into_array());
         for ((ramp, value), is_read) in

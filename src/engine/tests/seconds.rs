@@ -144,6 +144,29 @@ fn tune_holds_the_pitch_from_the_attack_through_a_slur_and_at_another_breath() {
 }
 
 #[test]
+fn tune_corrects_a_pitch_that_is_far_off_and_that_depends_on_velocity_or_a_knob() {
+    let stiff = "par mu=3\nw=2*pi*freq\nx'=w*y\ny'=w*(mu*velocity*(1-x^2)*y-x)\ninit x=2\n#level 2\n#tune";
+    let octave_low = "w=pi*freq\nx'=w*y\ny'=w*(0.3*(1-x^2)*y-x)\ninit x=2\n#level 2\n#tune";
+    for (text, key, velocity) in [(stiff, 57, 100), (stiff, 45, 127), (stiff, 80, 30), (octave_low, 64, 100)] {
+        let early = largest(cycle_errors(&after(&mut playing(text, "", key, velocity), 0.1, 0.3), |_| hertz(key)));
+        assert!(early < 3.0, "{early:.1} cents on key {key} at velocity {velocity}: {text}");
+    }
+    let turned = cents_off(&after(&mut playing(stiff, "osc1.param.mu=1.5", 57, 100), 1.0, 0.3), 220.0);
+    assert!(turned.abs() < 0.5, "{turned:.1} cents");
+}
+
+#[test]
+fn tune_corrects_a_glide_in_the_attack() {
+    // The phase runs up to 5% fast while the amplitude grows.
+    let text = "r'=0.6*freq*r*(1-r^2)\np'=2*pi*freq*(1.05-0.05*r^2)\n#angle p\ninit r=0.01\n#out r*sin(p)\n#level 1";
+    let [plain, tuned] = ["", "\n#tune"].map(|tune| {
+        let sound = after(&mut playing(&format!("{text}{tune}"), "", 43, 100), 7.0 / hertz(43), 0.2);
+        largest(cycle_errors(&sound, |_| hertz(43)))
+    });
+    assert!(plain > 30.0 && tuned < plain / 5.0, "{plain:.1} cents, and {tuned:.1} with #tune");
+}
+
+#[test]
 fn an_output_that_no_variable_depends_on_is_free_of_aliases() {
     for output in ["tanh(8*sin(p))", "sign(sin(p))", "u\n0=sinh(8*u)-300*sin(p)\nsolv u=0"] {
         let sound = after(&mut playing(&format!("{PHASOR}#out {output}"), "", 84, 100), 0.4, 0.3);
