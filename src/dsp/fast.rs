@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_1_PI, FRAC_PI_2, LN_2, LOG2_E, PI};
 use super::Lane;
 
 /// Adding 1.5·2²³ pushes the fraction out of an f32, and leaves the whole number in its low bits.
-const SHIFTER: f64 = 12_582_912.0;
+pub const SHIFTER: f64 = 12_582_912.0;
 const EXPONENT_BIAS: f64 = 127.0;
 pub const FRACTION_BITS: u32 = 23;
 pub const FRACTION_MASK: u32 = (1 << FRACTION_BITS) - 1;
@@ -26,7 +26,7 @@ pub trait Single: Lane {
 /// Writes the parts of `Lane` that every f32 lane type shares.
 macro_rules! elementary_functions {
     () => {
-        elementary_functions!(round, sin, cos, exp, ln, atan, tanh);
+        $crate::dsp::fast::elementary_functions!(round, sin, cos, exp, ln, atan, tanh);
 
         #[inline(always)]
         fn power(self, exponent: Self) -> Self {
@@ -40,7 +40,7 @@ macro_rules! elementary_functions {
         }
     )+};
 }
-pub(super) use elementary_functions;
+pub(crate) use elementary_functions;
 
 /// Estrin's scheme: terms are combined in pairs, then those in pairs, which halves the chain of dependent operations.
 #[inline(always)]

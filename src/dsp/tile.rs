@@ -1,12 +1,14 @@
 //! The lanes that one call of a kernel works on, and where each pack of voices lies among them.
 
+use bytemuck::{Pod, Zeroable};
+
 use super::{Isa, Mask, PACK, Pack, Task, Vector};
 
 pub const TILE_PACKS: usize = 4;
 
 /// Four packs side by side.
-#[derive(Clone, Copy, Debug)]
-#[repr(align(64))]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
 pub struct Tile(pub [f32; PACK * TILE_PACKS]);
 
 /// Where a pack begins in a tile.

@@ -50,7 +50,11 @@ pub trait Task {
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
-pub struct Isa(Level);
+pub struct Isa {
+    level: Level,
+    /// Whether typed equations are interpreted, though machine code could be generated for them.
+    only_interprets: bool,
+}
 
 impl PartialEq for Isa {
     fn eq(&self, other: &Self) -> bool {
@@ -64,26 +68,40 @@ impl Isa {
         static CHOSEN: OnceLock<Isa> = OnceLock::new();
         *CHOSEN.get_or_init(|| {
             let wanted = std::env::var("HOPF_SIMD").unwrap_or_default();
-            Self::all().into_iter().find(|isa| isa.name().eq_ignore_ascii_case(&wanted)).unwrap_or(Self(Level::new()))
+            let all = Self::all();
+            all.iter().copied().find(|isa| isa.name().eq_ignore_ascii_case(&wanted)).unwrap_or(all[0])
         })
     }
 
+    /// The best comes first.
     pub fn all() -> Vec<Self> {
-        let mut all = vec![Self(Level::new())];
+        let (best, of_level) = (Level::new(), |level| Self { level, only_interprets: false });
+        let mut all = vec![of_level(best)];
         #[cfg(target_arch = "x86_64")]
         all.extend(
-            [Level::new().as_avx2().map(Level::Avx2), Level::new().as_sse2().map(Level::Sse2)]
-                .into_iter()
-                .flatten()
-                .map(Self),
+            [best.as_avx2().map(Level::Avx2), best.as_sse2().map(Level::Sse2)].into_iter().flatten().map(of_level),
         );
         all.dedup_by_key(|isa| isa.name());
+        all.extend(all[0].generates_code().then_some(all[0].interpreted()));
         all
     }
 
+    pub fn interpreted(self) -> Self {
+        Self { only_interprets: self.generates_code() || self.only_interprets, ..self }
+    }
+
+    /// Never on macOS, which kills a host that makes memory executable without an entitlement.
+    pub fn generates_code(self) -> bool {
+        matches!(self.name(), "avx2" | "avx512") && !cfg!(target_os = "macos")
+    }
+
     pub fn name(self) -> &'static str {
+        if self.only_interprets { "interpreted" } else { self.level_name() }
+    }
+
+    fn level_name(self) -> &'static str {
         #[cfg(target_arch = "x86_64")]
-        return match self.0 {
+        return match self.level {
             Level::Avx512(_) => "avx512",
             Level::Avx2(_) => "avx2",
             _ => "sse2",
@@ -94,7 +112,7 @@ impl Isa {
 
     /// Thirty-two vector registers, not sixteen.
     pub fn has_registers_to_spare(self) -> bool {
-        matches!(self.name(), "avx512" | "neon")
+        matches!(self.level_name(), "avx512" | "neon")
     }
 
     /// Runs `task` over the first `packs` packs of a tile. It may run over later ones too.
@@ -106,7 +124,7 @@ impl Isa {
     pub fn run<T: Task>(self, packs: usize, task: &mut T) {
         #[cfg(target_arch = "x86_64")]
         if packs > 1 {
-            if let Some(simd) = self.0.as_avx512() {
+            if let Some(simd) = self.level.as_avx512() {
                 let zero = Register::new(fearless_simd::f32x16::splat(simd, 0.0));
                 if const { T::INTERLEAVE } {
                     if packs > 2 {
@@ -116,7 +134,7 @@ impl Isa {
                 return sweep(simd, zero, packs, task);
             }
             if const { T::INTERLEAVE } {
-                if let Some(simd) = self.0.as_avx2() {
+                if let Some(simd) = self.level.as_avx2() {
                     let zero = Register::new(f32x8::splat(simd, 0.0));
                     return sweep(simd, Pair(zero, zero), packs, task);
                 }
@@ -131,18 +149,18 @@ impl Isa {
     pub fn run_narrow<T: Task>(self, packs: usize, task: &mut T) {
         #[cfg(target_arch = "x86_64")]
         if const { T::IS_CROWDED } {
-            if let Some(simd) = self.0.as_avx512() {
+            if let Some(simd) = self.level.as_avx512() {
                 return sweep(simd, Register::new(f32x8::splat(simd, 0.0)), packs, task);
             }
         }
         #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = self.0.as_avx2() {
+        if let Some(simd) = self.level.as_avx2() {
             sweep(simd, Register::new(f32x8::splat(simd, 0.0)), packs, task);
-        } else if let Some(simd) = self.0.as_sse2() {
+        } else if let Some(simd) = self.level.as_sse2() {
             sweep(simd, Register::new(f32x8::splat(simd, 0.0)), packs, task);
         }
         #[cfg(not(target_arch = "x86_64"))]
-        fearless_simd::dispatch!(self.0, simd => sweep(simd, Register::new(f32x8::splat(simd, 0.0)), packs, task));
+        fearless_simd::dispatch!(self.level, simd => sweep(simd, Register::new(f32x8::splat(simd, 0.0)), packs, task));
     }
 
     /// Runs `task` on one pack. Left to itself, the compiler shuffles the lanes of a loop over `Pack`s about.
@@ -155,21 +173,21 @@ impl Isa {
     #[inline(always)]
     pub fn run_doubles<T: DoubleTask>(self, task: T) -> T::Output {
         #[cfg(target_arch = "x86_64")]
-        return match (self.0.as_avx512(), self.0.as_avx2(), self.0.as_sse2()) {
+        return match (self.level.as_avx512(), self.level.as_avx2(), self.level.as_sse2()) {
             (Some(simd), ..) => run_doubles(simd, task),
             (_, Some(simd), _) => run_doubles(simd, task),
             (.., Some(simd)) => run_doubles(simd, task),
             _ => T::Output::default(),
         };
         #[cfg(not(target_arch = "x86_64"))]
-        fearless_simd::dispatch!(self.0, simd => run_doubles(simd, task))
+        fearless_simd::dispatch!(self.level, simd => run_doubles(simd, task))
     }
 
     /// Lets the loops over `Pack`s inside `work` use 256-bit registers. Mark it `#[inline(always)]`.
     #[inline(always)]
     pub fn accelerate<T>(self, work: impl FnOnce() -> T) -> T {
         #[cfg(target_arch = "x86_64")]
-        if let Some(simd) = self.0.as_avx2() {
+        if let Some(simd) = self.level.as_avx2() {
             return simd.vectorize(work);
         }
         out_of_line(work)

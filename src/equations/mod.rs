@@ -37,7 +37,7 @@ pub use functions::is_builtin;
 pub use lower::USUAL_STEP;
 pub use program::constraints::MAX_UNKNOWNS;
 pub use program::graph::{Reading, entry};
-pub use program::{Register, Registers, Section};
+pub use program::{Program, Register, Registers, Section};
 pub use start::StartProgram;
 pub use syntax::statements::{Crossing, DIRECTIVES, DIRECTIVES_IN_SECONDS, Interpolation};
 

@@ -229,7 +229,7 @@ pub struct Tap<V> {
     pub end: V,
 }
 
-impl<V: Vector> Tap<V> {
+impl<V: Lane> Tap<V> {
     #[inline(always)]
     pub fn blank(zero: V) -> Self {
         Self { near: zero, start: zero, end: zero }

@@ -8,6 +8,7 @@ mod fault;
 mod history;
 mod kernel;
 mod lienard_plane;
+mod machine_code;
 mod methods;
 mod orbit;
 mod solo;
@@ -123,6 +124,11 @@ pub trait Solver: Send + Sync {
     /// Present for `Method::Adaptive`. Such a system is stepped through this, and not by `run` or `step`.
     fn adaptive(&self) -> Option<&Adaptive> {
         None
+    }
+
+    /// Generates machine code for `run`, if there can be any. Returns the rows that it needs in `Workspace::spills`.
+    fn compile(&self, _isa: Isa) -> usize {
+        0
     }
 
     /// Gets `memory` ready for these parameters.

@@ -106,12 +106,14 @@ pub struct Workspace {
     pub trail: Vec<[Tile; FRAMES]>,
     pub keep_trail: bool,
     pub registers: Vec<Tile>,
+    /// The memory of generated code. It is empty if the equations are interpreted.
+    pub spills: Vec<Tile>,
     /// The past of the group that is loaded, for a system with delays.
     pub history: History,
 }
 
 impl Workspace {
-    pub fn new(shape: &Shape, parameters: usize, which: Vec<usize>) -> Self {
+    pub fn new(shape: &Shape, parameters: usize, which: Vec<usize>, spilled_rows: usize) -> Self {
         let signal = |&signal: &usize| {
             let equaliser =
                 if signal == INPUT_SIGNAL { Equaliser::FOR_FLAT_SIGNAL } else { Equaliser::FOR_SOLVED_SIGNAL };
@@ -139,6 +141,7 @@ impl Workspace {
             trail: vec![[Tile::ZERO; FRAMES]; shape.dimension],
             keep_trail: false,
             registers: resident(shape.lane_registers, Tile::ZERO),
+            spills: resident(spilled_rows, Tile::ZERO),
         }
     }
 }

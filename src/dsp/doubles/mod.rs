@@ -4,10 +4,14 @@ mod registers;
 
 pub(super) use self::registers::run_doubles;
 
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+
 use super::{Lane, LaneSet, PACK};
 
 /// An f64 for each lane, in plain memory.
-pub trait Row: Copy + Default {
+pub trait Row: Pod + Default {
     fn splat(value: f64) -> Self;
     fn get(&self, lane: usize) -> f64;
     fn set(&mut self, lane: usize, value: f64);
@@ -29,8 +33,8 @@ impl Row for f64 {
 }
 
 /// An f64 for each lane of a pack.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(align(64))]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C, align(64))]
 pub struct Octet([f64; PACK]);
 
 impl Row for Octet {
@@ -48,9 +52,9 @@ impl Row for Octet {
     }
 }
 
-/// Lanes of f64 in registers. As with [`Lane`], code that is generic over this must be `#[inline(always)]`.
-pub trait Doubles: Lane {
-    type Row: Row;
+/// Lanes of f64 that can be kept in memory. As with [`Lane`], code that is generic over this must be `#[inline(always)]`.
+pub trait Stored: Lane {
+    type Row: Copy + Default;
     /// Proves that the instruction set is present.
     type Token: Copy;
 
@@ -58,6 +62,19 @@ pub trait Doubles: Lane {
     fn loaded(token: Self::Token, row: &Self::Row) -> Self;
     /// Leaves the lanes that this type does not have as they are.
     fn store(self, row: &mut Self::Row);
+
+    #[inline(always)]
+    fn stored(self) -> Self::Row {
+        let mut row = Self::Row::default();
+        self.store(&mut row);
+        row
+    }
+}
+
+/// Such lanes in registers, where they can be compared.
+pub trait Doubles: Stored<Row: Row> {
+    /// The halves of a pack that it holds.
+    fn halves(token: Self::Token) -> Range<usize>;
     /// `self` in `lanes`, and `otherwise` in the others.
     fn within(self, lanes: LaneSet, otherwise: Self) -> Self;
     /// Each comparison leaves out the lanes in which either side is NaN.
@@ -68,13 +85,6 @@ pub trait Doubles: Lane {
     fn whole_part(self) -> Self;
     /// Compiles `work` once, as a function of its own that has the instruction set. Mark it `#[inline(always)]`.
     fn out_of_line<T>(token: Self::Token, work: impl FnOnce() -> T) -> T;
-
-    #[inline(always)]
-    fn stored(self) -> Self::Row {
-        let mut row = Self::Row::default();
-        self.store(&mut row);
-        row
-    }
 
     #[inline(always)]
     fn is_above(self, limit: Self) -> LaneSet {
@@ -93,7 +103,7 @@ pub trait Doubles: Lane {
     }
 }
 
-impl Doubles for f64 {
+impl Stored for f64 {
     type Row = f64;
     type Token = ();
 
@@ -108,6 +118,13 @@ impl Doubles for f64 {
     #[inline(always)]
     fn store(self, row: &mut f64) {
         *row = self;
+    }
+}
+
+impl Doubles for f64 {
+    #[inline(always)]
+    fn halves((): ()) -> Range<usize> {
+        0..0
     }
     #[inline(always)]
     fn within(self, lanes: LaneSet, otherwise: Self) -> Self {
@@ -141,7 +158,7 @@ pub trait WholePack: Doubles<Row = Octet> {
     type Half: Doubles<Row = Octet>;
 
     /// The token for the half that holds all of `lanes`, if there is one.
-    fn half_with(token: Self::Token, lanes: LaneSet) -> Option<<Self::Half as Doubles>::Token>;
+    fn half_with(token: Self::Token, lanes: LaneSet) -> Option<<Self::Half as Stored>::Token>;
     /// Each lane takes the value of the next, and the last becomes zero.
     fn shifted_down(self) -> Self;
 }

@@ -1,11 +1,11 @@
 //! A pack of f64 in SIMD registers, whole or one half of it.
 
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::ops::{Add, Div, Mul, Neg, Range, Sub};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, f64x8, mask64x4, mask64x8};
 
-use super::{DoubleTask, Doubles, Octet, WholePack};
+use super::{DoubleTask, Doubles, Octet, Stored, WholePack};
 use crate::dsp::precise::{self, Bits, FRACTION_BITS, FRACTION_MASK, ROOT_HALF_BITS, ROOT_HALF_TO_ONE, SHIFTER};
 use crate::dsp::{Lane, LaneSet, PACK};
 
@@ -158,7 +158,7 @@ macro_rules! register {
             }
         }
 
-        impl<S: Simd> Doubles for $name<S> {
+        impl<S: Simd> Stored for $name<S> {
             type Row = Octet;
             type Token = (S, $part);
 
@@ -173,6 +173,13 @@ macro_rules! register {
             #[inline(always)]
             fn store(self, row: &mut Octet) {
                 row.0.as_chunks_mut().0[self.1.first_lane() / $width] = self.0.to_array();
+            }
+        }
+
+        impl<S: Simd> Doubles for $name<S> {
+            #[inline(always)]
+            fn halves((_, part): Self::Token) -> Range<usize> {
+                part.first_lane() / HALF..(part.first_lane() + $width) / HALF
             }
             #[inline(always)]
             fn within(self, lanes: LaneSet, otherwise: Self) -> Self {

@@ -82,6 +82,8 @@ impl Program {
         program.output = section(&[roots.output], false)?;
         program.field = section(roots.field, true)?;
         program.further = roots.further.iter().map(|roots| section(roots, false)).collect::<Option<_>>()?;
+        let sections = [&mut program.setup, &mut program.field, &mut program.output].into_iter();
+        sections.chain(&mut program.further).enumerate().for_each(|(index, section)| section.index = index);
         Some(Self { registers, values, ..program })
     }
 }

@@ -11,6 +11,8 @@ mod schedule;
 
 pub use self::compile::{Layout, Roots};
 
+use std::collections::BTreeSet;
+
 use self::graph::{Binary, Reading, Unary};
 use crate::dsp::Lane;
 
@@ -112,12 +114,22 @@ impl Registers<f64> for [f64] {
 /// Operations, and the registers that hold their results until another section runs.
 #[derive(Clone, Debug, Default)]
 pub struct Section {
+    /// Its place in `Program::sections`.
+    pub index: usize,
     ops: Vec<Op>,
     pub results: Vec<Register>,
     /// The variables that it reads.
     pub variables: Vec<Register>,
     /// What running it costs, in plain operations.
     pub work: u64,
+}
+
+impl Section {
+    /// The registers that it writes for other code to read, each once. The setup is read by all other sections.
+    pub fn kept_registers(&self) -> BTreeSet<Register> {
+        let results: BTreeSet<_> = self.results.iter().collect();
+        self.ops.iter().map(|op| op.result).filter(|register| self.index == 0 || results.contains(register)).collect()
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -140,6 +152,10 @@ pub struct Program {
 }
 
 impl Program {
+    pub fn sections(&self) -> impl Iterator<Item = &Section> {
+        [&self.setup, &self.field, &self.output].into_iter().chain(&self.further)
+    }
+
     #[inline(always)]
     pub fn run<L: Lane>(&self, section: &Section, registers: &mut (impl Registers<L> + ?Sized)) {
         let (mut ops, mut value) = (section.ops.iter(), registers.get(0));

@@ -2,10 +2,10 @@
 
 use super::Adaptive;
 use super::cubic::Cubic;
-use crate::dsp::{Doubles, LaneSet, Row};
+use crate::dsp::{Doubles, LaneSet, Row, Stored};
 
 #[derive(Clone, Copy)]
-pub struct Context<'a, V: Doubles> {
+pub struct Context<'a, V: Stored> {
     pub token: V::Token,
     pub system: &'a Adaptive,
     pub lanes: LaneSet,
@@ -18,7 +18,7 @@ impl<'a> Context<'a, f64> {
     }
 }
 
-impl<'a, V: Doubles> Context<'a, V> {
+impl<'a, V: Stored> Context<'a, V> {
     #[inline(always)]
     pub fn new(token: V::Token, system: &'a Adaptive, lanes: LaneSet) -> Self {
         Self { token, system, lanes }
@@ -50,6 +50,13 @@ impl<'a, V: Doubles> Context<'a, V> {
         V::loaded(self.token, row)
     }
 
+    #[inline(always)]
+    pub fn load_curve(self, Cubic([a, b, c, d]): &Cubic<V::Row>) -> Cubic<V> {
+        Cubic([self.load(a), self.load(b), self.load(c), self.load(d)])
+    }
+}
+
+impl<V: Doubles> Context<'_, V> {
     /// Stores its lanes, and leaves the others as they are.
     #[inline(always)]
     pub fn put(self, row: &mut V::Row, value: V) {
@@ -66,11 +73,6 @@ impl<'a, V: Doubles> Context<'a, V> {
         for (to, from) in to.iter_mut().zip(from) {
             self.put(to, self.load(from));
         }
-    }
-
-    #[inline(always)]
-    pub fn load_curve(self, Cubic([a, b, c, d]): &Cubic<V::Row>) -> Cubic<V> {
-        Cubic([self.load(a), self.load(b), self.load(c), self.load(d)])
     }
 
     #[inline(always)]

@@ -1,10 +1,13 @@
 //! The dense output of a step.
 
+use bytemuck::{Pod, Zeroable};
+
 use super::integrals;
 use crate::dsp::{Lane, Row};
 
 /// One variable over a step, as a cubic in the fraction of the step that has passed.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(transparent)]
 pub struct Cubic<T = f64>(pub [T; 4]);
 
 impl<L: Lane> Cubic<L> {

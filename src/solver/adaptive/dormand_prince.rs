@@ -2,8 +2,8 @@
 
 use super::context::Context;
 use super::cubic::Cubic;
-use super::scratch::{Scratch, with_stages};
-use crate::dsp::{Doubles, LaneSet};
+use super::scratch::{Evaluates, Scratch, with_stages};
+use crate::dsp::Stored;
 
 const SECOND: [f64; 1] = [1.0 / 5.0];
 const THIRD: [f64; 2] = [3.0 / 40.0, 9.0 / 40.0];
@@ -14,21 +14,24 @@ const END: [f64; 6] = [35.0 / 384.0, 0.0, 500.0 / 1113.0, 125.0 / 192.0, -2187.0
 const ERROR: [f64; 7] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339_200.0, 22.0 / 525.0, -1.0 / 40.0];
 
+/// The stages that are read once a step has been tried.
+pub const KEPT_STAGES: &[usize] = &[0, 6];
+
 /// A step with h·|λ| above this counts as limited by stability. The method is stable to about 3.3, and
 /// the margin is empirical.
 const STIFF: f64 = 2.0;
 
 /// Leaves the step's end in `scratch.trial`, its error in `scratch.error` and its last slope in the last stage.
 ///
-/// Returns the lanes whose step is limited by stability. The dominant eigenvalue is estimated from the last two stages,
-/// which are both at the step's end. `per_size` is the reciprocal of each variable's size.
+/// The result is positive where the step is limited by stability. The dominant eigenvalue is estimated from the last two
+/// stages, which are both at the step's end. `per_size` is the reciprocal of each variable's size.
 #[inline(always)]
-pub fn attempt<V: Doubles>(
+pub fn attempt<V: Evaluates>(
     context: Context<V>,
     scratch: &mut Scratch<V::Row>,
     [state, slope, per_size]: [&[V::Row]; 3],
     step: V,
-) -> LaneSet {
+) -> V {
     for ((register, stages), (from, slope)) in
         scratch.registers.iter_mut().zip(&mut scratch.stages).zip(state.iter().zip(slope))
     {
@@ -56,13 +59,13 @@ pub fn attempt<V: Doubles>(
         context.load(end).store(trial);
         with_stages(context, zero, stages, &ERROR, step).store(error);
     }
-    (step * step * between_slopes).is_above(between_states * (STIFF * STIFF))
+    step * step * between_slopes - between_states * (STIFF * STIFF)
 }
 
 /// Fills the last of `N` stages at the state in the registers, and moves that to where the next is computed. Loads and
 /// stores limit the speed, so both are done in one pass.
 #[inline(always)]
-fn take_stage<V: Doubles, const N: usize>(
+fn take_stage<V: Evaluates, const N: usize>(
     context: Context<V>,
     scratch: &mut Scratch<V::Row>,
     state: &[V::Row],
@@ -88,7 +91,7 @@ fn take_stage<V: Doubles, const N: usize>(
 
 /// The cubic Hermite interpolant of the values and slopes at both ends.
 #[inline(always)]
-pub fn curve<V: Doubles>(context: Context<V>, stages: &[V::Row], [from, to]: [V; 2], step: V) -> Cubic<V> {
+pub fn curve<V: Stored>(context: Context<V>, stages: &[V::Row], [from, to]: [V; 2], step: V) -> Cubic<V> {
     let (rise, first, last) = (to - from, step * context.load(&stages[0]), step * context.load(&stages[6]));
     Cubic([from, first, rise * 3.0 - first * 2.0 - last, first + last - rise * 2.0])
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::STAGES;
 use super::context::Context;
-use crate::dsp::Doubles;
+use crate::dsp::Stored;
 
 /// The most multiplications in one elimination. Empirical: at this size one step already costs about 30 frames' budget.
 const MAX_UPDATES: usize = 100_000;
@@ -87,7 +87,7 @@ impl Elimination {
 
     /// Leaves the factors of `diagonal`·I − `jacobian` in `matrix`, with each pivot as its reciprocal.
     #[inline(always)]
-    pub fn factor<V: Doubles>(&self, context: Context<V>, matrix: &mut [V::Row], diagonal: V, jacobian: &[V::Row]) {
+    pub fn factor<V: Stored>(&self, context: Context<V>, matrix: &mut [V::Row], diagonal: V, jacobian: &[V::Row]) {
         let (pivots, others) = matrix.split_at_mut(self.pivots.len());
         pivots.fill(diagonal.stored());
         others.fill(V::Row::default());
@@ -111,7 +111,7 @@ impl Elimination {
 
     /// Each variable's `stage` is the right side before, and the solution after.
     #[inline(always)]
-    pub fn solve<V: Doubles>(
+    pub fn solve<V: Stored>(
         &self,
         context: Context<V>,
         matrix: &[V::Row],

@@ -42,19 +42,24 @@ impl<V: Doubles> Registers<V> for WithMemory<'_, V> {
 
     #[inline(always)]
     fn read(&self, reading: Reading, index: usize, time: V) -> V {
-        let (context, Memory { lines, signals }) = (self.context, self.memory);
+        let (context, memory) = (self.context, self.memory);
         // Out of line, so that the interpreter's loop stays small for the systems that read nothing.
         context.out_of_line(
             #[inline(always)]
-            move || match reading {
-                Reading::Line | Reading::LineSlope => lines.read(context, index, time, reading == Reading::LineSlope),
-                _ => signals.read(context, index, time, reading == Reading::SignalSlope),
-            },
+            move || memory.read(context, reading, index, time),
         )
     }
 }
 
 impl<R: Row> Memory<R> {
+    #[inline(always)]
+    pub fn read<V: Doubles<Row = R>>(&self, context: Context<V>, reading: Reading, index: usize, time: V) -> V {
+        match reading {
+            Reading::Line | Reading::LineSlope => self.lines.read(context, index, time, reading == Reading::LineSlope),
+            _ => self.signals.read(context, index, time, reading == Reading::SignalSlope),
+        }
+    }
+
     /// All adaptive steps share one instantiation of the interpreter for each instruction set.
     #[inline(always)]
     pub fn run<V: Doubles<Row = R>>(&self, context: Context<V>, section: &Section, registers: &mut [R]) {

@@ -1,6 +1,7 @@
 //! Adaptive steps, in f64, for the typed systems that fixed steps cannot follow: those that are stiff or
 //! large, or have events, noise, switches in time, delay lines or algebraic equations, or are in seconds.
 
+mod compiled;
 mod context;
 mod cubic;
 mod dormand_prince;
@@ -21,6 +22,9 @@ mod switches;
 mod tests;
 #[cfg(test)]
 mod tests_of_extensions;
+mod trial;
+
+use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
@@ -29,6 +33,7 @@ pub use self::scratch::Scratch;
 pub use self::signals::{Equaliser, SIGNAL_DELAY_FRAMES};
 pub use self::stepper::{BOUND, StepRequest, Stepper};
 
+use self::compiled::Compiled;
 use self::context::Context;
 use self::elimination::Elimination;
 use self::lines::Lines;
@@ -105,7 +110,11 @@ pub struct Adaptive {
     dynamics: Dynamics,
     /// `None` where an implicit step would cost too much.
     elimination: Option<Elimination>,
+    /// It is made when a renderer first is.
+    compiled: OnceLock<Compiled>,
     all_variables: Vec<Register>,
+    /// The variables that the algebraic equations read, and all the unknowns.
+    newton_inputs: Vec<usize>,
     forced: usize,
     noise_step: f64,
     shortest_pulse: f64,
@@ -127,7 +136,12 @@ impl Adaptive {
         let points_per_time = if seconds.is_some() { POINTS_PER_SECOND } else { POINTS_PER_SPAN / longest_span };
         let reads_samples = dynamics.time_in_step.is_some();
         let longest_reading = POINTS_PER_STEP[usize::from(seconds.is_none())] / points_per_time;
+        let is_newton_input = |variable: &usize| {
+            dynamics.unknowns.contains(variable) || full.newton().variables.contains(&(*variable as Register))
+        };
         Some(Self {
+            compiled: OnceLock::new(),
+            newton_inputs: (0..dimension).filter(is_newton_input).collect(),
             elimination: full.pattern.as_ref().and_then(|pattern| Elimination::plan(dimension, pattern)),
             full,
             dynamics: equations.dynamics.clone(),

@@ -3,7 +3,7 @@
 
 use super::context::Context;
 use super::cubic::Cubic;
-use super::scratch::Scratch;
+use super::scratch::{Evaluates, Scratch};
 use crate::dsp::{Doubles, Row};
 
 /// The output's cubic is an order below the step, so it is allowed this many times the tolerance. That is about what
@@ -20,23 +20,33 @@ pub struct Output<R> {
     pub size: R,
 }
 
-/// The values of the output at `FITTED_AT`. Those of the unknowns are left in their first stages, which are otherwise
-/// zero.
+/// The values of the output at `FITTED_AT`, and for an extended system in the step's middle. Those of the unknowns are
+/// left in their first stages, which are otherwise zero.
 #[inline(always)]
-pub fn sample_output<V: Doubles>(
-    context: Context<V>,
-    scratch: &mut Scratch<V::Row>,
-    curves: &[Cubic<V::Row>],
-) -> [V; 4] {
-    let (section, mut outputs) = (&context.system.full.program.output, [context.splat(0.0); 4]);
-    for (point, share) in FITTED_AT.into_iter().enumerate() {
-        scratch.run_within(context, section, curves, context.splat(share));
+pub fn sample<V: Evaluates>(context: Context<V>, scratch: &mut Scratch<V::Row>, curves: &[Cubic<V::Row>]) -> [V; 5] {
+    let (section, mut outputs) = (&context.system.full.program.output, [context.splat(0.0); 5]);
+    for point in 0..FITTED_AT.len() + usize::from(context.system.is_extended) {
+        scratch.run_within(context, section, curves, context.splat(FITTED_AT.get(point).copied().unwrap_or(0.5)));
         outputs[point] = scratch.result(context, section, 0);
         for unknown in context.system.dynamics.unknowns.clone() {
             scratch.stages[unknown][point] = scratch.registers[unknown];
         }
     }
     outputs
+}
+
+/// The output's curve, and the samples that it is fitted to.
+#[inline(always)]
+pub fn output_curve<V: Doubles>(
+    context: Context<V>,
+    scratch: &mut Scratch<V::Row>,
+    curves: &mut [Cubic<V::Row>],
+) -> (Cubic<V>, [V; 5]) {
+    let outputs @ [a, b, c, d, _] = match scratch.compiled(context).and_then(|compiled| compiled.output.as_ref()) {
+        Some(part) => part.sample(context, scratch, curves),
+        None => sample(context, scratch, curves),
+    };
+    (Cubic::through([a, b, c, d]), outputs)
 }
 
 impl<R: Row> Output<R> {
@@ -56,9 +66,7 @@ impl<R: Row> Output<R> {
             context.put_curve(&mut self.curve, context.load_curve(curve));
             return zero;
         }
-        let outputs = sample_output(context, scratch, curves);
-        scratch.run_within(context, section, curves, context.splat(0.5));
-        let (curve, middle) = (Cubic::through(outputs), scratch.result(context, section, 0));
+        let (curve, outputs @ [.., middle]) = output_curve(context, scratch, curves);
         context.put_curve(&mut self.curve, curve);
         for unknown in unknowns {
             let [a, b, c, d, ..] = scratch.stages[unknown];

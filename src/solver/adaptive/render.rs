@@ -126,7 +126,7 @@ impl Renderer {
     pub fn new(system: &Adaptive, isa: Isa, traced: Vec<usize>, pitch_variable: usize) -> Self {
         Self {
             isa,
-            scratch: Scratch::new(system),
+            scratch: Scratch::for_pack(system, isa),
             request: StepRequest { tolerance: system.stepping.tolerance, ..StepRequest::default() },
             traced,
             pitch_variable,

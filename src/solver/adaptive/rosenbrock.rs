@@ -4,8 +4,8 @@
 use super::context::Context;
 use super::cubic::Cubic;
 use super::elimination::Elimination;
-use super::scratch::{Scratch, with_stages};
-use crate::dsp::Doubles;
+use super::scratch::{Evaluates, Scratch, with_stages};
+use crate::dsp::{Doubles, Stored};
 
 const GAMMA: f64 = 0.25;
 const LAST_WEIGHTS: [f64; 5] =
@@ -49,6 +49,9 @@ const DENSE_OUTPUT: [[f64; 5]; 2] = [
     ],
 ];
 
+/// The stages that are read once a step has been tried.
+pub const KEPT_STAGES: &[usize] = &[0, 1, 2, 3, 4];
+
 /// Computes the Jacobian and its fastest rate of relaxation, once for all steps tried from a state.
 #[inline(always)]
 pub fn linearise<V: Doubles>(context: Context<V>, scratch: &mut Scratch<V::Row>, state: &[V::Row]) {
@@ -72,7 +75,7 @@ pub fn linearise<V: Doubles>(context: Context<V>, scratch: &mut Scratch<V::Row>,
 
 /// Leaves the step's end in `scratch.trial`, and its error in `scratch.error`.
 #[inline(always)]
-pub fn attempt<V: Doubles>(
+pub fn attempt<V: Evaluates>(
     context: Context<V>,
     elimination: &Elimination,
     scratch: &mut Scratch<V::Row>,
@@ -98,7 +101,7 @@ pub fn attempt<V: Doubles>(
 
 /// Fills the stage after the `N` that are known.
 #[inline(always)]
-fn take_stage<V: Doubles, const N: usize>(
+fn take_stage<V: Evaluates, const N: usize>(
     context: Context<V>,
     elimination: &Elimination,
     scratch: &mut Scratch<V::Row>,
@@ -116,7 +119,7 @@ fn take_stage<V: Doubles, const N: usize>(
 }
 
 #[inline(always)]
-pub fn curve<V: Doubles>(context: Context<V>, stages: &[V::Row], [from, to]: [V; 2]) -> Cubic<V> {
+pub fn curve<V: Stored>(context: Context<V>, stages: &[V::Row], [from, to]: [V; 2]) -> Cubic<V> {
     let (zero, one) = (context.splat(0.0), context.splat(1.0));
     let first = with_stages(context, zero, stages, &DENSE_OUTPUT[0], one);
     let second = with_stages(context, zero, stages, &DENSE_OUTPUT[1], one);

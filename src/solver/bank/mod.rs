@@ -95,7 +95,7 @@ impl Bank {
         let common = Common {
             isa: setup.isa,
             states: vec![about.starts[0].iter().map(|&value| Pack::splat(value as f32)).collect(); setup.groups],
-            workspace: Box::new(Workspace::new(shape, about.parameters.len(), which)),
+            workspace: Box::new(Workspace::new(shape, about.parameters.len(), which, solver.compile(setup.isa))),
             outputs: vec![[Tile::ZERO; FRAMES]; outputs],
             folds: vec![[Tile::ZERO; FRAMES]; outputs],
             solver: solver.clone(),

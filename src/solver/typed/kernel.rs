@@ -1,5 +1,6 @@
 //! Takes fixed steps of typed equations, by interpreting their programs across whole vectors of lanes.
 
+use super::compiled::{Compiled, Rows};
 use super::{Typed, Variable};
 use crate::dsp::spline::MAX_STEPS;
 use crate::dsp::{FRAMES, PACK, TILE_PACKS, Task, Tile, Vector};
@@ -111,6 +112,74 @@ impl<const PLAIN: bool, const PLANAR: bool> Task for Kernel<'_, PLAIN, PLANAR> {
         for (index, variable) in state.iter().enumerate() {
             variable.value.store(&mut values[index].0, lane);
             variable.carry.store(&mut carry[index].0, lane);
+        }
+    }
+}
+
+/// The same steps in machine code, which keeps the state in the registers.
+pub struct CompiledKernel<'a> {
+    pub typed: &'a Typed,
+    pub compiled: &'a Compiled,
+    pub work: &'a mut Workspace,
+}
+
+impl Task for CompiledKernel<'_> {
+    const INTERLEAVE: bool = true;
+
+    #[inline(always)]
+    fn run<V: Vector>(&mut self, zero: V, first_lane: usize) {
+        let lane = first_lane.min(PACK * TILE_PACKS - V::LANES);
+        let (equations, shape) = (self.typed.equations(), self.typed.shape());
+        let Workspace {
+            inputs, state, carry, frames, steps, which, outputs, trail, history, registers, spills, ..
+        } = self.work;
+        let mut rows = Rows { spills, registers, carry, first_lane: lane };
+        for (register, value) in rows.registers.iter_mut().zip(&*state) {
+            zero.load(&value.0, lane).store(&mut register.0, lane);
+        }
+        for &(register, value) in &equations.program.constants {
+            zero.constant(value).store(&mut rows.registers[usize::from(register)].0, lane);
+        }
+        let share = zero.splat(self.work.step_share) * zero.load(&inputs.period_correction.0, lane);
+        let (parameters_move, mut taken, mut taps) = (inputs.do_parameters_move(), 0, [Tap::blank(zero); MAX_TAPS]);
+        let (tapped, lines) = equations.delayed.as_ref().map_or((&[][..], &[][..]), |it| (&it.taps, &it.lines));
+        for frame in frames.start..frames.end.min(FRAMES) {
+            let (size, force) = (inputs.rate.read(zero, frame, lane) * share, inputs.force.read(zero, frame, lane));
+            if parameters_move || frame == frames.start {
+                let parameters = &mut rows.registers[equations.program.first_parameter.into()..];
+                for (register, parameter) in parameters.iter_mut().zip(&inputs.parameters) {
+                    parameter.read(zero, frame, lane).store(&mut register.0, lane);
+                }
+                self.compiled.prepare::<V>(&mut rows);
+            }
+            for _ in 0..steps[frame] {
+                let taps = &mut taps[..tapped.len()];
+                for (index, tap) in taps.iter_mut().enumerate().filter(|_| V::LANES == PACK) {
+                    let delay = rows.get(zero, equations.program.setup.results[index]);
+                    *tap = history.look_back(index, tapped[index], delay, size);
+                }
+                let own = self.compiled.step(&mut rows, size, force, taps);
+                if V::LANES == PACK && shape.method == Method::Delay {
+                    for (line, &variable) in lines.iter().enumerate() {
+                        history.remember(line, rows.get(zero, variable as Register));
+                    }
+                    history.move_on(size);
+                }
+                let output = if which[0] == 0 { own } else { rows.get(zero, which[0] as Register - 1) };
+                output.store(&mut outputs[0][taken % MAX_STEPS].0, lane);
+                taken += 1;
+            }
+            if !shape.angles.is_empty() || self.work.keep_trail {
+                for (index, register) in rows.registers[..shape.dimension].iter_mut().enumerate() {
+                    if shape.is_angle(index) {
+                        zero.load(&register.0, lane).wrapped().store(&mut register.0, lane);
+                    }
+                    zero.load(&register.0, lane).store(&mut trail[index][frame].0, lane);
+                }
+            }
+        }
+        for (register, value) in rows.registers.iter().zip(state) {
+            zero.load(&register.0, lane).store(&mut value.0, lane);
         }
     }
 }

@@ -1,8 +1,12 @@
 //! Typed equations as a solver: one fixed step of a flow, of a flow with delays or of a map, for any lane type.
 
+mod compiled;
 mod kernel;
 
-use self::kernel::Kernel;
+use std::sync::OnceLock;
+
+use self::compiled::Compiled;
+use self::kernel::{CompiledKernel, Kernel};
 use super::adaptive::{Adaptive, Stepping};
 use super::history::{History, MAX_TAPS, Tap};
 use super::methods::add_compensated;
@@ -18,6 +22,8 @@ pub struct Typed {
     equations: Equations,
     shape: Shape,
     adaptive: Option<Adaptive>,
+    /// For fixed steps. It is made when a workspace first is.
+    compiled: OnceLock<Option<Compiled>>,
 }
 
 /// One variable through a step. Its trial values are in its register.
@@ -61,7 +67,7 @@ impl Typed {
             lane_registers: if adaptive.is_some() { 0 } else { LANE_REGISTERS },
             seconds: equations.seconds().cloned(),
         };
-        Self { equations, shape, adaptive }
+        Self { equations, shape, adaptive, compiled: OnceLock::new() }
     }
 
     pub fn equations(&self) -> &Equations {
@@ -109,7 +115,7 @@ impl Typed {
 
     /// The registers hold the state before and after.
     #[inline(always)]
-    pub fn flow<V: Vector>(
+    pub fn flow<V: Lane>(
         &self,
         state: &mut [Variable<V>],
         registers: &mut (impl Registers<V> + ?Sized),
@@ -168,7 +174,7 @@ impl Typed {
 
     /// Iterates in the lanes where a whole unit of time has gone by.
     #[inline(always)]
-    pub fn iterate<V: Vector>(
+    pub fn iterate<V: Lane>(
         &self,
         state: &mut [Variable<V>],
         registers: &mut (impl Registers<V> + ?Sized),
@@ -201,7 +207,15 @@ impl Solver for Typed {
         &self.shape
     }
 
+    fn compile(&self, isa: Isa) -> usize {
+        let compiled = || self.compiled.get_or_init(|| Compiled::new(self, isa)).as_ref();
+        (isa.generates_code() && self.adaptive.is_none()).then(compiled).flatten().map_or(0, Compiled::spilled_rows)
+    }
+
     fn run(&self, isa: Isa, packs: usize, work: &mut Workspace) {
+        if let Some(Some(compiled)) = self.compiled.get().filter(|_| !work.spills.is_empty()) {
+            return isa.run(packs, &mut CompiledKernel { typed: self, compiled, work });
+        }
         match self.shape.method {
             Method::Flow if self.shape.dimension == 2 && isa.has_registers_to_spare() => {
                 isa.run(packs, &mut Kernel::<true, true> { typed: self, work })

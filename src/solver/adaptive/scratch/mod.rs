@@ -1,13 +1,14 @@
 //! The working memory of one step, and the evaluation of the equations in it.
 
-mod newton;
+pub mod newton;
 
+use super::compiled::Compiled;
 use super::context::Context;
 use super::cubic::Cubic;
 use super::elimination::Elimination;
 use super::memory::Memory;
 use super::{Adaptive, STAGES};
-use crate::dsp::{Doubles, LaneSet, Row};
+use crate::dsp::{Doubles, Isa, LaneSet, Row, Stored, resident};
 use crate::equations::{MAX_UNKNOWNS, Register, Section, StartProgram};
 
 /// Steppers can take turns in it.
@@ -32,20 +33,66 @@ pub struct Scratch<R> {
     /// The lanes whose algebraic equations were found to have no solution.
     pub(super) unsolved: LaneSet,
     pub(super) start_registers: Vec<f64>,
+    /// The memory of generated code. It is empty if everything is interpreted.
+    pub(super) spills: Vec<R>,
     /// What has been computed here for each lane, in plain operations.
     pub work: R,
+}
+
+/// Lanes for which the equations can be worked out.
+pub trait Evaluates: Stored {
+    /// Solves for the unknowns at the state in the registers.
+    fn solve(context: Context<Self>, scratch: &mut Scratch<Self::Row>);
+    /// Runs a section at the state in the registers.
+    fn evaluate(context: Context<Self>, scratch: &mut Scratch<Self::Row>, section: &Section);
+    fn charge(context: Context<Self>, scratch: &mut Scratch<Self::Row>, operations: u64);
+}
+
+impl<V: Doubles> Evaluates for V {
+    #[inline(always)]
+    fn solve(context: Context<V>, scratch: &mut Scratch<V::Row>) {
+        newton::solve(context, scratch);
+    }
+
+    #[inline(always)]
+    fn evaluate(context: Context<V>, scratch: &mut Scratch<V::Row>, section: &Section) {
+        match scratch.compiled(context).and_then(|compiled| compiled.section(section)) {
+            Some(part) => context.out_of_line(
+                #[inline(always)]
+                move || part.run_section(context, scratch),
+            ),
+            None => scratch.memory.run(context, section, &mut scratch.registers),
+        }
+    }
+
+    #[inline(always)]
+    fn charge(context: Context<V>, scratch: &mut Scratch<V::Row>, operations: u64) {
+        context.add(&mut scratch.work, context.splat(operations as i64 as f64));
+    }
 }
 
 impl<R: Row> Scratch<R> {
     /// The values of the note are the test note's until others are set.
     pub fn new(system: &Adaptive) -> Self {
-        let zeros = |length: usize| vec![R::default(); length];
-        let mut registers = zeros(system.full.program.registers);
+        let mut scratch = Self::blank(system);
         for &(register, value) in &system.full.program.constants {
-            registers[usize::from(register)] = R::splat(value);
+            scratch.registers[usize::from(register)] = R::splat(value);
         }
+        scratch
+    }
+
+    /// The same, for machine code if there can be any.
+    pub fn for_pack(system: &Adaptive, isa: Isa) -> Self {
+        let rows = || system.compiled.get_or_init(|| Compiled::new(system, isa)).rows;
+        Self { spills: resident(if isa.generates_code() { rows() } else { 0 }, R::default()), ..Self::new(system) }
+    }
+}
+
+impl<R: Copy + Default> Scratch<R> {
+    pub(super) fn blank(system: &Adaptive) -> Self {
+        let zeros = |length: usize| vec![R::default(); length];
         Self {
-            registers,
+            registers: zeros(system.full.program.registers),
             stages: vec![[R::default(); STAGES]; system.dimension()],
             trial: zeros(system.dimension()),
             error: zeros(system.dimension()),
@@ -58,6 +105,7 @@ impl<R: Row> Scratch<R> {
             unknown_sizes: [R::default(); _],
             unsolved: LaneSet::NONE,
             start_registers: vec![0.0; system.start_program.as_ref().map_or(0, StartProgram::registers)],
+            spills: Vec::new(),
             work: R::default(),
         }
     }
@@ -70,33 +118,38 @@ impl<R: Row> Scratch<R> {
 
     /// Computes what depends only on the parameters.
     #[inline(always)]
-    pub(super) fn prepare<V: Doubles<Row = R>>(&mut self, context: Context<V>) {
+    pub(super) fn prepare<V: Evaluates<Row = R>>(&mut self, context: Context<V>) {
         self.run_unsolved(context, &context.system.full.program.setup, 0);
     }
 
     #[inline(always)]
-    pub(super) fn charge<V: Doubles<Row = R>>(&mut self, context: Context<V>, operations: u64) {
-        context.add(&mut self.work, context.splat(operations as i64 as f64));
+    pub(super) fn charge<V: Evaluates<Row = R>>(&mut self, context: Context<V>, operations: u64) {
+        V::charge(context, self, operations);
     }
 
     /// One result of the section that was last run.
     #[inline(always)]
-    pub(super) fn result<V: Doubles<Row = R>>(&self, context: Context<V>, section: &Section, index: usize) -> V {
+    pub(super) fn result<V: Evaluates<Row = R>>(&self, context: Context<V>, section: &Section, index: usize) -> V {
         context.load(&self.registers[usize::from(section.results[index])])
     }
 
     /// Runs a section at the state in the registers, as it is. `overhead` is the work that goes with that.
     #[inline(always)]
-    pub(super) fn run_unsolved<V: Doubles<Row = R>>(&mut self, context: Context<V>, section: &Section, overhead: u64) {
+    pub(super) fn run_unsolved<V: Evaluates<Row = R>>(
+        &mut self,
+        context: Context<V>,
+        section: &Section,
+        overhead: u64,
+    ) {
         self.charge(context, section.work + overhead);
-        self.memory.run(context, section, &mut self.registers);
+        V::evaluate(context, self, section);
     }
 
     /// The same, once the unknowns have been solved for.
     #[inline(always)]
-    pub(super) fn run<V: Doubles<Row = R>>(&mut self, context: Context<V>, section: &Section, overhead: u64) {
+    pub(super) fn run<V: Evaluates<Row = R>>(&mut self, context: Context<V>, section: &Section, overhead: u64) {
         if !context.system.dynamics.unknowns.is_empty() {
-            newton::solve(context, self);
+            V::solve(context, self);
         }
         self.run_unsolved(context, section, overhead);
     }
@@ -119,7 +172,7 @@ impl<R: Row> Scratch<R> {
 
     /// Runs a section at the moment when this fraction of a step has passed.
     #[inline(always)]
-    pub(super) fn run_within<V: Doubles<Row = R>>(
+    pub(super) fn run_within<V: Evaluates<Row = R>>(
         &mut self,
         context: Context<V>,
         section: &Section,
@@ -135,7 +188,7 @@ impl<R: Row> Scratch<R> {
 
     /// Computes the derivatives at the state in the registers, without the force, and returns their registers.
     #[inline(always)]
-    pub(super) fn run_field<'a, V: Doubles<Row = R>>(&mut self, context: Context<'a, V>) -> &'a [Register] {
+    pub(super) fn run_field<'a, V: Evaluates<Row = R>>(&mut self, context: Context<'a, V>) -> &'a [Register] {
         /// Estimates, in plain operations, of combining the stages and of calling the interpreter.
         const WORK_PER_VARIABLE: u64 = 4;
         const WORK_PER_CALL: u64 = 15;
@@ -146,7 +199,7 @@ impl<R: Row> Scratch<R> {
 
     /// Fills a stage with the derivatives at the state in the registers.
     #[inline(always)]
-    pub(super) fn find_slope<V: Doubles<Row = R>>(&mut self, context: Context<V>, stage: usize) {
+    pub(super) fn find_slope<V: Evaluates<Row = R>>(&mut self, context: Context<V>, stage: usize) {
         let results = self.run_field(context);
         for (stages, &result) in self.stages.iter_mut().zip(results) {
             context.load(&self.registers[usize::from(result)]).store(&mut stages[stage]);
@@ -169,7 +222,7 @@ impl Scratch<f64> {
 
 /// `sum` plus the weighted sum of one variable's first stages, with each weight multiplied by `scale`.
 #[inline(always)]
-pub fn with_stages<V: Doubles>(context: Context<V>, mut sum: V, stages: &[V::Row], weights: &[f64], scale: V) -> V {
+pub fn with_stages<V: Stored>(context: Context<V>, mut sum: V, stages: &[V::Row], weights: &[f64], scale: V) -> V {
     for (stage, &weight) in stages.iter().zip(weights) {
         sum = (scale * weight).mul_add(context.load(stage), sum);
     }

@@ -204,10 +204,8 @@ impl<R: Row> Stepper<R> {
         } else if variable < self.curves.len() {
             return &self.curves[variable];
         }
-        context.put_curve(
-            &mut self.output.curve,
-            Cubic::through(quantities::sample_output(context, scratch, &self.curves)),
-        );
+        let (curve, _) = quantities::output_curve(context, scratch, &mut self.curves);
+        context.put_curve(&mut self.output.curve, curve);
         &self.output.curve
     }
 

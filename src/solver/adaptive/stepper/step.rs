@@ -6,6 +6,7 @@ use crate::solver::adaptive::context::Context;
 use crate::solver::adaptive::elimination::Elimination;
 use crate::solver::adaptive::scratch::Scratch;
 use crate::solver::adaptive::switches::{Edges, next_edges};
+use crate::solver::adaptive::trial::{self, Start};
 use crate::solver::adaptive::{Adaptive, dormand_prince, quantities, rosenbrock};
 use crate::solver::step_control::{LONGEST_STEP, MAX_TURN, StepControl, StepLimits, excess};
 
@@ -31,10 +32,6 @@ const LOOSEST: f64 = 1e-4;
 /// The first step after an event is at most this fraction of the time since the previous one. Empirical: a larger value
 /// misses short bounces.
 const STEP_AFTER_EVENT: f64 = 1.0 / 32.0;
-
-/// A relative error is judged against at least this fraction of a variable's largest size, so that it can cross zero.
-/// Empirical: more loses the timing of the Oregonator, which spans five decades.
-const RELATIVE_FLOOR: f64 = 1e-4;
 
 /// An estimate of a step's bookkeeping, in plain operations. Charging it also ends a run of zero-length steps.
 const WORK_PER_STEP: u64 = 60;
@@ -227,26 +224,15 @@ impl<R: Row> Stepper<R> {
         tolerance: f64,
     ) -> Context<'a, V> {
         let (step, one) = (context.load(&self.length), context.splat(1.0));
-        let favours_the_other = match method {
-            Method::None => {
-                scratch.trial.copy_from_slice(&self.state);
-                self.hold_state(context);
-                return context;
-            }
-            Method::Explicit => {
-                scratch.unsolved -= context.lanes;
-                let start = [&self.state[..], &self.slope, &self.per_size];
-                dormand_prince::attempt(context, scratch, start, step)
-            }
-            Method::Implicit(elimination) => {
-                scratch.unsolved -= context.lanes;
-                rosenbrock::attempt(context, elimination, scratch, [&self.state, &self.slope], step);
-                (step * context.load(&scratch.fastest)).is_below(context.splat(WORTH_IMPLICIT))
-            }
-        };
+        if let Method::None = method {
+            scratch.trial.copy_from_slice(&self.state);
+            self.hold_state(context);
+            return context;
+        }
+        let (error, favours_the_other) = self.try_length(context, scratch, method, step);
         let (tries, factor) = (context.load(&self.tries), context.load(&self.tolerance_factor));
         let (allowed, mut is_last_try) = (factor * tolerance, tries.equals(context.splat(MAX_TRIES)));
-        let mut error_ratio = self.error(context, scratch) / allowed;
+        let mut error_ratio = error / allowed;
         let shortest = match context.system.is_extended {
             true => context.load(&self.time) * SHORTEST_FAILING_STEP,
             false => context.splat(UNDERFLOWING_STEP),
@@ -291,16 +277,30 @@ impl<R: Row> Stepper<R> {
         }
     }
 
-    /// The largest error relative to a variable's magnitude. It is infinite if the step gave NaN.
+    /// Returns the error, and the lanes in which the other method would do better.
     #[inline(always)]
-    fn error<V: Doubles<Row = R>>(&self, context: Context<V>, scratch: &Scratch<R>) -> V {
-        let (mut worst, mut is_valid) = (context.splat(0.0), context.lanes - scratch.unsolved);
-        let floor = context.splat(if context.system.stepping.is_relative { RELATIVE_FLOOR } else { 1.0 });
-        for ((error, value), size) in scratch.error.iter().zip(&scratch.trial).zip(&self.sizes) {
-            let share = context.load(error).abs() / (context.load(size) * floor).max(context.load(value).abs());
-            (worst, is_valid) = (worst.max(share), is_valid & share.numeric_lanes());
-        }
-        worst.within(is_valid, context.splat(f64::INFINITY))
+    fn try_length<V: Doubles<Row = R>>(
+        &mut self,
+        context: Context<V>,
+        scratch: &mut Scratch<R>,
+        method: Method,
+        step: V,
+    ) -> (V, LaneSet) {
+        let Self { state, slope, sizes, per_size, .. } = self;
+        let (start, is_implicit) = (Start { state, slope, sizes, per_size }, matches!(method, Method::Implicit(_)));
+        let part =
+            scratch.compiled(context).and_then(|it| if is_implicit { &it.implicit } else { &it.explicit }.as_ref());
+        scratch.unsolved -= context.lanes;
+        let estimates = match (part, method) {
+            (Some(part), _) => part.try_step(context, scratch, start, step, is_implicit),
+            (None, Method::Implicit(elimination)) => trial::implicit(context, elimination, scratch, start, step),
+            (None, _) => trial::explicit(context, scratch, start, step),
+        };
+        let favours_the_other = match is_implicit {
+            true => (step * context.load(&scratch.fastest)).is_below(context.splat(WORTH_IMPLICIT)),
+            false => estimates.stiffness.is_above(context.splat(0.0)),
+        };
+        (context.splat(f64::INFINITY).within(scratch.unsolved, estimates.error), favours_the_other)
     }
 
     /// Cuts an accepted step short at an event, or takes it over its switch, and moves the state to its end.

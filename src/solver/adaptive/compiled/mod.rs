@@ -1,0 +1,183 @@
+//! The parts of an adaptive step that have no branches, as machine code. Stored samples and algebraic equations are left
+//! to the solver, between stretches of that code.
+
+mod recording;
+
+use bytemuck::{Pod, cast_slice_mut};
+
+use super::context::Context;
+use super::cubic::Cubic;
+use super::scratch::{Scratch, newton};
+use super::trial::{Estimates, Start};
+use crate::dsp::{Doubles, Row};
+use crate::equations::{Reading, Section};
+use crate::solver::machine_code::Routine;
+
+/// The buffers of a routine, after the first.
+const REGISTERS: usize = 1;
+const CURVES: usize = 2;
+const STAGE_ROWS: usize = 3;
+const TRIAL: usize = 4;
+const STATE: usize = 5;
+const SLOPE: usize = 6;
+const SIZES: usize = 7;
+/// Only one method reads each of these.
+const PER_SIZE: usize = CURVES;
+const JACOBIAN: usize = CURVES;
+/// The first buffer begins with a routine's arguments and results, in this many rows.
+const SHARED_ROWS: usize = 8;
+const STEP: usize = 0;
+const FORCE: usize = 1;
+const FIRST_RESULT: usize = 2;
+
+/// What the solver is asked between two stretches of code.
+#[derive(Clone, Copy)]
+enum Question {
+    /// The argument is the time.
+    Read(Reading, usize),
+    /// The arguments are the variables of `Adaptive::newton_inputs`, and the answers are the unknowns.
+    Solve,
+}
+
+pub struct Part {
+    routine: Routine,
+    questions: Vec<Question>,
+    /// What the interpreter would be charged for it.
+    work: u64,
+}
+
+/// Any part that is missing is interpreted.
+#[derive(Default)]
+pub struct Compiled {
+    /// By `Section::index`.
+    sections: Vec<Option<Part>>,
+    pub explicit: Option<Part>,
+    pub implicit: Option<Part>,
+    pub output: Option<Part>,
+    /// The rows of the first buffer. No two parts share any but the first few, as one may run within another.
+    pub rows: usize,
+}
+
+impl Compiled {
+    #[inline(always)]
+    pub fn section(&self, section: &Section) -> Option<&Part> {
+        self.sections.get(section.index)?.as_ref()
+    }
+}
+
+#[inline(always)]
+fn bytes<T: Pod>(rows: &mut [T]) -> &mut [u8] {
+    cast_slice_mut(rows)
+}
+
+impl Part {
+    /// Runs a section at the state in the registers.
+    #[inline(always)]
+    pub fn run_section<V: Doubles>(&self, context: Context<V>, scratch: &mut Scratch<V::Row>) {
+        for (index, stretch) in self.routine.stretches().iter().enumerate() {
+            let buffers = [bytes(&mut scratch.spills), bytes(&mut scratch.registers)];
+            self.routine.run(index, buffers, V::halves(context.token));
+            if !stretch.requests.is_empty() {
+                self.read_samples(context, scratch, index);
+            }
+        }
+    }
+
+    /// As `trial::explicit` or `trial::implicit`.
+    #[inline(always)]
+    pub fn try_step<V: Doubles>(
+        &self,
+        context: Context<V>,
+        scratch: &mut Scratch<V::Row>,
+        start: Start<V::Row>,
+        step: V,
+        is_implicit: bool,
+    ) -> Estimates<V> {
+        step.store(&mut scratch.spills[STEP]);
+        context.load(&scratch.force).store(&mut scratch.spills[FORCE]);
+        for index in 0..self.routine.stretches().len() {
+            let Scratch { spills, registers, jacobian, stages, trial, .. } = scratch;
+            let buffers = [
+                bytes(spills),
+                bytes(registers),
+                bytes(if is_implicit { jacobian } else { start.per_size }),
+                bytes(stages),
+                bytes(trial),
+                bytes(start.state),
+                bytes(start.slope),
+                bytes(start.sizes),
+            ];
+            self.routine.run(index, buffers, V::halves(context.token));
+            self.answer(context, scratch, index);
+        }
+        scratch.charge(context, self.work);
+        let results = &scratch.spills[FIRST_RESULT..][..2];
+        Estimates { error: context.load(&results[0]), stiffness: context.load(&results[1]) }
+    }
+
+    /// As `quantities::sample`.
+    #[inline(always)]
+    pub fn sample<V: Doubles>(
+        &self,
+        context: Context<V>,
+        scratch: &mut Scratch<V::Row>,
+        curves: &mut [Cubic<V::Row>],
+    ) -> [V; 5] {
+        for index in 0..self.routine.stretches().len() {
+            let Scratch { spills, registers, stages, .. } = scratch;
+            let buffers = [bytes(spills), bytes(registers), bytes(curves), bytes(stages)];
+            self.routine.run(index, buffers, V::halves(context.token));
+            self.answer(context, scratch, index);
+        }
+        scratch.charge(context, self.work);
+        let mut outputs = [context.splat(0.0); 5];
+        for (output, row) in outputs.iter_mut().zip(&scratch.spills[FIRST_RESULT..]) {
+            *output = context.load(row);
+        }
+        outputs
+    }
+
+    #[inline(always)]
+    fn read_samples<V: Doubles>(&self, context: Context<V>, scratch: &mut Scratch<V::Row>, stretch: usize) {
+        context.out_of_line(
+            #[inline(always)]
+            move || {
+                for request in &self.routine.stretches()[stretch].requests {
+                    if let Question::Read(reading, index) = self.questions[request.number] {
+                        let time = context.load(&scratch.spills[request.first_row]);
+                        let value = scratch.memory.read(context, reading, index, time);
+                        value.store(&mut scratch.spills[request.first_row + 1]);
+                    }
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn answer<V: Doubles>(&self, context: Context<V>, scratch: &mut Scratch<V::Row>, stretch: usize) {
+        let requests = &self.routine.stretches()[stretch].requests;
+        if requests.is_empty() {
+            return;
+        }
+        self.read_samples(context, scratch, stretch);
+        let (inputs, unknowns) = (&context.system.newton_inputs, &context.system.dynamics.unknowns);
+        for request in requests.iter().filter(|request| matches!(self.questions[request.number], Question::Solve)) {
+            for (&variable, row) in inputs.iter().zip(&scratch.spills[request.first_row..]) {
+                context.load(row).store(&mut scratch.registers[variable]);
+            }
+            newton::solve(context, scratch);
+            for (unknown, row) in unknowns.clone().zip(&mut scratch.spills[request.first_row + inputs.len()..]) {
+                context.load(&scratch.registers[unknown]).store(row);
+            }
+        }
+    }
+}
+
+impl<R: Row> Scratch<R> {
+    /// The system's machine code, if this memory has been made for it.
+    #[inline(always)]
+    pub(super) fn compiled<'a, V: Doubles<Row = R>>(&self, context: Context<'a, V>) -> Option<&'a Compiled> {
+        let is_packed = const { size_of::<R>() > size_of::<f64>() };
+        if is_packed && !self.spills.is_empty() { context.system.compiled.get() } else { None }
+    }
+}

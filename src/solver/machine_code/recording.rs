@@ -1,0 +1,190 @@
+//! Records operations on vectors in static single-assignment form, with common subexpressions shared.
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+use super::Request;
+use crate::dsp::Isa;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Precision {
+    Single,
+    Double,
+}
+
+/// The index of a node. The default is the constant zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Value(pub(super) usize);
+
+/// A row of lanes in one of a routine's buffers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub buffer: usize,
+    pub row: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    /// These give the second input if either is NaN.
+    Min,
+    Max,
+    /// These give a mask.
+    IsLess,
+    IsUnordered,
+    /// The third input where the first is a mask that is set, and elsewhere the second.
+    Select,
+    /// ±a·b ± c
+    MultiplyAdd {
+        negates_product: bool,
+        negates_term: bool,
+    },
+    Sqrt,
+    Round,
+    Floor,
+    /// These treat each lane as an integer.
+    And,
+    Or,
+    Xor,
+    AddBits,
+    ShiftLeft(u32),
+    ShiftRight(u32),
+}
+
+impl Operation {
+    pub fn inputs(self) -> usize {
+        match self {
+            Self::Sqrt | Self::Round | Self::Floor | Self::ShiftLeft(_) | Self::ShiftRight(_) => 1,
+            Self::Select | Self::MultiplyAdd { .. } => 3,
+            _ => 2,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// The bits of one lane.
+    Constant(u64),
+    /// What a place holds when the routine begins, or once a request has been answered.
+    Load(Place),
+    Computed(Operation, [Value; 3]),
+}
+
+impl Node {
+    pub fn inputs(&self) -> &[Value] {
+        match self {
+            Self::Computed(operation, inputs) => &inputs[..operation.inputs()],
+            _ => &[],
+        }
+    }
+}
+
+/// A value that is to be computed in this order, and perhaps stored.
+#[derive(Clone, Copy)]
+pub struct Goal {
+    pub value: Value,
+    pub place: Option<Place>,
+}
+
+pub struct Recording {
+    pub precision: Precision,
+    pub row_bytes: usize,
+    pub nodes: Vec<Node>,
+    /// For each node, the first stretch in which it can be computed.
+    pub stretch_of: Vec<usize>,
+    pub goals: Vec<Goal>,
+    /// Each with the stretch that it follows.
+    requests: Vec<(usize, Request)>,
+    /// The rows of the first buffer that are taken.
+    pub rows: usize,
+    known: HashMap<Node, Value>,
+    is_complete: bool,
+}
+
+impl Recording {
+    pub fn requests_after(&self, stretch: usize) -> impl Iterator<Item = Request> {
+        self.requests.iter().filter(move |request| request.0 == stretch).map(|request| request.1)
+    }
+
+    pub fn stretches(&self) -> usize {
+        1 + self.requests.iter().map(|request| request.0 + 1).max().unwrap_or(0)
+    }
+
+    fn add(&mut self, node: Node, earliest: usize) -> Value {
+        *self.known.entry(node).or_insert_with(|| {
+            self.stretch_of.push(node.inputs().iter().map(|input| self.stretch_of[input.0]).fold(earliest, usize::max));
+            self.nodes.push(node);
+            Value(self.nodes.len() - 1)
+        })
+    }
+}
+
+pub struct Recorder(RefCell<Recording>);
+
+impl Recorder {
+    /// The routine leaves the first `taken_rows` of its first buffer to its caller. Gives nothing for an instruction set
+    /// that is interpreted.
+    pub fn new(isa: Isa, precision: Precision, row_bytes: usize, taken_rows: usize) -> Option<Self> {
+        let mut recording = Recording {
+            precision,
+            row_bytes,
+            nodes: Vec::new(),
+            stretch_of: Vec::new(),
+            goals: Vec::new(),
+            requests: Vec::new(),
+            rows: taken_rows,
+            known: HashMap::new(),
+            is_complete: true,
+        };
+        recording.add(Node::Constant(0), 0);
+        isa.generates_code().then(|| Self(RefCell::new(recording)))
+    }
+
+    pub(super) fn finish(self) -> Option<Recording> {
+        Some(self.0.into_inner()).filter(|recording| recording.is_complete)
+    }
+
+    pub(super) fn add(&self, node: Node) -> Value {
+        self.0.borrow_mut().add(node, 0)
+    }
+
+    pub(super) fn node(&self, value: Value) -> Node {
+        self.0.borrow().nodes[value.0]
+    }
+
+    pub fn load(&self, place: Place) -> Value {
+        self.add(Node::Load(place))
+    }
+
+    /// Each place may be stored to once. A `load` of it still gives what it held before.
+    pub fn store(&self, place: Place, value: Value) {
+        if self.node(value) != Node::Load(place) {
+            self.0.borrow_mut().goals.push(Goal { value, place: Some(place) });
+        }
+    }
+
+    /// If the value is needed at all, it is computed before those that are recorded later.
+    pub fn keep_in_order(&self, value: Value) {
+        self.0.borrow_mut().goals.push(Goal { value, place: None });
+    }
+
+    /// Leaves some work to the caller. Requests that do not depend on each other share one break in the code.
+    pub fn request(&self, arguments: &[Value], answers: usize) -> Vec<Value> {
+        let recording = &mut *self.0.borrow_mut();
+        let stretch = arguments.iter().map(|argument| recording.stretch_of[argument.0]).max().unwrap_or(0);
+        let request = Request { number: recording.requests.len(), first_row: recording.rows };
+        recording.requests.push((stretch, request));
+        recording.rows += arguments.len() + answers;
+        let mut places = (request.first_row..recording.rows).map(|row| Place { buffer: 0, row });
+        recording.goals.extend(arguments.iter().map(|&value| Goal { value, place: places.next() }));
+        places.map(|place| recording.add(Node::Load(place), stretch + 1)).collect()
+    }
+
+    /// For an operation that has no machine code. No routine can then be made.
+    pub fn give_up(&self) {
+        self.0.borrow_mut().is_complete = false;
+    }
+}
