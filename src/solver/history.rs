@@ -202,8 +202,10 @@ impl History {
         for index in 0..self.lines.len() {
             let (line, start) = (&self.lines[index], self.ring(lane, index).start + next);
             let values = Pack::splat(line.before[lane]).towards(Pack::splat(line.latest[lane]), shares);
-            // The gap after a ring leaves room for a whole pack.
-            if let Some(points) = self.points[start..].first_chunk_mut() {
+            if count == 1 {
+                self.points[start] = values[0];
+            } else if let Some(points) = self.points[start..].first_chunk_mut() {
+                // The gap after a ring leaves room for a whole pack.
                 *points = Pack::COUNTING.if_less(Pack::splat(f32::from(count as u8)), values, Pack(*points)).0;
             }
         }

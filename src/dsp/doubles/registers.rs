@@ -11,6 +11,18 @@ use crate::dsp::{Lane, LaneSet, PACK};
 
 const HALF: usize = PACK / 2;
 
+/// For each set of lanes, all bits in those lanes. With a mask that it can see through, the compiler would use masked
+/// stores, which take AMD's processors ten times as long.
+static MASKS: [Octet; 1 << PACK] = {
+    let (mut masks, mut index) = ([Octet([0.0; PACK]); _], 0);
+    while index < PACK << PACK {
+        let (set, lane) = (index / PACK, index % PACK);
+        masks[set].0[lane] = f64::from_bits(if set >> lane & 1 == 1 { u64::MAX } else { 0 });
+        index += 1;
+    }
+    masks
+};
+
 #[inline(always)]
 pub fn run_doubles<S: Simd, T: DoubleTask>(simd: S, task: T) -> T::Output {
     simd.vectorize(
@@ -183,8 +195,8 @@ macro_rules! register {
             }
             #[inline(always)]
             fn within(self, lanes: LaneSet, otherwise: Self) -> Self {
-                let mask = $mask::from_bitmask(self.0.token(), (lanes.0 >> self.1.first_lane()).into());
-                Self(mask.select(self.0, otherwise.0), self.1)
+                let mask = Self::loaded((self.0.token(), self.1), &MASKS[usize::from(lanes.0)]).0.to_bits();
+                Self($vector::from_bits(self.0.to_bits() & mask | otherwise.0.to_bits() & !mask), self.1)
             }
             #[inline(always)]
             fn is_below(self, limit: Self) -> LaneSet {
