@@ -14,6 +14,19 @@ impl LaneSet {
         Self(1 << lane)
     }
 
+    /// The same set, or the empty one.
+    #[inline(always)]
+    pub fn if_true(self, condition: bool) -> Self {
+        Self(self.0 * u8::from(condition))
+    }
+
+    /// All lanes of each half of the pack in which it has any.
+    #[inline(always)]
+    pub fn whole_halves(self) -> Self {
+        const LOWER: u8 = 0x0f;
+        Self(LOWER).if_true(self.0 & LOWER != 0) | Self(!LOWER).if_true(self.0 & !LOWER != 0)
+    }
+
     #[inline(always)]
     pub fn any(self) -> bool {
         self.0 != 0

@@ -44,7 +44,7 @@ pub use memo::Memo;
 pub use pack::{PACK, Pack};
 pub use ramp::{Ramp, Walk};
 pub use tile::{Column, TILE_PACKS, Tile};
-pub use vector::{Isa, Task, Vector};
+pub use vector::{Isa, PackVector, Task, Vector};
 
 /// Frames in one block. Controls move once a block, and ramp in between.
 pub const FRAMES: usize = 64;

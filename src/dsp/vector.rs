@@ -35,6 +35,12 @@ pub trait Vector: Lane {
     }
 }
 
+/// A vector of exactly one pack.
+pub trait PackVector: Vector {
+    /// The first lane, and the others moved down by one with a zero after them.
+    fn pop_front(self) -> (f32, Self);
+}
+
 /// Work on side-by-side lanes, written once for every vector width.
 pub trait Task {
     /// Whether to interleave two registers for each value. That helps when a long dependency chain would leave the
@@ -355,6 +361,18 @@ impl<S: Simd, V: Floats<S>> Vector for Register<S, V> {
         let (even, odd) = self.0.deinterleave(other.0);
         Self::new(even + odd)
     }
+}
+
+impl<S: Simd> PackVector for Register<S, f32x8<S>> {
+    #[inline(always)]
+    fn pop_front(self) -> (f32, Self) {
+        (self.0[0], Self::new(self.0.slide::<1>(self.splat(0.0).0)))
+    }
+}
+
+#[inline(always)]
+pub(super) fn zero_pack<S: Simd>(simd: S) -> impl PackVector {
+    Register::new(f32x8::splat(simd, 0.0))
 }
 
 macro_rules! in_both_halves {

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Lane, LaneSet, PACK};
+use super::{Lane, LaneSet, PACK, PackVector};
 
 /// An f64 for each lane, in plain memory.
 pub trait Row: Pod + Default {
@@ -159,8 +159,8 @@ pub trait WholePack: Doubles<Row = Octet> {
 
     /// The token for the half that holds all of `lanes`, if there is one.
     fn half_with(token: Self::Token, lanes: LaneSet) -> Option<<Self::Half as Stored>::Token>;
-    /// Each lane takes the value of the next, and the last becomes zero.
-    fn shifted_down(self) -> Self;
+    /// Zero in eight lanes of f32, with the same instruction set.
+    fn singles(token: Self::Token) -> impl PackVector;
 }
 
 /// Work on a pack of f64, written once for every instruction set.

@@ -7,7 +7,7 @@ use fearless_simd::{f64x4, f64x8, mask64x4, mask64x8};
 
 use super::{DoubleTask, Doubles, Octet, Stored, WholePack};
 use crate::dsp::precise::{self, Bits, FRACTION_BITS, FRACTION_MASK, ROOT_HALF_BITS, ROOT_HALF_TO_ONE, SHIFTER};
-use crate::dsp::{Lane, LaneSet, PACK};
+use crate::dsp::{Lane, LaneSet, PACK, PackVector};
 
 const HALF: usize = PACK / 2;
 
@@ -235,7 +235,7 @@ impl<S: Simd> WholePack for Whole<S> {
     }
 
     #[inline(always)]
-    fn shifted_down(self) -> Self {
-        Self(self.0.slide::<1>(self.constant(0.0).0), self.1)
+    fn singles((simd, _): Self::Token) -> impl PackVector {
+        crate::dsp::vector::zero_pack(simd)
     }
 }

@@ -5,7 +5,7 @@
 use std::sync::LazyLock;
 
 use crate::dsp::spline::{self, ORDER};
-use crate::dsp::{Octet, Row, WholePack};
+use crate::dsp::{Pack, PackVector};
 
 /// The four Gauss–Legendre nodes on 0 to 1, and their weights.
 pub const POINTS: [f64; 4] =
@@ -15,15 +15,13 @@ const POINT_WEIGHTS: [f64; 4] =
 
 pub struct Weights {
     /// For each power of the time that is left of a frame, its coefficient in each of the spline's pieces.
-    pieces: [Octet; ORDER],
+    pieces: [Pack; ORDER],
     /// For each power of the time that has passed, its integral over a whole frame against each piece.
-    whole: [Octet; 4],
+    whole: [Pack; 4],
 }
 
-fn octet(mut value: impl FnMut(usize) -> f64) -> Octet {
-    let mut row = Octet::default();
-    (0..ORDER).for_each(|piece| row.set(piece, value(piece)));
-    row
+fn of_pieces(value: impl Fn(usize) -> f64) -> Pack {
+    Pack::from_fn(|piece| value(piece) as f32)
 }
 
 pub static WEIGHTS: LazyLock<Weights> = LazyLock::new(|| {
@@ -33,14 +31,14 @@ pub static WEIGHTS: LazyLock<Weights> = LazyLock::new(|| {
     let beta = |a: usize, b: usize| factorial(a) * factorial(b) / factorial(a + b + 1);
     let whole = |passed: usize, piece: usize| (0..ORDER).map(|left| pieces[left][piece] * beta(passed, left)).sum();
     Weights {
-        pieces: pieces.map(|power| octet(|piece| power[piece])),
-        whole: std::array::from_fn(|passed| octet(|piece| whole(passed, piece))),
+        pieces: pieces.map(|power| of_pieces(|piece| power[piece])),
+        whole: std::array::from_fn(|passed| of_pieces(|piece| whole(passed, piece))),
     }
 });
 
 /// The sums of the eight frames that the present one contributes to.
 #[derive(Clone, Copy)]
-pub struct Integrals(Octet);
+pub struct Integrals(pub Pack);
 
 impl Integrals {
     /// As if the curve had long been at `resting`. The first call builds a table, so make one before the audio thread
@@ -48,40 +46,45 @@ impl Integrals {
     pub fn settled(resting: f64) -> Self {
         LazyLock::force(&WEIGHTS);
         let shares = spline::settled_integrals();
-        Self(octet(|piece| shares[piece] * resting))
-    }
-
-    /// Takes in a whole frame, over which the curve has these coefficients in the time that has passed.
-    #[inline(always)]
-    pub fn add_frame<V: WholePack>(&mut self, token: V::Token, weights: &Weights, cubic: [f64; 4]) {
-        // Summed apart from the sums, so that one frame's work does not wait for the previous frame's.
-        let mut added = V::splatted(token, 0.0);
-        for (coefficient, whole) in cubic.into_iter().zip(&weights.whole) {
-            added = V::splatted(token, coefficient).mul_add(V::loaded(token, whole), added);
-        }
-        self.0 = (V::loaded(token, &self.0) + added).stored();
+        Self(of_pieces(|piece| shares[piece] * resting))
     }
 
     /// Integrates `length` of a frame, starting where `left` of it remains. `values` are the curve at that part's
     /// `POINTS`.
     #[inline(always)]
-    pub fn add<V: WholePack>(&mut self, token: V::Token, weights: &Weights, left: f64, length: f64, values: [f64; 4]) {
-        let mut added = V::splatted(token, 0.0);
+    pub fn add<P: PackVector>(&mut self, zero: P, weights: &Weights, left: f64, length: f64, values: [f64; 4]) {
+        let (mut times_left, mut weighted) = ([0.0; 4], [0.0; 4]);
         for point in 0..4 {
-            let time_left = V::splatted(token, left - POINTS[point] * length);
-            let mut spline = V::loaded(token, &weights.pieces[ORDER - 1]);
-            for power in (0..ORDER - 1).rev() {
-                spline = spline.mul_add(time_left, V::loaded(token, &weights.pieces[power]));
-            }
-            added = spline.mul_add(V::splatted(token, values[point] * POINT_WEIGHTS[point]), added);
+            times_left[point] = (left - POINTS[point] * length) as f32;
+            weighted[point] = (values[point] * (POINT_WEIGHTS[point] * length)) as f32;
         }
-        self.0 = added.mul_add(V::splatted(token, length), V::loaded(token, &self.0)).stored();
+        let mut added = zero;
+        for point in 0..4 {
+            let mut spline = zero.of(&weights.pieces[ORDER - 1]);
+            for power in (0..ORDER - 1).rev() {
+                spline = spline.mul_add(zero.splat(times_left[point]), zero.of(&weights.pieces[power]));
+            }
+            added = spline.mul_add(zero.splat(weighted[point]), added);
+        }
+        (zero.of(&self.0) + added).put(&mut self.0);
     }
 
     #[inline(always)]
-    pub fn finish_frame<V: WholePack>(&mut self, token: V::Token) -> f32 {
-        let finished = self.0.get(0);
-        self.0 = V::loaded(token, &self.0).shifted_down().stored();
-        finished as f32
+    pub fn finish_frame<P: PackVector>(&mut self, zero: P) -> f32 {
+        let (finished, rest) = zero.of(&self.0).pop_front();
+        rest.put(&mut self.0);
+        finished
+    }
+}
+
+impl Weights {
+    /// What a whole frame adds to the sums, if the curve has these coefficients in the time that has passed.
+    #[inline(always)]
+    pub fn of_frame<P: PackVector>(&self, zero: P, cubic: [f64; 4]) -> P {
+        let mut added = zero;
+        for power in (0..4).rev() {
+            added = zero.splat(cubic[power] as f32).mul_add(zero.of(&self.whole[power]), added);
+        }
+        added
     }
 }

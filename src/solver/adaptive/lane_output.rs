@@ -1,9 +1,11 @@
 //! What is heard of one lane. Its dense output is integrated against the decimator's B-spline, so that a spike or a
 //! jump is band-limited wherever in a frame it falls.
 
+use std::ops::Range;
+
 use super::cubic::Cubic;
 use super::integrals::{Integrals, Weights};
-use crate::dsp::WholePack;
+use crate::dsp::PackVector;
 use crate::dsp::fold::Fold;
 
 /// The shaper's sine is integrated in pieces of at most this angle. Four-point Gauss–Legendre quadrature is then
@@ -67,34 +69,59 @@ impl LaneOutput {
         self.curve.at(self.share())
     }
 
-    /// Integrates up to the end of the step or of the frame, of which `left` remains. `rate` is the time that a frame
-    /// lasts. Returns what then remains of the frame.
+    /// Renders those of `frames` that lie wholly within the step, and returns the next. `rate` gives the time that a frame
+    /// lasts. `finish` is given each frame, its sample, and the fraction of the step that has then been heard.
     #[inline(always)]
-    pub fn integrate<V: WholePack>(
+    pub fn render_whole_frames<P: PackVector>(
         &mut self,
-        token: V::Token,
+        zero: P,
+        weights: &Weights,
+        mut frames: Range<usize>,
+        rate: impl Fn(usize) -> f64,
+        mut finish: impl FnMut(usize, f32, f64),
+    ) -> usize {
+        let Self { curve, step, mut elapsed, per_time, .. } = *self;
+        let mut sums = zero.of(&self.plain.0);
+        while frames.start < frames.end {
+            let rate = rate(frames.start);
+            if !(rate > 0.0 && elapsed + rate <= step) {
+                break;
+            }
+            let (sample, rest) =
+                (sums + weights.of_frame(zero, curve.part(elapsed * per_time, rate * per_time).0)).pop_front();
+            (sums, elapsed) = (rest, elapsed + rate);
+            finish(frames.start, sample, elapsed * per_time);
+            frames.start += 1;
+        }
+        sums.put(&mut self.plain.0);
+        self.elapsed = elapsed;
+        frames.start
+    }
+
+    /// Integrates up to the end of the step or of the frame, of which `left` remains. `rate` is the time that a frame
+    /// lasts, and `per_rate` its reciprocal. Returns what then remains of the frame.
+    #[inline(always)]
+    pub fn integrate<P: PackVector>(
+        &mut self,
+        zero: P,
         weights: &Weights,
         left: f64,
-        rate: f64,
+        [rate, per_rate]: [f64; 2],
         fold: Option<Fold<f64>>,
     ) -> f64 {
         let (from, remaining) = (self.share(), self.step - self.elapsed);
         let ends_within = remaining > 0.0 && remaining < left * rate;
-        let length = if ends_within { remaining / rate } else { left };
+        let length = if ends_within { (remaining * per_rate).min(left) } else { left };
         self.elapsed = if ends_within { self.step } else { (self.elapsed + left * rate).min(self.step) };
         let covered = self.share() - from;
-        if length == 1.0 {
-            self.plain.add_frame::<V>(token, weights, self.curve.part(from, covered).0);
-        } else {
-            self.plain.add::<V>(token, weights, left, length, self.curve.at_points(from, covered));
-        }
+        self.plain.add(zero, weights, left, length, self.curve.at_points(from, covered));
         if let Some(fold) = &fold {
             let radians = fold.radians(self.curve.at(from + covered) - self.curve.at(from));
             let pieces = (radians / RADIANS_PER_PIECE) as u8 + 1;
             let share = 1.0 / f64::from(pieces);
             for start in (0..pieces).map(|piece| f64::from(piece) * share) {
                 let added = fold.added_to_each(self.curve.at_points(from + start * covered, share * covered));
-                self.folded.add::<V>(token, weights, left - start * length, share * length, added);
+                self.folded.add(zero, weights, left - start * length, share * length, added);
             }
         }
         left - length

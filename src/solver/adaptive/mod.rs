@@ -12,6 +12,7 @@ mod lane_output;
 mod lines;
 mod memory;
 mod quantities;
+mod queue;
 mod render;
 mod rosenbrock;
 mod scratch;

@@ -2,8 +2,10 @@
 //! All the lanes that need one then take it together, in half the pack if they fit in one.
 
 use super::context::Context;
+use super::cubic::Cubic;
 use super::integrals::WEIGHTS;
 use super::lane_output::LaneOutput;
+use super::queue::Queue;
 use super::{Adaptive, Scratch, StepRequest, Stepper};
 use crate::dsp::{DoubleTask, Doubles, FRAMES, Isa, Lane as _, LaneSet, Octet, PACK, Row, Tile, WholePack};
 use crate::solver::fault::Fault;
@@ -16,11 +18,16 @@ const WORK_PER_FRAME: f64 = 1.5 * WORK_PER_SECOND / 96_000.0;
 /// The unused allowance that a lane can save for a spike, about 5 ms of it. Empirical: less stalls in spikes, and more
 /// risks a late block.
 const MAX_WORK_CREDIT: f64 = 1.5e6;
+/// A lane runs ahead by at most this many frames, about 4 ms, which is how late it may notice that a knob has begun to
+/// move. That is a period of middle C, and lower notes are cheap anyway.
+const MAX_FRAMES_AHEAD: f64 = 384.0;
 
 /// The voices of one pack.
 #[derive(Clone)]
 pub struct Solutions {
     stepper: Stepper<Octet>,
+    /// For each lane, if the system can run ahead.
+    queues: Vec<Queue>,
     outputs: Vec<LaneOutput>,
     work_credits: [f64; PACK],
     /// The lanes whose next step begins a note. Only an extended system needs to know.
@@ -57,8 +64,10 @@ struct Cursor {
     frame: usize,
     /// What is left of that frame. It is zero until the frame has been begun.
     left: f64,
-    /// The system's time that passes in the frame.
-    rate: f64,
+    /// The system's time that passes in the frame, and its reciprocal.
+    rate: [f64; 2],
+    /// The system's time by which it may run ahead. It is zero while any input moves.
+    lead: f64,
     /// The pitch variable's highest value in the frame.
     highest: f32,
     /// Whether its parameters are read again in each frame, and the frame in which they were last read.
@@ -70,8 +79,11 @@ struct Cursor {
 
 impl Solutions {
     pub fn new(system: &Adaptive, lanes: usize) -> Self {
+        let stepper = Stepper::new(system, lanes, 0);
+        let queue = |lane| Queue::new(system).map(|mut queue| (queue.restart(&stepper, lane), queue).1);
         Self {
-            stepper: Stepper::new(system, lanes, 0),
+            queues: (0..lanes).filter_map(queue).collect(),
+            stepper,
             outputs: vec![LaneOutput::new(); lanes],
             work_credits: [MAX_WORK_CREDIT; _],
             is_beginning: LaneSet::NONE,
@@ -88,6 +100,7 @@ impl Solutions {
 
     pub fn restart(&mut self, system: &Adaptive, lane: usize, state: impl Iterator<Item = f32>) {
         self.stepper.restart(system, lane, state.map(f64::from));
+        self.queues.get_mut(lane).into_iter().for_each(|queue| queue.restart(&self.stepper, lane));
         self.outputs[lane].end_step();
         self.work_credits[lane] = MAX_WORK_CREDIT;
     }
@@ -118,7 +131,29 @@ impl Solutions {
     /// A variable's value at the time up to which the lane's output has been rendered.
     #[inline(always)]
     pub fn value(&self, lane: usize, variable: usize) -> f32 {
-        self.stepper.curve(lane, variable).at(self.outputs[lane].share()) as f32
+        heard_curve(&self.stepper, self.queues.get(lane), lane, variable).at(self.outputs[lane].share()) as f32
+    }
+
+    /// The lanes that may take a step along with those that `need` one. A further half of the pack joins in only once one
+    /// of its lanes has used up half its lead.
+    #[inline(always)]
+    fn may_run_ahead(&self, cursors: &[Cursor; PACK], need: LaneSet) -> LaneSet {
+        let (mut may, mut should) = (LaneSet::NONE, need);
+        for (lane, ((queue, cursor), &credit)) in self.queues.iter().zip(cursors).zip(&self.work_credits).enumerate() {
+            let is_able = queue.has_room() & (credit > MAX_WORK_CREDIT / 2.0);
+            may |= LaneSet::of(lane).if_true(is_able & (queue.time < cursor.lead));
+            should |= LaneSet::of(lane).if_true(is_able & (2.0 * queue.time < cursor.lead));
+        }
+        may & should.whole_halves()
+    }
+}
+
+/// A variable of a lane through the step that is being heard.
+#[inline(always)]
+fn heard_curve(stepper: &Stepper<Octet>, queue: Option<&Queue>, lane: usize, variable: usize) -> Cubic {
+    match queue {
+        Some(queue) => queue.curve(variable),
+        None => stepper.curves()[variable].of_lane(lane),
     }
 }
 
@@ -170,8 +205,13 @@ impl Renderer {
         self.request.force.set(lane, inputs.force.of_lane(frames.start, index).into());
         // In seconds nothing hides a change that is made once a block, which would be heard as a buzz.
         let moves = |input: &Input| input.of_lane(frames.start, index) != input.of_lane(frames.end - 1, index);
-        let is_gliding = inputs.is_audio_rate || system.is_in_seconds() && inputs.parameters.iter().any(moves);
-        Some(Cursor { frame: frames.start, is_gliding, ..Cursor::default() })
+        let has_moving_knob = inputs.is_audio_rate || inputs.parameters.iter().any(moves);
+        let is_gliding = inputs.is_audio_rate || system.is_in_seconds() && has_moving_knob;
+        let lead = match has_moving_knob || inputs.force.is_moving() {
+            true => 0.0,
+            false => MAX_FRAMES_AHEAD * f64::from(inputs.rate.of_lane(frames.start, index)),
+        };
+        Some(Cursor { frame: frames.start, is_gliding, lead, ..Cursor::default() })
     }
 
     /// Renders a lane until the frames end or it needs a step. Returns whether it needs one.
@@ -186,43 +226,74 @@ impl Renderer {
         wanted: &mut Wanted,
     ) -> bool {
         let (index, angles) = (wanted.first_lane + lane, &context.system.dynamics.angles);
-        let (token, weights) = (context.token, &*WEIGHTS);
+        let (zero, weights, pitch_variable) = (V::singles(context.token), &*WEIGHTS, self.pitch_variable);
         // A spike narrower than a frame must still count as a cycle.
-        let counts_peaks = wanted.measures_pitch && !angles.contains(&self.pitch_variable);
-        let is_traced = wanted.keeps_trail || wanted.measures_pitch && !counts_peaks;
-        let Solutions { stepper, outputs, work_credits, .. } = pack;
-        let (output, credit) = (&mut outputs[lane], &mut work_credits[lane]);
-        while cursor.frame < frames.end {
-            let frame = cursor.frame;
-            if cursor.left <= 0.0 {
-                *credit = (*credit + self.work_per_frame).min(MAX_WORK_CREDIT);
-                (cursor.left, cursor.highest) = (1.0, f32::MIN);
-                cursor.rate = f64::from(inputs.rate.of_lane(frame, index)).max(0.0);
+        let counts_peaks = wanted.measures_pitch && !angles.contains(&pitch_variable);
+        let traced = if wanted.keeps_trail || wanted.measures_pitch && !counts_peaks { &self.traced[..] } else { &[] };
+        let Solutions { stepper, queues, outputs, work_credits, .. } = pack;
+        let (mut queue, output, credit) = (queues.get_mut(lane), &mut outputs[lane], &mut work_credits[lane]);
+        let rate_in = |frame: usize| f64::from(inputs.rate.of_lane(frame, index)).max(0.0);
+        let mut trace = {
+            #[inline(always)]
+            |queue: Option<&Queue>, frame: usize, share: f64, highest: f32| {
+                for &variable in traced {
+                    let value = heard_curve(stepper, queue, lane, variable).at(share);
+                    trail[variable][frame].0[index] =
+                        if angles.contains(&variable) { value.wrapped() } else { value } as f32;
+                }
+                if counts_peaks {
+                    trail[pitch_variable][frame].0[index] = highest;
+                }
             }
+        };
+        while cursor.frame < frames.end {
+            if cursor.left <= 0.0 {
+                let first = cursor.frame;
+                if wanted.folded.is_none() {
+                    let pitch = heard_curve(stepper, queue.as_deref(), lane, pitch_variable);
+                    cursor.frame = output.render_whole_frames(
+                        zero,
+                        weights,
+                        first..frames.end.min(FRAMES),
+                        rate_in,
+                        #[inline(always)]
+                        |frame, sample, share| {
+                            wanted.output[frame].0[index] = sample;
+                            trace(queue.as_deref(), frame, share, pitch.at(share) as f32);
+                        },
+                    );
+                }
+                let begun = (cursor.frame + 1).min(frames.end) - first;
+                *credit = (*credit + self.work_per_frame * f64::from(begun as u8)).min(MAX_WORK_CREDIT);
+                if cursor.frame == frames.end {
+                    break;
+                }
+                let rate = rate_in(cursor.frame);
+                (cursor.left, cursor.highest, cursor.rate) = (1.0, f32::MIN, [rate, rate.recip()]);
+            }
+            let frame = cursor.frame;
             while cursor.left > 0.0 {
-                if output.needs_step() && cursor.rate > 0.0 && *credit > 0.0 {
-                    return true;
+                if output.needs_step() && cursor.rate[0] > 0.0 {
+                    if let Some((curve, length)) = queue.as_mut().and_then(|queue| queue.pop()) {
+                        output.begin_step(curve, length);
+                        continue;
+                    } else if *credit > 0.0 {
+                        return true;
+                    }
+                    self.has_stalled = true;
                 }
                 let fold = wanted.folded.is_some().then(|| inputs.folding.at(0.0, frame, index));
-                cursor.left = output.integrate::<V>(token, weights, cursor.left, cursor.rate, fold);
+                cursor.left = output.integrate(zero, weights, cursor.left, cursor.rate, fold);
                 if counts_peaks {
-                    cursor.highest =
-                        cursor.highest.max(stepper.curve(lane, self.pitch_variable).at(output.share()) as f32);
+                    let pitch = heard_curve(stepper, queue.as_deref(), lane, pitch_variable).at(output.share());
+                    cursor.highest = cursor.highest.max(pitch as f32);
                 }
             }
-            self.has_stalled |= *credit <= 0.0;
-            wanted.output[frame].0[index] = output.plain.finish_frame::<V>(token);
+            wanted.output[frame].0[index] = output.plain.finish_frame(zero);
             if let Some(folded) = &mut wanted.folded {
-                folded[frame].0[index] = output.folded.finish_frame::<V>(token);
+                folded[frame].0[index] = output.folded.finish_frame(zero);
             }
-            for &variable in if is_traced { &self.traced[..] } else { &[] } {
-                let value = stepper.curve(lane, variable).at(output.share());
-                trail[variable][frame].0[index] =
-                    if angles.contains(&variable) { value.wrapped() } else { value } as f32;
-            }
-            if counts_peaks {
-                trail[self.pitch_variable][frame].0[index] = cursor.highest;
-            }
+            trace(queue.as_deref(), frame, output.share(), cursor.highest);
             (cursor.frame, cursor.left) = (frame + 1, 0.0);
         }
         false
@@ -239,12 +310,16 @@ impl Renderer {
         work: &Workspace,
         index: usize,
     ) -> bool {
-        let (Cursor { frame, left, rate, .. }, Inputs { parameters, force, signals, is_audio_rate, .. }) =
-            (*cursor, &work.inputs);
+        let (
+            Cursor { frame, left, rate: [rate, per_rate], .. },
+            Inputs { parameters, force, signals, is_audio_rate, .. },
+        ) = (*cursor, &work.inputs);
+        // A lane that runs ahead may have rendered all its frames.
+        let frame = frame.min(work.frames.end - 1);
         let lead = (work.frames.end - frame - 1) as f64 + left;
         if !signals.is_empty() {
             pack.stepper.memory.signals.lead.set(lane, lead);
-            pack.stepper.memory.signals.frames_per_time.set(lane, rate.recip());
+            pack.stepper.memory.signals.frames_per_time.set(lane, per_rate);
         }
         // A step must not span frames while an input changes in every frame, nor run past the end of the signals.
         let is_frame_by_frame = *is_audio_rate || force.is_moving();
@@ -274,7 +349,7 @@ impl Renderer {
         has_new_parameters: LaneSet,
         which: usize,
     ) -> LaneSet {
-        let (Self { scratch, request, .. }, Solutions { stepper, outputs, is_beginning, .. }) = (self, pack);
+        let (Self { scratch, request, .. }, Solutions { stepper, queues, outputs, is_beginning, .. }) = (self, pack);
         if has_new_parameters.any() {
             scratch.prepare(context.only(has_new_parameters));
             stepper.parameters_have_moved(has_new_parameters);
@@ -290,9 +365,12 @@ impl Renderer {
         let finished = context.only(stepper.attempt(context, scratch, request));
         if finished.any() {
             let length = stepper.length;
-            let curve = stepper.output(finished, scratch, which);
+            let curve = *stepper.output(finished, scratch, which);
             for lane in finished.lanes.lanes() {
-                outputs[lane].begin_step(curve.of_lane(lane), length.get(lane));
+                match queues.get_mut(lane) {
+                    Some(queue) => queue.push(stepper, lane, curve.of_lane(lane)),
+                    None => outputs[lane].begin_step(curve.of_lane(lane), length.get(lane)),
+                }
             }
         }
         finished.lanes
@@ -322,23 +400,27 @@ impl DoubleTask for Playing<'_, '_> {
             }
         }
         let context = Context::<V>::new(token, system, moving);
-        let (mut rendering, mut stepping) = (moving, LaneSet::NONE);
+        // The lanes that are rendered next, those that wait for a step, and those that are taking one.
+        let (mut rendering, mut waiting, mut stepping) = (moving, LaneSet::NONE, LaneSet::NONE);
+        let mut has_parameters = LaneSet::NONE;
         loop {
-            let mut has_new_parameters = LaneSet::NONE;
             for lane in rendering.lanes() {
-                let (cursor, index) = (&mut cursors[lane], wanted.first_lane + lane);
-                if renderer.render(context, pack, lane, cursor, work, &mut wanted) {
-                    stepping |= LaneSet::of(lane);
-                    if renderer.read_inputs(system, pack, lane, cursor, work, index) {
-                        has_new_parameters |= LaneSet::of(lane);
-                    }
+                let needs_step = renderer.render(context, pack, lane, &mut cursors[lane], work, &mut wanted);
+                waiting |= LaneSet::of(lane).if_true(needs_step);
+            }
+            let ahead = if waiting.any() { pack.may_run_ahead(&cursors, waiting) } else { LaneSet::NONE };
+            let mut has_new_parameters = LaneSet::NONE;
+            for lane in ((waiting | ahead) - stepping - (ahead & has_parameters)).lanes() {
+                if renderer.read_inputs(system, pack, lane, &mut cursors[lane], work, wanted.first_lane + lane) {
+                    has_new_parameters |= LaneSet::of(lane);
                 }
             }
+            (stepping, has_parameters) = (stepping | waiting | ahead, has_parameters | has_new_parameters);
             if !stepping.any() {
                 return moving;
             }
             let which = work.which[0];
-            rendering = match V::half_with(token, stepping) {
+            let finished = match V::half_with(token, stepping) {
                 Some(half) => V::Half::out_of_line(
                     half,
                     #[inline(always)]
@@ -349,8 +431,8 @@ impl DoubleTask for Playing<'_, '_> {
                     || renderer.step(context.only(stepping), pack, has_new_parameters, which),
                 ),
             };
-            stepping -= rendering;
-            for lane in rendering.lanes() {
+            (rendering, waiting, stepping) = (finished & waiting, waiting - finished, stepping - finished);
+            for lane in finished.lanes() {
                 let done = renderer.work(lane);
                 pack.work_credits[lane] -= done - std::mem::replace(&mut cursors[lane].charged, done);
             }

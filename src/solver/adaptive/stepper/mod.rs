@@ -184,10 +184,10 @@ impl<R: Row> Stepper<R> {
         std::mem::swap(&mut self.memory, &mut scratch.memory);
     }
 
-    /// A variable of one lane through its last step.
+    /// Each variable through the last step.
     #[inline(always)]
-    pub(super) fn curve(&self, lane: usize, variable: usize) -> Cubic {
-        self.curves[variable].of_lane(lane)
+    pub(super) fn curves(&self) -> &[Cubic<R>] {
+        &self.curves
     }
 
     /// An output through the last step. Output 0 is the text's own, and the variables follow it.
