@@ -6,6 +6,9 @@ use super::program::graph::Binary::{Add, Divide, Max, Min, Multiply, Subtract};
 use super::program::graph::Unary::{Abs, Atan, Cos, Exp, Floor, Ln, Negate, Sin, Size, Sqrt, Tanh};
 use super::program::graph::{Graph, Id};
 
+/// The highest power that is worked out by multiplying.
+const MAX_BY_PRODUCTS: f64 = 64.0;
+
 /// Each function with the number of its arguments.
 pub const BUILTIN: [(&str, usize); 32] = [
     ("sin", 1),
@@ -88,21 +91,10 @@ impl Graph {
         let (zero, one) = (self.constant(0.0), self.constant(1.0));
         match self.value(exponent) {
             Some(0.5) => self.unary(Sqrt, base),
-            Some(whole) if whole.fract() == 0.0 && whole.abs() <= 64.0 => {
-                let (mut product, mut square) = (one, base);
-                for bit in 0..7 {
-                    if (whole.abs() as u32 >> bit) & 1 == 1 {
-                        product = self.binary(Multiply, product, square);
-                    }
-                    square = self.binary(Multiply, square, square);
-                }
-                if whole < 0.0 { self.binary(Divide, one, product) } else { product }
-            }
+            Some(whole) if whole.fract() == 0.0 && whole.abs() <= MAX_BY_PRODUCTS => self.whole_power(base, whole),
             _ => {
                 let positive = self.unary(Size, base);
-                let logarithm = self.unary(Ln, positive);
-                let scaled = self.binary(Multiply, exponent, logarithm);
-                let size = self.unary(Exp, scaled);
+                let size = self.positive_power(positive, exponent);
                 // The real part of a negative number's power. For an integer exponent there is no imaginary part.
                 let half_turns = self.with(Multiply, exponent, PI);
                 let sign = self.unary(Cos, half_turns);
@@ -110,6 +102,36 @@ impl Graph {
                 self.binary(Multiply, size, sign)
             }
         }
+    }
+
+    fn whole_power(&mut self, base: Id, exponent: f64) -> Id {
+        let one = self.constant(1.0);
+        let (mut product, mut square) = (one, base);
+        for bit in 0..7 {
+            if (exponent.abs() as u32 >> bit) & 1 == 1 {
+                product = self.binary(Multiply, product, square);
+            }
+            square = self.binary(Multiply, square, square);
+        }
+        if exponent < 0.0 { self.binary(Divide, one, product) } else { product }
+    }
+
+    /// Contacts and jets have powers such as 1.5 and 0.25, for which square roots are far quicker than a logarithm.
+    fn positive_power(&mut self, base: Id, exponent: Id) -> Id {
+        let by_roots = |exponent: &f64| (0.0..=MAX_BY_PRODUCTS).contains(exponent) && (4.0 * exponent).fract() == 0.0;
+        let Some(exponent) = self.value(exponent).filter(by_roots) else {
+            let logarithm = self.unary(Ln, base);
+            let scaled = self.binary(Multiply, exponent, logarithm);
+            return self.unary(Exp, scaled);
+        };
+        let (mut product, mut root) = (self.whole_power(base, exponent.floor()), base);
+        for fraction in [0.5, 0.25] {
+            root = self.unary(Sqrt, root);
+            if exponent % (2.0 * fraction) >= fraction {
+                product = self.binary(Multiply, product, root);
+            }
+        }
+        product
     }
 
     fn atan2(&mut self, y: Id, x: Id) -> Id {

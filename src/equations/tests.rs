@@ -47,6 +47,7 @@ fn operators_and_functions_mean_what_they_do_in_xppaut() {
         ("atan2(x,-x)", 2.356_194_5), ("log(5*x)", std::f64::consts::LN_10), ("log10(50*x)", 2.0), ("erf(x/2)", 0.842_700_8),
         ("asin(1/x)*6/pi", 1.0), ("acos(-1/x)*3/PI", 2.0), ("cosh(x)^2-sinh(x)^2", 1.0), ("tan(atan(x))", 2.0),
         ("exp(-250*x)^0.002", 0.367_879_4), ("exp(-50*x)/exp(-50*x)", 1.0), ("−.5e1×x", -10.0),
+        ("x^2.5", 5.656_854_2), ("x^0.75", 1.681_792_8), ("(-x)^1.5", 0.0), ("(x-2)^1.25", 0.0), ("x^(-0.25)", 0.840_896_4),
     ];
     for (expression, expected) in cases {
         let found = field(&format!("x'={expression}\ninit x=2"))[0];
