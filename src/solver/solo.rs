@@ -1,4 +1,4 @@
-//! One solution of equations in seconds on its own, rendered to frames: for an effect, or for a measurement.
+//! Solutions of equations in seconds outside any voice, rendered to frames: for an effect's channels, or for a measurement.
 
 use std::sync::Arc;
 
@@ -6,12 +6,15 @@ use super::adaptive::{BOUND, Equaliser, SIGNAL_DELAY_FRAMES};
 use super::bank::{Bank, BankSetup, OPERATIONS_PER_STEP, StepPlan};
 use super::{Fault, Solver};
 use crate::dsp::spline::{DELAY_FRAMES, MAX_STEPS};
-use crate::dsp::{Column, FRAMES, Isa, Pack, Ramp};
+use crate::dsp::{Block, Column, FRAMES, Isa, Mask, Pack, Ramp};
 use crate::equations::seconds::{INPUT_SIGNAL, NoteValues};
 
+/// Each channel has a lane, and all have the same parameters.
 pub struct Solo {
     bank: Bank,
     solver: Arc<dyn Solver>,
+    channels: usize,
+    frame_seconds: f32,
     /// Whether `osc1` to `osc4` read what `input` does, as in a measurement. Otherwise they are silent.
     pub feeds_every_signal: bool,
     /// It stalls rather than work more than this in a frame, in the steps that a `Price` is for.
@@ -25,79 +28,92 @@ impl Solo {
     pub const LATENCY: usize = SIGNAL_DELAY_FRAMES + DELAY_FRAMES as usize;
 
     /// Its `input` is taken to droop as the voices' mix does, and its output droops in the same way.
-    pub fn new(solver: Arc<dyn Solver>, frames_per_second: f32, isa: Isa) -> Self {
-        let mut bank = Bank::new(solver.clone(), &BankSetup { lanes: 1, ..BankSetup::plain(isa, 1) });
+    pub fn new(solver: Arc<dyn Solver>, channels: usize, frames_per_second: f32, isa: Isa) -> Self {
+        let mut bank = Bank::new(solver.clone(), &BankSetup { lanes: channels, ..BankSetup::plain(isa, 1) });
         let inputs = bank.inputs();
-        inputs.rate.write(Column::whole(0), 0, Pack::splat(frames_per_second.recip()));
         inputs.signals.iter_mut().for_each(|(_, equaliser)| *equaliser = Equaliser::FOR_SOLVED_SIGNAL);
         let mut solo = Self {
             last: vec![None; inputs.parameters.len()],
             bank,
             solver,
+            channels,
+            frame_seconds: frames_per_second.recip(),
             feeds_every_signal: false,
             max_steps: MAX_STEPS,
         };
-        solo.reset(1);
+        solo.reset();
         solo
     }
 
-    /// Goes back to the written start, and seeds the noise.
-    pub fn reset(&mut self, seed: u64) {
-        let start = &self.solver.about().starts[0];
-        self.bank.reset(seed);
-        self.bank.place(0, 0, |variable, _| start[variable] as f32);
-        self.bank.restart_history(0, 0);
-        self.bank.settle_outputs(0, 0, 0.0);
+    /// Takes every channel back to the written start, and to the start of its own noise.
+    pub fn reset(&mut self) {
+        self.bank.reset(1);
+        (0..self.channels).for_each(|channel| self.restart(channel));
         self.last.fill(None);
     }
 
-    /// Replaces up to a block of `frames`, which are the input, with the output. After a fault, `reset` it.
+    pub fn restart(&mut self, channel: usize) {
+        let start = &self.solver.about().starts[0];
+        self.bank.place(0, channel, |variable, _| start[variable] as f32);
+        self.bank.restart_history(0, channel);
+        self.bank.settle_outputs(0, channel, 0.0);
+    }
+
+    /// Replaces each channel's input with its output. Time stands still in those that are not `running`.
     pub fn process(
         &mut self,
         parameters: impl Iterator<Item = f32>,
         note: NoteValues<f32>,
-        frames: &mut [f32],
-    ) -> Result<(), Fault> {
-        let (column, range) = (Column::whole(0), 0..frames.len().min(FRAMES));
-        if range.is_empty() {
-            return Ok(());
-        }
-        let inputs = self.bank.inputs();
+        running: Mask,
+        channels: &mut [Block],
+    ) {
+        let (column, inputs) = (Column::whole(0), self.bank.inputs());
+        inputs.rate.write(column, 0, running.keep(Pack::splat(self.frame_seconds)));
         for ((input, last), value) in
             inputs.parameters.iter_mut().zip(&mut self.last).zip(parameters.chain(note.into_array()))
         {
             let start = last.replace(value).unwrap_or(value);
-            let end = start + (value - start) * (FRAMES as f32 / range.len() as f32);
             input.set_moving(start != value);
-            input.write_ramp(column, range.clone(), &Ramp { start: Pack::splat(start), end: Pack::splat(end) });
+            input.write_ramp(column, 0..FRAMES, &Ramp { start: Pack::splat(start), end: Pack::splat(value) });
         }
         for ((input, _), &signal) in inputs.signals.iter_mut().zip(self.solver.shape().signals()) {
-            let gain = f32::from(self.feeds_every_signal || signal == INPUT_SIGNAL);
-            range.clone().for_each(|frame| input.write(column, frame, Pack::splat(gain * frames[frame])));
+            let fed = if self.feeds_every_signal || signal == INPUT_SIGNAL { &*channels } else { &[] };
+            for frame in 0..FRAMES {
+                input.write(column, frame, Pack::from_fn(|lane| fed.get(lane).map_or(0.0, |block| block[frame])));
+            }
         }
         self.bank.limit_work(self.max_steps);
-        self.bank.run(StepPlan::plain(1, 1), range.clone());
-        range.for_each(|frame| frames[frame] = self.bank.output(0)[frame].0[0]);
-        match self.bank.diverged(0, BOUND as f32).has(0) {
-            true => Err(self.bank.fault(0, 0, BOUND as f32)),
-            false => Ok(()),
+        self.bank.run(StepPlan::plain(1, 1), 0..FRAMES);
+        for (lane, block) in channels.iter_mut().enumerate() {
+            block.iter_mut().zip(self.bank.output(0)).for_each(|(frame, tile)| *frame = tile.0[lane]);
         }
     }
 
-    /// What a frame has lately cost, in the steps that a `Price` is for.
-    pub fn recent_steps(&self) -> f32 {
-        self.bank.expected_steps(0, Pack::ZERO, Pack::ZERO)[0]
+    /// What has gone wrong in a channel, which must then be restarted.
+    pub fn fault(&self, channel: usize) -> Option<Fault> {
+        self.bank.diverged(0, BOUND as f32).has(channel).then(|| self.bank.fault(0, channel, BOUND as f32))
     }
 
-    /// The same in plain operations.
+    fn recent_steps_of_each(&self) -> Pack {
+        self.bank.expected_steps(0, Pack::ZERO, Pack::ZERO)
+    }
+
+    /// What a frame of all channels has lately cost, in the steps that a `Price` is for.
+    pub fn recent_steps(&self) -> f32 {
+        let channels = Pack::COUNTING.is_below(Pack::splat(self.channels as f32));
+        self.bank.cost(&StepPlan::plain(1, 1), [(channels, self.recent_steps_of_each())].into_iter(), self.max_steps)
+    }
+
+    /// What a frame of the first channel has lately cost, in plain operations.
     pub fn recent_operations(&self) -> f32 {
-        self.recent_steps() * OPERATIONS_PER_STEP
+        self.recent_steps_of_each()[0] * OPERATIONS_PER_STEP
     }
 
     pub fn take_stall(&mut self) -> bool {
         self.bank.take_stall()
     }
 
+    /// Of the first channel.
     pub fn state(&self) -> impl Iterator<Item = f32> {
         self.bank.state(0).iter().map(|values| values[0])
     }

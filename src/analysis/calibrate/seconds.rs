@@ -10,7 +10,7 @@ use crate::analysis::behaviour::trajectory::Level;
 use crate::analysis::tuning::fit::{Fit, Manner};
 use crate::analysis::tuning::test_note::{FRAMES_PER_SECOND, Response, TestNote};
 use crate::analysis::tuning::{OperatingPoint, PHASES, Table};
-use crate::dsp::{Block, FRAMES, Isa, without_denormals};
+use crate::dsp::{Block, FRAMES, Isa, Mask, without_denormals};
 use crate::equations::seconds::{NoteValues, Seconds};
 use crate::solver::{Fault, Solo, Solver, Stepping};
 use crate::workers::{Cancelled, Progress};
@@ -38,7 +38,7 @@ pub struct Performance<'a> {
 
 impl<'a> Performance<'a> {
     fn new(solver: &Arc<dyn Solver>, parameters: &'a [f64], note: NoteValues) -> Self {
-        let mut solo = Solo::new(solver.clone(), FRAMES_PER_SECOND, Isa::chosen());
+        let mut solo = Solo::new(solver.clone(), 1, FRAMES_PER_SECOND, Isa::chosen());
         solo.feeds_every_signal = true;
         Self { solo, parameters, note, phase: 0.0, work: 0.0 }
     }
@@ -49,7 +49,9 @@ impl<'a> Performance<'a> {
         let mut frames: Block = std::array::from_fn(|frame| libm::sin(self.phase + per_frame * frame as f64) as f32);
         self.phase = (self.phase + per_frame * FRAMES as f64) % TAU;
         let note = NoteValues { freq: self.note.freq * libm::exp(correction), ..self.note }.map(|value| value as f32);
-        without_denormals(|| self.solo.process(self.parameters.iter().map(|&it| it as f32), note, &mut frames))?;
+        let (parameters, channels) = (self.parameters.iter().map(|&it| it as f32), std::slice::from_mut(&mut frames));
+        without_denormals(|| self.solo.process(parameters, note, Mask::ALL, channels));
+        self.solo.fault(0).map_or(Ok(()), Err)?;
         self.work += f64::from(self.solo.recent_operations()) * FRAMES as f64;
         Ok(frames)
     }

@@ -1,4 +1,4 @@
-//! One insert: a circuit for each channel, with the fades that start and stop it. It sleeps once it has died away.
+//! One insert: its circuit, with the fades that start and stop it. It sleeps once it has died away.
 
 use std::f32::consts::TAU;
 
@@ -19,12 +19,6 @@ const SETTLING_SECONDS: f32 = 1.0;
 const FAINTEST_INPUT: f32 = 1e-6;
 /// Low enough to leave the bass in phase with the dry sound.
 const DC_HERTZ: f32 = 2.0;
-
-struct Channel {
-    circuit: Circuit,
-    /// The DC blocker's state.
-    offset: f64,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mishap {
@@ -54,11 +48,14 @@ pub struct Settings {
 
 pub struct Insert {
     system: System,
-    channels: Vec<Channel>,
+    circuit: Circuit,
+    /// For each channel, the frames that the circuit works on, and the state of the DC blocker.
+    blocks: Vec<Block>,
+    offsets: Vec<f64>,
     /// The values of the system's own parameters.
     pub parameters: Vec<f32>,
     note: NoteValues<f32>,
-    /// `None` while it is off, with its circuits at their start.
+    /// `None` while it is off, with its circuit at its start.
     fades: Option<Fades>,
     is_muting: bool,
     /// How much longer it runs, if nothing goes in or comes out.
@@ -91,15 +88,16 @@ impl Insert {
         let lines = &system.equations()?.dynamics.lines;
         let longest_gap_seconds = SETTLING_SECONDS + lines.iter().map(|line| line.span as f32).sum::<f32>();
         let (solver, parameters) = (system.solver(), system.about().defaults());
-        let circuit = || Circuit::new(solver.clone(), format.rate.frames_per_second(), format.isa);
-        let channels = (0..format.channels).map(|_| Some(Channel { circuit: circuit()?, offset: 0.0 }));
+        let circuit = Circuit::new(solver.clone(), format.channels, format.rate.frames_per_second(), format.isa)?;
         let seconds_per_step = match format.pricing {
             Pricing::Measured => Price::measure(&solver, &parameters, 0.0, format.isa).of_step(1, false),
             Pricing::Assumed { seconds_per_step } => seconds_per_step,
         };
         let mut insert = Box::new(Self {
             system: system.clone(),
-            channels: channels.collect::<Option<_>>()?,
+            circuit,
+            blocks: vec![[0.0; FRAMES]; format.channels],
+            offsets: vec![0.0; format.channels],
             parameters,
             note: NoteValues::default(),
             fades: None,
@@ -147,25 +145,21 @@ impl Insert {
     }
 
     fn restart(&mut self) {
-        for (channel, seed) in self.channels.iter_mut().zip(1..) {
-            channel.circuit.reset(seed);
-            channel.offset = 0.0;
-        }
+        self.circuit.reset();
+        self.offsets.fill(0.0);
         self.is_muting = false;
     }
 
     /// The seconds that a block takes.
     pub fn cost(&self) -> f32 {
-        let steps = || self.channels.iter().map(|channel| channel.circuit.recent_steps()).sum::<f32>();
-        if self.is_on() && self.is_awake() { steps() * FRAMES as f32 * self.seconds_per_step } else { 0.0 }
+        let steps = if self.is_on() && self.is_awake() { self.circuit.recent_steps() } else { 0.0 };
+        steps * FRAMES as f32 * self.seconds_per_step
     }
 
     /// What has gone wrong since this was last asked.
     pub fn take_mishap(&mut self) -> Option<Mishap> {
-        self.channels.iter_mut().fold(None, |found, Channel { circuit, .. }| {
-            let stall = circuit.take_stall().then_some(Mishap::Stall);
-            circuit.take_fault().map(Mishap::Fault).or(found).or(stall)
-        })
+        let stall = self.circuit.take_stall().then_some(Mishap::Stall);
+        self.circuit.take_fault().map(Mishap::Fault).or(stall)
     }
 
     /// Adds its share of the output to `wet`, and returns that share. `is_mid_sound` if the last input had sound.
@@ -213,20 +207,21 @@ impl Insert {
         self.fades
     }
 
-    /// Returns the peak of the circuits' output.
+    /// Returns the peak of the circuit's output.
     fn run(&mut self, fades: Fades, input: &[Block], wet: &mut [Block]) -> f32 {
         let (opening, gain) = (fades.opening.map(smooth_step), fades.mix.times(fades.audibility.map(smooth_step)));
-        let (corner, mut loudest) = (TAU * DC_HERTZ / self.format.rate.frames_per_second(), 0.0_f32);
-        for ((Channel { circuit, offset }, input), wet) in self.channels.iter_mut().zip(input).zip(wet) {
-            let mut frames: Block = std::array::from_fn(|frame| input[frame] * opening.at(frame, FRAMES));
-            circuit.process(self.parameters.iter().copied(), self.note, &mut frames);
+        let corner = TAU * DC_HERTZ / self.format.rate.frames_per_second();
+        for (frames, input) in self.blocks.iter_mut().zip(input) {
+            *frames = std::array::from_fn(|frame| input[frame] * opening.at(frame, FRAMES));
+        }
+        self.circuit.process(self.parameters.iter().copied(), self.note, &mut self.blocks);
+        for ((frames, offset), wet) in self.blocks.iter_mut().zip(&mut self.offsets).zip(wet) {
             for (index, (frame, sum)) in frames.iter_mut().zip(wet).enumerate() {
                 *frame -= *offset as f32;
                 *offset += f64::from(*frame * corner);
                 *sum += *frame * gain.at(index, FRAMES);
             }
-            loudest = loudest.max(peak(&[frames]));
         }
-        loudest
+        peak(&self.blocks)
     }
 }

@@ -247,9 +247,11 @@ fn rescaled_equations_with_lines_or_unknowns_are_in_tune() {
 
 fn through_circuit(text: &str, input: impl Fn(usize) -> f64, frames: usize) -> (Vec<f32>, Option<Fault>) {
     let solver = patch_of(text, "").system(0).solver();
-    let mut circuit = Circuit::new(solver, 96_000.0, crate::dsp::Isa::chosen()).unwrap();
+    let mut circuit = Circuit::new(solver, 1, 96_000.0, crate::dsp::Isa::chosen()).unwrap();
     let mut sound: Vec<f32> = (0..frames).map(|frame| input(frame) as f32).collect();
-    sound.chunks_mut(64).for_each(|block| circuit.process([].into_iter(), NoteValues::default(), block));
+    for block in sound.as_chunks_mut().0.chunks_mut(1) {
+        circuit.process([].into_iter(), NoteValues::default(), block);
+    }
     (sound, circuit.take_fault())
 }
 
@@ -257,10 +259,23 @@ fn through_circuit(text: &str, input: impl Fn(usize) -> f64, frames: usize) -> (
 fn a_circuit_that_is_a_wire_only_delays() {
     for (hertz, limit) in [(100.0, -100.0), (5000.0, -70.0), (15_000.0, -38.0)] {
         let input = |frame: usize| 0.5 * (TAU * hertz * frame as f64 / 96_000.0).sin();
-        let (sound, _) = through_circuit("#out 2*input\n#level 2", input, 2000);
+        let (sound, _) = through_circuit("#out 2*input\n#level 2", input, 2048);
         let error = largest((100..2000).map(|frame| (f64::from(sound[frame]) - input(frame - Circuit::LATENCY)).abs()));
         assert!(decibels(error / 0.5) < limit, "{hertz} Hz: {:.0} dB", decibels(error / 0.5));
     }
+}
+
+#[test]
+fn one_channel_of_a_circuit_plays_on_while_another_rests_after_a_fault() {
+    let solver = patch_of("x'=1000*(input-x)+1e6*max(x-0.5,0)", "").system(0).solver();
+    let mut circuit = Circuit::new(solver, 2, 96_000.0, crate::dsp::Isa::chosen()).unwrap();
+    let mut blocks = [[0.0; 64]; 2];
+    for _ in 0..100 {
+        blocks = [[1.0; 64], [0.25; 64]];
+        circuit.process([].into_iter(), NoteValues::default(), &mut blocks);
+    }
+    assert!(circuit.take_fault().is_some() && peak(&blocks[0]) < 1e-6, "{:?}", blocks[0]);
+    assert!(blocks[1].iter().all(|frame| (frame - 0.25).abs() < 1e-4), "{:?}", blocks[1]);
 }
 
 #[test]
