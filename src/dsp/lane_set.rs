@@ -5,6 +5,9 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Sub, SubAssign};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LaneSet(pub(super) u8);
 
+/// The first half of a pack.
+const LOWER: u8 = 0x0f;
+
 impl LaneSet {
     pub const NONE: Self = Self(0);
     pub const FIRST: Self = Self(1);
@@ -20,10 +23,15 @@ impl LaneSet {
         Self(self.0 * u8::from(condition))
     }
 
+    /// The halves of the pack in which it has any lanes.
+    #[inline(always)]
+    pub fn halves(self) -> std::ops::Range<usize> {
+        usize::from(self.0 & LOWER == 0)..1 + usize::from(self.0 & !LOWER != 0)
+    }
+
     /// All lanes of each half of the pack in which it has any.
     #[inline(always)]
     pub fn whole_halves(self) -> Self {
-        const LOWER: u8 = 0x0f;
         Self(LOWER).if_true(self.0 & LOWER != 0) | Self(!LOWER).if_true(self.0 & !LOWER != 0)
     }
 

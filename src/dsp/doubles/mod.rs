@@ -4,8 +4,6 @@ mod registers;
 
 pub(super) use self::registers::run_doubles;
 
-use std::ops::Range;
-
 use bytemuck::{Pod, Zeroable};
 
 use super::{Lane, LaneSet, PACK, PackVector};
@@ -63,6 +61,12 @@ pub trait Stored: Lane {
     /// Leaves the lanes that this type does not have as they are.
     fn store(self, row: &mut Self::Row);
 
+    /// Of a number that is not negative.
+    #[inline(always)]
+    fn whole_part(self) -> Self {
+        self.floor()
+    }
+
     #[inline(always)]
     fn stored(self) -> Self::Row {
         let mut row = Self::Row::default();
@@ -73,16 +77,12 @@ pub trait Stored: Lane {
 
 /// Such lanes in registers, where they can be compared.
 pub trait Doubles: Stored<Row: Row> {
-    /// The halves of a pack that it holds.
-    fn halves(token: Self::Token) -> Range<usize>;
     /// `self` in `lanes`, and `otherwise` in the others.
     fn within(self, lanes: LaneSet, otherwise: Self) -> Self;
     /// Each comparison leaves out the lanes in which either side is NaN.
     fn is_below(self, limit: Self) -> LaneSet;
     fn is_at_most(self, limit: Self) -> LaneSet;
     fn equals(self, other: Self) -> LaneSet;
-    /// Of a number that is not negative.
-    fn whole_part(self) -> Self;
     /// Compiles `work` once, as a function of its own that has the instruction set. Mark it `#[inline(always)]`.
     fn out_of_line<T>(token: Self::Token, work: impl FnOnce() -> T) -> T;
 
@@ -119,13 +119,13 @@ impl Stored for f64 {
     fn store(self, row: &mut f64) {
         *row = self;
     }
+    #[inline(always)]
+    fn whole_part(self) -> Self {
+        self as i64 as f64
+    }
 }
 
 impl Doubles for f64 {
-    #[inline(always)]
-    fn halves((): ()) -> Range<usize> {
-        0..0
-    }
     #[inline(always)]
     fn within(self, lanes: LaneSet, otherwise: Self) -> Self {
         if lanes.any() { self } else { otherwise }
@@ -141,10 +141,6 @@ impl Doubles for f64 {
     #[inline(always)]
     fn equals(self, other: Self) -> LaneSet {
         LaneSet((self == other).into())
-    }
-    #[inline(always)]
-    fn whole_part(self) -> Self {
-        self as i64 as f64
     }
     #[inline(never)]
     fn out_of_line<T>((): (), work: impl FnOnce() -> T) -> T {

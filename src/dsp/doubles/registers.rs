@@ -1,6 +1,6 @@
 //! A pack of f64 in SIMD registers, whole or one half of it.
 
-use std::ops::{Add, Div, Mul, Neg, Range, Sub};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use fearless_simd::prelude::*;
 use fearless_simd::{f64x4, f64x8, mask64x4, mask64x8};
@@ -190,10 +190,6 @@ macro_rules! register {
 
         impl<S: Simd> Doubles for $name<S> {
             #[inline(always)]
-            fn halves((_, part): Self::Token) -> Range<usize> {
-                part.first_lane() / HALF..(part.first_lane() + $width) / HALF
-            }
-            #[inline(always)]
             fn within(self, lanes: LaneSet, otherwise: Self) -> Self {
                 let mask = Self::loaded((self.0.token(), self.1), &MASKS[usize::from(lanes.0)]).0.to_bits();
                 Self($vector::from_bits(self.0.to_bits() & mask | otherwise.0.to_bits() & !mask), self.1)
@@ -209,10 +205,6 @@ macro_rules! register {
             #[inline(always)]
             fn equals(self, other: Self) -> LaneSet {
                 self.lanes_of(self.0.simd_eq(other.0))
-            }
-            #[inline(always)]
-            fn whole_part(self) -> Self {
-                Lane::floor(self)
             }
             #[inline(never)]
             fn out_of_line<T>((simd, _): Self::Token, work: impl FnOnce() -> T) -> T {

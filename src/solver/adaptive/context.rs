@@ -2,7 +2,7 @@
 
 use super::Adaptive;
 use super::cubic::Cubic;
-use crate::dsp::{Doubles, LaneSet, Row, Stored};
+use crate::dsp::{Doubles, LaneSet, Stored};
 
 #[derive(Clone, Copy)]
 pub struct Context<'a, V: Stored> {
@@ -81,21 +81,6 @@ impl<V: Doubles> Context<'_, V> {
         self.put(b, curve[1]);
         self.put(c, curve[2]);
         self.put(d, curve[3]);
-    }
-
-    /// Four values that each of its lanes looks up for itself.
-    #[inline(always)]
-    pub fn gather(self, look_up: impl Fn(usize) -> [f32; 4]) -> [V; 4] {
-        // A vector cannot be loaded until the separate stores to its lanes have finished, which one lane need not wait for.
-        if let Some(lane) = self.lanes.single() {
-            let [a, b, c, d] = look_up(lane);
-            return [self.splat(a.into()), self.splat(b.into()), self.splat(c.into()), self.splat(d.into())];
-        }
-        let mut rows = [V::Row::default(); 4];
-        for lane in self.lanes.lanes() {
-            rows.iter_mut().zip(look_up(lane)).for_each(|(row, value)| row.set(lane, value.into()));
-        }
-        self.load_curve(&Cubic(rows)).0
     }
 
     /// See [`Doubles::out_of_line`].

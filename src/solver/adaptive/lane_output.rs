@@ -69,6 +69,25 @@ impl LaneOutput {
         self.curve.at(self.share())
     }
 
+    /// Takes in a whole step at once, if it ends before the `left` of the frame does. Returns what then remains of that.
+    #[inline(always)]
+    pub fn integrate_short_step<P: PackVector>(
+        &mut self,
+        zero: P,
+        weights: &Weights,
+        (curve, step): (Cubic, f64),
+        left: f64,
+        per_rate: f64,
+    ) -> Option<f64> {
+        let length = step * per_rate;
+        if length >= left {
+            return None;
+        }
+        self.plain.add(zero, weights, left, length, curve.at_points(0.0, 1.0));
+        (self.curve, self.step, self.elapsed) = (curve, 0.0, 0.0);
+        Some(left - length)
+    }
+
     /// Renders those of `frames` that lie wholly within the step, and returns the next. `rate` gives the time that a frame
     /// lasts. `finish` is given each frame, its sample, and the fraction of the step that has then been heard.
     #[inline(always)]

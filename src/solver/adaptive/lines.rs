@@ -1,53 +1,36 @@
 //! The delay lines of each lane. They are sampled on a uniform grid from the dense output, and read by cubic Lagrange
 //! interpolation, whose gain is never above 1, so that a waveguide stays passive.
 
+use super::compiled::LINES;
 use super::context::Context;
 use super::cubic::Cubic;
-use crate::dsp::{Doubles, Row, resident};
+use super::ring::Rings;
+use super::scratch::Evaluates;
+use crate::dsp::precise::SHIFTER;
+use crate::dsp::{Doubles, Row};
 use crate::equations::Register;
 
 /// The interpolation's four points, and a margin for rounding.
 const SPARE_POINTS: usize = 8;
 
-/// Where one line lies among a lane's points. Its length is a power of two.
-#[derive(Clone, Copy, PartialEq)]
-struct Ring {
-    start: usize,
-    mask: usize,
-}
-
 #[derive(Clone, Default)]
 pub struct Lines<R> {
-    /// For each lane.
-    points: Vec<Vec<f32>>,
-    rings: Vec<Ring>,
+    pub rings: Rings,
     points_per_time: f64,
     /// The points written since the start, which is also the place of the next. The first few are zeros.
-    written: R,
+    pub written: R,
     /// The time of the newest point after the start of the step, in points.
-    newest: R,
+    pub newest: R,
     /// The shortest delay, when the last point was written.
     shortest: R,
 }
 
 impl<R: Row> Lines<R> {
-    pub fn new(spans: impl Iterator<Item = f64>, points_per_time: f64, lanes: usize) -> Self {
-        let mut end = 0;
-        let ring = |span: f64| {
-            let length = ((span * points_per_time) as usize + SPARE_POINTS).next_power_of_two();
-            end += length;
-            Ring { start: end - length, mask: length - 1 }
-        };
-        let rings = spans.map(ring).collect();
-        let points = (0..lanes).map(|_| resident(end, 0.0)).collect();
-        let mut lines = Self { points, rings, points_per_time, ..Self::default() };
-        (0..lanes).for_each(|lane| lines.clear(lane));
-        lines
-    }
-
     /// Older points are never read, so only a few need to be zeroed.
     pub fn clear(&mut self, lane: usize) {
-        self.rings.iter().for_each(|ring| self.points[lane][ring.start..][..SPARE_POINTS].fill(0.0));
+        for line in 0..self.rings.count() {
+            (0..SPARE_POINTS).for_each(|place| self.rings.write(lane, line, place, 0.0));
+        }
         self.written.set(lane, SPARE_POINTS as f64);
         self.newest.set(lane, -1.0);
         self.shortest.set(lane, 0.0);
@@ -55,8 +38,7 @@ impl<R: Row> Lines<R> {
 
     /// Copies a lane from lines of the same system, without allocating.
     pub fn take_over(&mut self, lane: usize, old: &Self) {
-        if self.rings == old.rings && self.points_per_time == old.points_per_time {
-            self.points[lane].copy_from_slice(&old.points[lane]);
+        if self.points_per_time == old.points_per_time && self.rings.take_over(lane, &old.rings) {
             self.written.set(lane, old.written.get(lane));
             self.newest.set(lane, old.newest.get(lane));
             self.shortest.set(lane, old.shortest.get(lane));
@@ -66,7 +48,7 @@ impl<R: Row> Lines<R> {
     /// The longest step in which no delay reaches into the step itself. It is at least one point.
     #[inline(always)]
     pub fn longest_step<V: Doubles<Row = R>>(&self, context: Context<V>) -> V {
-        if self.rings.is_empty() {
+        if self.rings.count() == 0 {
             return context.splat(f64::INFINITY);
         }
         let point = self.points_per_time.recip();
@@ -82,11 +64,11 @@ impl<R: Row> Lines<R> {
     /// `results` are the registers of one value for each line, and then of the length of each delay.
     #[inline(always)]
     pub fn push<V: Doubles<Row = R>>(&mut self, context: Context<V>, results: &[Register], registers: &[R]) {
-        let (values, lengths) = results.split_at(self.rings.len());
+        let (values, lengths) = results.split_at(self.rings.count());
         for lane in context.lanes.lanes() {
-            let (points, place) = (&mut self.points[lane], self.written.get(lane) as i64 as usize);
-            for (ring, &value) in self.rings.iter().zip(values) {
-                points[ring.start + (place & ring.mask)] = registers[usize::from(value)].get(lane) as f32;
+            let place = self.written.get(lane) as i64 as usize;
+            for (line, &value) in values.iter().enumerate() {
+                self.rings.write(lane, line, place, registers[usize::from(value)].get(lane) as f32);
             }
         }
         let mut shortest = context.splat(f64::INFINITY);
@@ -104,22 +86,23 @@ impl<R: Row> Lines<R> {
         let newest = context.load(&self.newest) - step * self.points_per_time;
         context.put(&mut self.newest, newest.max(context.splat(-1.0)));
     }
+}
+
+impl<R: Copy + Default> Lines<R> {
+    /// Each lane must be cleared before it is used.
+    pub fn new(spans: impl Iterator<Item = f64>, points_per_time: f64, lanes: usize) -> Self {
+        let rings = Rings::new(spans.map(|span| (span * points_per_time) as usize + SPARE_POINTS), lanes, LINES);
+        Self { rings, points_per_time, ..Self::default() }
+    }
 
     /// A line's value at `time`, or its slope. A time beyond either end of the line reads that end.
     #[inline(always)]
-    pub fn read<V: Doubles<Row = R>>(&self, context: Context<V>, line: usize, time: V, is_slope: bool) -> V {
-        let (Ring { start, mask }, written) = (self.rings[line], context.load(&self.written));
-        let oldest = written.min(context.splat(mask as i64 as f64)) - 4.0;
+    pub fn read<V: Evaluates<Row = R>>(&self, context: Context<V>, line: usize, time: V, is_slope: bool) -> V {
+        let written = context.load(&self.written);
+        let oldest = written.min(context.splat((self.rings.length(line) - 1) as i64 as f64)) - 4.0;
         let back = (context.load(&self.newest) - time * self.points_per_time).max(context.splat(0.0)).min(oldest);
         let whole = back.whole_part().max(context.splat(1.0));
-        let places = (written - whole).stored();
-        let [a, b, c, d] = context.gather(
-            #[inline(always)]
-            |lane| {
-                let (ring, place) = (&self.points[lane][start..=start + mask], places.get(lane) as i64 as usize);
-                std::array::from_fn(|older| ring[place.wrapping_sub(older) & mask])
-            },
-        );
+        let [d, c, b, a] = V::samples(context, &self.rings, line, written + (SHIFTER - 3.0) - whole);
         let (third, second) = ((d - a) * (1.0 / 6.0) + (b - c) * 0.5, (a + c) * 0.5 - b);
         // In powers of the points by which the time lies before the second newest of the four.
         let cubic = Cubic([b, c - b - second - third, second, third]);

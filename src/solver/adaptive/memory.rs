@@ -2,6 +2,7 @@
 
 use super::context::Context;
 use super::lines::Lines;
+use super::scratch::Evaluates;
 use super::signals::Signals;
 use crate::dsp::{Doubles, Row};
 use crate::equations::{Reading, Register, Registers, Section};
@@ -51,15 +52,24 @@ impl<V: Doubles> Registers<V> for WithMemory<'_, V> {
     }
 }
 
-impl<R: Row> Memory<R> {
+impl<R: Copy + Default> Memory<R> {
+    /// All that a reading depends on besides the samples.
     #[inline(always)]
-    pub fn read<V: Doubles<Row = R>>(&self, context: Context<V>, reading: Reading, index: usize, time: V) -> V {
+    pub fn positions(&mut self) -> [&mut R; 5] {
+        let Self { lines, signals } = self;
+        [&mut lines.written, &mut lines.newest, &mut signals.newest, &mut signals.lead, &mut signals.frames_per_time]
+    }
+
+    #[inline(always)]
+    pub fn read<V: Evaluates<Row = R>>(&self, context: Context<V>, reading: Reading, index: usize, time: V) -> V {
         match reading {
             Reading::Line | Reading::LineSlope => self.lines.read(context, index, time, reading == Reading::LineSlope),
             _ => self.signals.read(context, index, time, reading == Reading::SignalSlope),
         }
     }
+}
 
+impl<R: Row> Memory<R> {
     /// All adaptive steps share one instantiation of the interpreter for each instruction set.
     #[inline(always)]
     pub fn run<V: Doubles<Row = R>>(&self, context: Context<V>, section: &Section, registers: &mut [R]) {

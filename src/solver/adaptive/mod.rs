@@ -14,6 +14,7 @@ mod memory;
 mod quantities;
 mod queue;
 mod render;
+mod ring;
 mod rosenbrock;
 mod scratch;
 mod signals;
@@ -40,7 +41,6 @@ use self::elimination::Elimination;
 use self::lines::Lines;
 use self::memory::Memory;
 use self::signals::Signals;
-use crate::dsp::Row;
 use crate::equations::{Dynamics, Equations, FullProgram, Register, Section, StartProgram, USUAL_STEP};
 
 /// XPPAUT's length of a run where a file names none.
@@ -209,7 +209,7 @@ impl Adaptive {
         self.dynamics.seconds.as_ref().map_or(0, |seconds| seconds.signals.len())
     }
 
-    fn new_memory<R: Row>(&self, lanes: usize) -> Memory<R> {
+    fn new_memory<R: Copy + Default>(&self, lanes: usize) -> Memory<R> {
         let lines = Lines::new(self.dynamics.lines.iter().map(|line| line.span), self.points_per_time, lanes);
         Memory { lines, signals: Signals::new(self.signals(), lanes) }
     }

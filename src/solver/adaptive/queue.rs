@@ -5,9 +5,9 @@
 
 use super::cubic::Cubic;
 use super::{Adaptive, Stepper};
-use crate::dsp::{Octet, resident};
+use crate::dsp::{Octet, Row, resident};
 
-/// The curves that one lane can keep, which are 32 kB.
+/// The curves that one lane can keep, which are 16 kB.
 const CURVES: usize = 1024;
 /// With more variables, too few steps would fit, and copying them would cost more than it saves.
 const MAX_VARIABLES: usize = 7;
@@ -15,7 +15,7 @@ const MAX_VARIABLES: usize = 7;
 #[derive(Clone)]
 pub struct Queue {
     /// For each step, the curve of the output and then that of each variable.
-    curves: Vec<Cubic>,
+    curves: Vec<[f32; 4]>,
     lengths: Vec<f64>,
     width: usize,
     /// The step that is being heard, and the number that follow it.
@@ -31,7 +31,7 @@ impl Queue {
         let width = 1 + system.dimension();
         let is_free = !system.is_extended && system.stepping.noise_hold.is_none();
         (is_free && system.dimension() <= MAX_VARIABLES).then(|| Self {
-            curves: resident(CURVES, Cubic::default()),
+            curves: resident(CURVES, [0.0; 4]),
             lengths: resident(CURVES / width, 0.0),
             width,
             heard: 0,
@@ -62,11 +62,11 @@ impl Queue {
     #[inline(always)]
     pub fn push(&mut self, stepper: &Stepper<Octet>, lane: usize, output: Cubic) {
         self.waiting += 1;
-        let (place, length) = (self.after_heard(self.waiting), crate::dsp::Row::get(&stepper.length, lane));
+        let (place, length) = (self.after_heard(self.waiting), stepper.length.get(lane));
         let curves = &mut self.curves[place * self.width..][..self.width];
-        curves[0] = output;
+        curves[0] = narrowed(output);
         for (curve, of_pack) in curves[1..].iter_mut().zip(stepper.curves()) {
-            *curve = of_pack.of_lane(lane);
+            *curve = narrowed(of_pack.of_lane(lane));
         }
         self.lengths[place] = length;
         self.time += length;
@@ -79,12 +79,22 @@ impl Queue {
         self.heard = self.after_heard(1);
         let length = self.lengths[self.heard];
         self.time = if self.waiting == 0 { 0.0 } else { self.time - length };
-        Some((self.curves[self.heard * self.width], length))
+        Some((widened(self.curves[self.heard * self.width]), length))
     }
 
     /// A variable through the step that is being heard.
     #[inline(always)]
     pub fn curve(&self, variable: usize) -> Cubic {
-        self.curves[self.heard * self.width + 1 + variable]
+        widened(self.curves[self.heard * self.width + 1 + variable])
     }
+}
+
+#[inline(always)]
+fn narrowed(Cubic([a, b, c, d]): Cubic) -> [f32; 4] {
+    [a as f32, b as f32, c as f32, d as f32]
+}
+
+#[inline(always)]
+fn widened([a, b, c, d]: [f32; 4]) -> Cubic {
+    Cubic([a.into(), b.into(), c.into(), d.into()])
 }

@@ -144,7 +144,10 @@ impl Solutions {
             may |= LaneSet::of(lane).if_true(is_able & (queue.time < cursor.lead));
             should |= LaneSet::of(lane).if_true(is_able & (2.0 * queue.time < cursor.lead));
         }
-        may & should.whole_halves()
+        // A second method would double the cost of the step.
+        let implicit = self.stepper.implicit_lanes();
+        let unwanted = implicit.if_true(!(need & implicit).any()) | (may - implicit).if_true(!(need - implicit).any());
+        (may - unwanted) & (should - unwanted).whole_halves()
     }
 }
 
@@ -197,10 +200,7 @@ impl Renderer {
             wanted.folded.iter_mut().flat_map(|it| &mut it[frames.clone()]).for_each(|tile| tile.0[index] = 0.0);
             return None;
         }
-        for (signal, (input, equaliser)) in inputs.signals.iter().enumerate() {
-            let samples = frames.clone().map(|frame| input.of_lane(frame, index));
-            pack.stepper.memory.signals.push(lane, signal, samples, *equaliser);
-        }
+        pack.stepper.memory.signals.push(lane, &inputs.signals, frames.clone(), index);
         self.request.longest.set(lane, f64::INFINITY);
         self.request.force.set(lane, inputs.force.of_lane(frames.start, index).into());
         // In seconds nothing hides a change that is made once a block, which would be heard as a buzz.
@@ -273,17 +273,26 @@ impl Renderer {
             }
             let frame = cursor.frame;
             while cursor.left > 0.0 {
+                let (fold, mut left) = (wanted.folded.is_some().then(|| inputs.folding.at(0.0, frame, index)), None);
                 if output.needs_step() && cursor.rate[0] > 0.0 {
-                    if let Some((curve, length)) = queue.as_mut().and_then(|queue| queue.pop()) {
-                        output.begin_step(curve, length);
-                        continue;
-                    } else if *credit > 0.0 {
-                        return true;
+                    match queue.as_mut().and_then(|queue| queue.pop()) {
+                        Some(step) => {
+                            if fold.is_none() {
+                                left = output.integrate_short_step(zero, weights, step, cursor.left, cursor.rate[1]);
+                            }
+                            if left.is_none() {
+                                output.begin_step(step.0, step.1);
+                            }
+                        }
+                        None if *credit > 0.0 => return true,
+                        None => self.has_stalled = true,
                     }
-                    self.has_stalled = true;
                 }
-                let fold = wanted.folded.is_some().then(|| inputs.folding.at(0.0, frame, index));
-                cursor.left = output.integrate(zero, weights, cursor.left, cursor.rate, fold);
+                cursor.left = match left {
+                    Some(left) => left,
+                    None if output.needs_step() && cursor.rate[0] > 0.0 && *credit > 0.0 => continue,
+                    None => output.integrate(zero, weights, cursor.left, cursor.rate, fold),
+                };
                 if counts_peaks {
                     let pitch = heard_curve(stepper, queue.as_deref(), lane, pitch_variable).at(output.share());
                     cursor.highest = cursor.highest.max(pitch as f32);

@@ -3,9 +3,16 @@
 //! They are interpolated by a cubic B-spline, since a curve with corners would have step after step rejected. A short
 //! FIR filter first makes up for that spline's droop, and for any droop that the signal arrives with.
 
+use std::ops::Range;
+
+use super::compiled::SIGNALS;
 use super::context::Context;
 use super::cubic::Cubic;
-use crate::dsp::{Doubles, FRAMES, Row, spline};
+use super::ring::Rings;
+use super::scratch::Evaluates;
+use crate::dsp::precise::SHIFTER;
+use crate::dsp::{FRAMES, Row, spline};
+use crate::solver::workspace::Input;
 
 /// A block, and the frames that the interpolation reaches back to.
 const LENGTH: usize = 2 * FRAMES;
@@ -43,21 +50,16 @@ impl Equaliser {
     }
 }
 
-#[derive(Clone)]
-struct Channel {
-    recent: [f32; 2 * HALF_TAPS + 1],
-    equalised: [f32; LENGTH],
-    written: usize,
-}
-
-impl Channel {
-    const SILENT: Self = Self { recent: [0.0; _], equalised: [0.0; LENGTH], written: 0 };
-}
+/// What the equaliser remembers of one signal.
+type Recent = [f32; 2 * HALF_TAPS + 1];
 
 #[derive(Clone, Default)]
 pub struct Signals<R> {
-    /// For each lane.
-    channels: Vec<Vec<Channel>>,
+    /// For each lane and signal.
+    recent: Vec<Vec<Recent>>,
+    pub equalised: Rings,
+    /// The place of the newest frame in each lane's rings.
+    pub newest: R,
     pub frames_per_time: R,
     /// The frames from the start of the step to the end of the last frame that was pushed.
     pub lead: R,
@@ -66,32 +68,47 @@ pub struct Signals<R> {
 }
 
 impl<R: Row> Signals<R> {
-    pub fn new(count: usize, lanes: usize) -> Self {
-        Self { channels: vec![vec![Channel::SILENT; count]; lanes], ..Self::default() }
-    }
-
     pub fn clear(&mut self, lane: usize) {
-        self.channels[lane].fill(Channel::SILENT);
+        self.recent[lane].fill(Recent::default());
+        for signal in 0..self.equalised.count() {
+            (0..LENGTH).for_each(|place| self.equalised.write(lane, signal, place, 0.0));
+        }
     }
 
     pub fn take_over(&mut self, lane: usize, old: &Self) {
-        self.channels[lane].iter_mut().zip(&old.channels[lane]).for_each(|(own, old)| own.clone_from(old));
+        if self.equalised.take_over(lane, &old.equalised) {
+            self.recent[lane].copy_from_slice(&old.recent[lane]);
+            self.newest.set(lane, old.newest.get(lane));
+        }
     }
 
+    /// Takes these frames of every signal, from the lane `index` of the inputs.
     #[inline(always)]
-    pub fn push(&mut self, lane: usize, signal: usize, samples: impl Iterator<Item = f32>, equaliser: Equaliser) {
-        let (channel, Equaliser([middle, near, between, far])) = (&mut self.channels[lane][signal], equaliser);
-        for sample in samples {
-            let [_, a, b, c, d, e, f] = channel.recent;
-            channel.recent = [a, b, c, d, e, f, sample];
-            channel.written = (channel.written + 1) % LENGTH;
-            channel.equalised[channel.written] = middle * d + near * (c + e) + between * (b + f) + far * (a + sample);
+    pub fn push(&mut self, lane: usize, signals: &[(Input, Equaliser)], frames: Range<usize>, index: usize) {
+        let next = self.newest.get(lane) as usize + 1;
+        for (signal, (input, Equaliser([middle, near, between, far]))) in signals.iter().enumerate() {
+            let mut recent = self.recent[lane][signal];
+            for (place, frame) in (next..).zip(frames.clone()) {
+                let ([_, a, b, c, d, e, f], sample) = (recent, input.of_lane(frame, index));
+                recent = [a, b, c, d, e, f, sample];
+                let equalised = middle * d + near * (c + e) + between * (b + f) + far * (a + sample);
+                self.equalised.write(lane, signal, place, equalised);
+            }
+            self.recent[lane][signal] = recent;
         }
+        self.newest.set(lane, ((next - 1 + frames.len()) % LENGTH) as f64);
+    }
+}
+
+impl<R: Copy + Default> Signals<R> {
+    pub fn new(count: usize, lanes: usize) -> Self {
+        let equalised = Rings::new(std::iter::repeat_n(LENGTH, count), lanes, SIGNALS);
+        Self { recent: vec![vec![Recent::default(); count]; lanes], equalised, ..Self::default() }
     }
 
     /// A signal's value at `time`, or its slope.
     #[inline(always)]
-    pub fn read<V: Doubles<Row = R>>(&self, context: Context<V>, signal: usize, time: V, is_slope: bool) -> V {
+    pub fn read<V: Evaluates<Row = R>>(&self, context: Context<V>, signal: usize, time: V, is_slope: bool) -> V {
         if let Some([speed, start]) = &self.test_tone {
             let (speed, time) = (context.load(speed), context.load(start) + time);
             return if is_slope { speed * (speed * time).cos() } else { (speed * time).sin() };
@@ -99,15 +116,8 @@ impl<R: Row> Signals<R> {
         let frames_per_time = context.load(&self.frames_per_time);
         let back = (context.load(&self.lead) - time * frames_per_time).limited(0.0, (LENGTH - ORDER) as f64);
         let whole = back.whole_part();
-        let frames = whole.stored();
-        let [a, b, c, d] = context.gather(
-            #[inline(always)]
-            |lane| {
-                let channel = &self.channels[lane][signal];
-                let newest = channel.written + LENGTH - frames.get(lane) as i64 as usize;
-                std::array::from_fn(|older| channel.equalised[(newest - older) % LENGTH])
-            },
-        );
+        let [d, c, b, a] =
+            V::samples(context, &self.equalised, signal, context.load(&self.newest) + (SHIFTER - 3.0) - whole);
         // The spline's piece, in powers of the frames by which the time lies before the piece's end.
         let cubic = Cubic([
             (a + b * 4.0 + c) * (1.0 / 6.0),

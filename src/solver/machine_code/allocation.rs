@@ -85,7 +85,13 @@ impl Allocator<'_> {
     }
 
     fn evict(&mut self, register: usize) {
-        if let Some(value) = self.held[register].take().filter(|value| self.homes[value.0].is_none()) {
+        self.save(register);
+        self.held[register] = None;
+    }
+
+    /// Makes sure that a register's value is in memory too.
+    fn save(&mut self, register: usize) {
+        if let Some(value) = self.held[register].filter(|value| self.homes[value.0].is_none()) {
             let index = self.free_spills.pop().unwrap_or(self.spills);
             self.spills = self.spills.max(index + 1);
             self.assembler.store(Operand::Spill(index), register);
@@ -152,6 +158,11 @@ impl Allocator<'_> {
         let in_registers = || inputs.iter().copied().filter(|&input| Some(input) != stays_in_memory);
         in_registers().for_each(|input| _ = self.in_register(input, inputs));
         let mut operands: Vec<Operand> = inputs.iter().map(|&input| self.operand(input)).collect();
+        if let (Operation::Samples { .. }, Operand::Register(register)) = (operation, operands[0]) {
+            // One lane is taken from memory more quickly than from a register.
+            self.save(register);
+            operands = Vec::from_iter(self.homes[inputs[0].0]);
+        }
         // A fused multiply-add overwrites one of its inputs.
         let overwritten = in_registers()
             .max_by_key(|&input| (self.is_expendable(input), self.next_use(input)))

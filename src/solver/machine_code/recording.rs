@@ -23,6 +23,16 @@ pub struct Place {
     pub row: usize,
 }
 
+/// A ring of f32 in a buffer that holds one lane's samples after another's. All are counted in samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Ring {
+    pub buffer: usize,
+    pub per_lane: usize,
+    pub start: usize,
+    /// A place is reduced by this. Four samples from any such place must lie within the lane.
+    pub mask: usize,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     Add,
@@ -52,12 +62,29 @@ pub enum Operation {
     AddBits,
     ShiftLeft(u32),
     ShiftRight(u32),
+    /// Four neighbouring samples of one lane's ring, as f64. Their place is in the low bits of that lane of the input.
+    Samples {
+        ring: Ring,
+        lane: usize,
+    },
+    /// These shuffle two vectors of f64. The first takes one lane from each pair of both, and the second a half of each.
+    Interleave {
+        takes_odd: bool,
+    },
+    Join {
+        takes_upper: bool,
+    },
 }
 
 impl Operation {
     pub fn inputs(self) -> usize {
         match self {
-            Self::Sqrt | Self::Round | Self::Floor | Self::ShiftLeft(_) | Self::ShiftRight(_) => 1,
+            Self::Sqrt
+            | Self::Round
+            | Self::Floor
+            | Self::ShiftLeft(_)
+            | Self::ShiftRight(_)
+            | Self::Samples { .. } => 1,
             Self::Select | Self::MultiplyAdd { .. } => 3,
             _ => 2,
         }
@@ -107,6 +134,16 @@ pub struct Recording {
 impl Recording {
     pub fn requests_after(&self, stretch: usize) -> impl Iterator<Item = Request> {
         self.requests.iter().filter(move |request| request.0 == stretch).map(|request| request.1)
+    }
+
+    /// The number of buffers up to the last that is used. The first always is.
+    pub fn buffers(&self) -> usize {
+        let read = self.nodes.iter().filter_map(|node| match node {
+            Node::Load(place) => Some(place.buffer),
+            Node::Computed(Operation::Samples { ring, .. }, _) => Some(ring.buffer),
+            _ => None,
+        });
+        1 + read.chain(self.goals.iter().filter_map(|goal| Some(goal.place?.buffer))).max().unwrap_or(0)
     }
 
     pub fn stretches(&self) -> usize {
@@ -171,11 +208,21 @@ impl Recorder {
         self.0.borrow_mut().goals.push(Goal { value, place: None });
     }
 
+    /// The four samples of each lane of f64 from a place on, which is in the low bits of `shifted`.
+    pub fn samples(&self, ring: Ring, shifted: Value) -> [Value; 4] {
+        let apply = |operation, a, b| self.add(Node::Computed(operation, [a, b, a]));
+        let [a, b, c, d] = [0, 1, 2, 3].map(|lane| apply(Operation::Samples { ring, lane }, shifted, shifted));
+        [(false, false), (true, false), (false, true), (true, true)].map(|(takes_odd, takes_upper)| {
+            let pairs = Operation::Interleave { takes_odd };
+            apply(Operation::Join { takes_upper }, apply(pairs, a, b), apply(pairs, c, d))
+        })
+    }
+
     /// Leaves some work to the caller. Requests that do not depend on each other share one break in the code.
     pub fn request(&self, arguments: &[Value], answers: usize) -> Vec<Value> {
         let recording = &mut *self.0.borrow_mut();
         let stretch = arguments.iter().map(|argument| recording.stretch_of[argument.0]).max().unwrap_or(0);
-        let request = Request { number: recording.requests.len(), first_row: recording.rows };
+        let request = Request { first_row: recording.rows };
         recording.requests.push((stretch, request));
         recording.rows += arguments.len() + answers;
         let mut places = (request.first_row..recording.rows).map(|row| Place { buffer: 0, row });

@@ -15,7 +15,7 @@ pub enum Instruction {
 /// below its true latencies. Empirical: more spill registers.
 fn latency(operation: Operation) -> isize {
     match operation {
-        Operation::Divide | Operation::Sqrt => 20,
+        Operation::Divide | Operation::Sqrt | Operation::Samples { .. } => 20,
         Operation::Add | Operation::Subtract | Operation::Multiply | Operation::MultiplyAdd { .. } => 5,
         _ => 1,
     }

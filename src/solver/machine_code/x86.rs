@@ -5,21 +5,26 @@ use std::ops::Range;
 
 use iced_x86::{Code, Encoder, IcedError, Instruction, MemoryOperand, Register};
 
-use super::recording::{Node, Operation, Place, Precision, Recording};
-use super::{MAX_BUFFERS, VECTOR_BYTES};
+use super::recording::{Node, Operation, Place, Precision, Recording, Ring};
+use super::{Extent, MAX_BUFFERS, VECTOR_BYTES};
 
 pub const REGISTERS: usize = 16;
-/// Where the address of each buffer is kept, and then that of the spilled values. The System V convention lets a function
-/// change them all. The function's own argument arrives in RDI, so that is filled last.
-const BASES: [Register; MAX_BUFFERS + 1] = {
+/// Where the address of the spilled values is kept, and then that of each buffer. The function's own argument arrives in
+/// RDI, so the addresses are loaded from the last to the first.
+const BASES: [Register; 1 + MAX_BUFFERS] = {
     use Register::*;
-    [RAX, RCX, RDX, RSI, R8, R9, R10, R11, RDI]
+    [RDI, RAX, RCX, RDX, RSI, R8, R9, R10, R11, RBP, R12]
 };
-/// The immediate operands of the comparisons and of rounding.
+/// Holds the place of a sample.
+const INDEX: [Register; 2] = [Register::EBX, Register::RBX];
+/// Of those registers, the ones that the System V convention makes a function preserve.
+const SAVED: [Register; 3] = [Register::RBX, Register::RBP, Register::R12];
+/// The immediate operands of the comparisons, of rounding, and for joining the lower or the upper halves.
 const LESS: u32 = 0x11;
 const UNORDERED: u32 = 3;
 const TO_NEAREST: u32 = 8;
 const DOWNWARDS: u32 = 9;
+const HALVES: [u32; 2] = [0x20, 0x31];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operand {
@@ -37,7 +42,8 @@ pub struct Assembler {
     constants: HashMap<u64, usize>,
     encoder: Encoder,
     length: usize,
-    extents: [usize; MAX_BUFFERS],
+    buffers: usize,
+    extents: [Extent; MAX_BUFFERS],
     has_failed: bool,
 }
 
@@ -68,11 +74,20 @@ impl Assembler {
         let (length, mut encoder) = (bytes.len(), Encoder::new(64));
         encoder.set_buffer(bytes);
         let Recording { precision, row_bytes, .. } = *recording;
-        Self { precision, row_bytes, constants, encoder, length, extents: [0; _], has_failed: false }
+        Self {
+            precision,
+            row_bytes,
+            constants,
+            encoder,
+            length,
+            buffers: recording.buffers(),
+            extents: [Extent { bytes: 0, stride: VECTOR_BYTES }; _],
+            has_failed: false,
+        }
     }
 
     /// The code, and how far it reaches into each buffer.
-    pub fn finish(mut self) -> Option<(Vec<u8>, [usize; MAX_BUFFERS])> {
+    pub fn finish(mut self) -> Option<(Vec<u8>, [Extent; MAX_BUFFERS])> {
         (!self.has_failed).then(|| (self.encoder.take_buffer(), self.extents))
     }
 
@@ -86,14 +101,16 @@ impl Assembler {
     /// Its argument is the list of the addresses for `BASES`. Returns where it begins.
     pub fn begin_function(&mut self) -> usize {
         let entry = self.length;
-        for (index, base) in (0..).zip(BASES) {
-            let address = MemoryOperand::with_base_displ(Register::RDI, 8 * index);
-            self.push(Instruction::with2(Code::Mov_r64_rm64, base, address));
+        SAVED.into_iter().for_each(|register| self.push(Instruction::with1(Code::Push_r64, register)));
+        for index in (0..=self.buffers).rev() {
+            let address = MemoryOperand::with_base_displ(Register::RDI, (index * size_of::<usize>()) as i64);
+            self.push(Instruction::with2(Code::Mov_r64_rm64, BASES[index], address));
         }
         entry
     }
 
     pub fn end_function(&mut self) {
+        SAVED.into_iter().rev().for_each(|register| self.push(Instruction::with1(Code::Pop_r64, register)));
         self.push(Ok(Instruction::with(Code::VEX_Vzeroupper)));
         self.push(Ok(Instruction::with(Code::Retnq)));
     }
@@ -102,11 +119,11 @@ impl Assembler {
         let (base, offset) = match operand {
             Operand::Register(register) => return Err(vector(register)),
             Operand::Place(Place { buffer, row }) => {
-                self.extents[buffer] = self.extents[buffer].max((row + 1) * self.row_bytes);
-                (BASES[buffer], row * self.row_bytes)
+                self.extents[buffer].reach(row * self.row_bytes + VECTOR_BYTES);
+                (BASES[1 + buffer], row * self.row_bytes)
             }
             Operand::Constant(bits) => (Register::RIP, self.constants[&bits]),
-            Operand::Spill(index) => (BASES[MAX_BUFFERS], index * VECTOR_BYTES),
+            Operand::Spill(index) => (BASES[0], index * VECTOR_BYTES),
         };
         Ok(MemoryOperand::with_base_displ(base, offset as i64))
     }
@@ -123,12 +140,34 @@ impl Assembler {
         }
     }
 
+    /// `places` must be in memory.
+    fn load_samples(
+        &mut self,
+        result: usize,
+        places: Operand,
+        Ring { buffer, per_lane, start, mask }: Ring,
+        lane: usize,
+    ) {
+        const BYTES: usize = size_of::<f32>();
+        let Ok(mut place) = self.address(places) else { return self.has_failed = true };
+        place.displacement += (lane * size_of::<f64>()) as i64;
+        place.displ_size = 1;
+        self.push(Instruction::with2(Code::Mov_r32_rm32, INDEX[0], place));
+        self.push(Instruction::with2(Code::And_rm32_imm32, INDEX[0], mask as u32));
+        let first = (lane * per_lane + start) * BYTES;
+        let samples =
+            MemoryOperand::with_base_index_scale_displ_size(BASES[1 + buffer], INDEX[1], BYTES as u32, first as i64, 1);
+        self.push(Instruction::with2(Code::VEX_Vcvtps2pd_ymm_xmmm128, vector(result), samples));
+        self.extents[buffer].reach(first + (mask + 4) * BYTES);
+        self.extents[buffer].stride = VECTOR_BYTES / size_of::<f64>() * per_lane * BYTES;
+    }
+
     /// The inputs of which any one may be in memory.
     pub fn may_be_in_memory(operation: Operation) -> Range<usize> {
         use Operation::*;
         match operation {
             ShiftLeft(_) | ShiftRight(_) => 0..0,
-            Subtract | Divide | Min | Max | IsLess | IsUnordered => 1..2,
+            Subtract | Divide | Min | Max | IsLess | IsUnordered | Interleave { .. } | Join { .. } => 1..2,
             Select => 2..3,
             _ => 0..operation.inputs(),
         }
@@ -136,6 +175,9 @@ impl Assembler {
 
     /// For a fused multiply-add, `result` must be among the `inputs`.
     pub fn compute(&mut self, operation: Operation, result: usize, inputs: &[Operand]) {
+        if let Operation::Samples { ring, lane } = operation {
+            return self.load_samples(result, inputs[0], ring, lane);
+        }
         let register = |operand| if let Operand::Register(it) = operand { vector(it) } else { Register::None };
         let (own, result) = (Operand::Register(result), vector(result));
         let (form, [a, b]) = match (operation, inputs) {
@@ -158,6 +200,9 @@ impl Assembler {
             Operation::ShiftLeft(bits) | Operation::ShiftRight(bits) => Instruction::with3(code, result, a, bits),
             Operation::IsLess => instruction!(self, with4(code, result, a; b; LESS)),
             Operation::IsUnordered => instruction!(self, with4(code, result, a; b; UNORDERED)),
+            Operation::Join { takes_upper } => {
+                instruction!(self, with4(code, result, a; b; HALVES[usize::from(takes_upper)]))
+            }
             Operation::Select => instruction!(self, with4(code, result, a; b; register(inputs[0]))),
             _ => instruction!(self, with3(code, result, a; b)),
         };
@@ -195,6 +240,10 @@ fn codes(operation: Operation, form: Form) -> [Code; 2] {
         Operation::AddBits => [VEX_Vpaddd_ymm_ymm_ymmm256, VEX_Vpaddq_ymm_ymm_ymmm256],
         Operation::ShiftLeft(_) => [VEX_Vpslld_ymm_ymm_imm8, VEX_Vpsllq_ymm_ymm_imm8],
         Operation::ShiftRight(_) => [VEX_Vpsrld_ymm_ymm_imm8, VEX_Vpsrlq_ymm_ymm_imm8],
+        Operation::Samples { .. } => [VEX_Vcvtps2pd_ymm_xmmm128; 2],
+        Operation::Interleave { takes_odd: false } => [VEX_Vunpcklpd_ymm_ymm_ymmm256; 2],
+        Operation::Interleave { takes_odd: true } => [VEX_Vunpckhpd_ymm_ymm_ymmm256; 2],
+        Operation::Join { .. } => [VEX_Vperm2f128_ymm_ymm_ymmm256_imm8; 2],
         Operation::MultiplyAdd { negates_product, negates_term } => {
             FUSED[2 * usize::from(negates_product) + usize::from(negates_term)][form as usize]
         }

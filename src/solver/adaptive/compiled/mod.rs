@@ -1,5 +1,5 @@
-//! The parts of an adaptive step that have no branches, as machine code. Stored samples and algebraic equations are left
-//! to the solver, between stretches of that code.
+//! The parts of an adaptive step that have no branches, as machine code. Algebraic equations are left to the solver,
+//! between stretches of that code.
 
 mod recording;
 
@@ -10,38 +10,31 @@ use super::cubic::Cubic;
 use super::scratch::{Scratch, newton};
 use super::trial::{Estimates, Start};
 use crate::dsp::{Doubles, Row};
-use crate::equations::{Reading, Section};
+use crate::equations::Section;
 use crate::solver::machine_code::Routine;
 
 /// The buffers of a routine, after the first.
 const REGISTERS: usize = 1;
-const CURVES: usize = 2;
-const STAGE_ROWS: usize = 3;
-const TRIAL: usize = 4;
-const STATE: usize = 5;
-const SLOPE: usize = 6;
-const SIZES: usize = 7;
+pub const LINES: usize = 2;
+pub const SIGNALS: usize = 3;
+const CURVES: usize = 4;
+const STAGE_ROWS: usize = 5;
+const TRIAL: usize = 6;
+const STATE: usize = 7;
+const SLOPE: usize = 8;
+const SIZES: usize = 9;
 /// Only one method reads each of these.
 const PER_SIZE: usize = CURVES;
 const JACOBIAN: usize = CURVES;
 /// The first buffer begins with a routine's arguments and results, in this many rows.
-const SHARED_ROWS: usize = 8;
+const SHARED_ROWS: usize = 12;
 const STEP: usize = 0;
 const FORCE: usize = 1;
 const FIRST_RESULT: usize = 2;
-
-/// What the solver is asked between two stretches of code.
-#[derive(Clone, Copy)]
-enum Question {
-    /// The argument is the time.
-    Read(Reading, usize),
-    /// The arguments are the variables of `Adaptive::newton_inputs`, and the answers are the unknowns.
-    Solve,
-}
+const FIRST_POSITION: usize = 7;
 
 pub struct Part {
     routine: Routine,
-    questions: Vec<Question>,
     /// What the interpreter would be charged for it.
     work: u64,
 }
@@ -70,17 +63,23 @@ fn bytes<T: Pod>(rows: &mut [T]) -> &mut [u8] {
     cast_slice_mut(rows)
 }
 
+#[inline(always)]
+fn pass_positions<V: Doubles>(context: Context<V>, Scratch { memory, spills, .. }: &mut Scratch<V::Row>) {
+    if context.system.dynamics.time_in_step.is_some() {
+        for (row, position) in spills[FIRST_POSITION..SHARED_ROWS].iter_mut().zip(memory.positions()) {
+            context.load(position).store(row);
+        }
+    }
+}
+
 impl Part {
     /// Runs a section at the state in the registers.
     #[inline(always)]
     pub fn run_section<V: Doubles>(&self, context: Context<V>, scratch: &mut Scratch<V::Row>) {
-        for (index, stretch) in self.routine.stretches().iter().enumerate() {
-            let buffers = [bytes(&mut scratch.spills), bytes(&mut scratch.registers)];
-            self.routine.run(index, buffers, V::halves(context.token));
-            if !stretch.requests.is_empty() {
-                self.read_samples(context, scratch, index);
-            }
-        }
+        pass_positions(context, scratch);
+        let Scratch { spills, registers, memory, .. } = scratch;
+        let buffers = [bytes(spills), bytes(registers), memory.lines.rings.bytes(), memory.signals.equalised.bytes()];
+        self.routine.run(0, buffers, context.lanes.halves());
     }
 
     /// As `trial::explicit` or `trial::implicit`.
@@ -95,11 +94,14 @@ impl Part {
     ) -> Estimates<V> {
         step.store(&mut scratch.spills[STEP]);
         context.load(&scratch.force).store(&mut scratch.spills[FORCE]);
+        pass_positions(context, scratch);
         for index in 0..self.routine.stretches().len() {
-            let Scratch { spills, registers, jacobian, stages, trial, .. } = scratch;
+            let Scratch { spills, registers, memory, jacobian, stages, trial, .. } = scratch;
             let buffers = [
                 bytes(spills),
                 bytes(registers),
+                memory.lines.rings.bytes(),
+                memory.signals.equalised.bytes(),
                 bytes(if is_implicit { jacobian } else { start.per_size }),
                 bytes(stages),
                 bytes(trial),
@@ -107,7 +109,7 @@ impl Part {
                 bytes(start.slope),
                 bytes(start.sizes),
             ];
-            self.routine.run(index, buffers, V::halves(context.token));
+            self.routine.run(index, buffers, context.lanes.halves());
             self.answer(context, scratch, index);
         }
         scratch.charge(context, self.work);
@@ -123,10 +125,18 @@ impl Part {
         scratch: &mut Scratch<V::Row>,
         curves: &mut [Cubic<V::Row>],
     ) -> [V; 5] {
+        pass_positions(context, scratch);
         for index in 0..self.routine.stretches().len() {
-            let Scratch { spills, registers, stages, .. } = scratch;
-            let buffers = [bytes(spills), bytes(registers), bytes(curves), bytes(stages)];
-            self.routine.run(index, buffers, V::halves(context.token));
+            let Scratch { spills, registers, memory, stages, .. } = scratch;
+            let buffers = [
+                bytes(spills),
+                bytes(registers),
+                memory.lines.rings.bytes(),
+                memory.signals.equalised.bytes(),
+                bytes(curves),
+                bytes(stages),
+            ];
+            self.routine.run(index, buffers, context.lanes.halves());
             self.answer(context, scratch, index);
         }
         scratch.charge(context, self.work);
@@ -137,31 +147,11 @@ impl Part {
         outputs
     }
 
-    #[inline(always)]
-    fn read_samples<V: Doubles>(&self, context: Context<V>, scratch: &mut Scratch<V::Row>, stretch: usize) {
-        context.out_of_line(
-            #[inline(always)]
-            move || {
-                for request in &self.routine.stretches()[stretch].requests {
-                    if let Question::Read(reading, index) = self.questions[request.number] {
-                        let time = context.load(&scratch.spills[request.first_row]);
-                        let value = scratch.memory.read(context, reading, index, time);
-                        value.store(&mut scratch.spills[request.first_row + 1]);
-                    }
-                }
-            },
-        );
-    }
-
+    /// The arguments of each request are the variables of `Adaptive::newton_inputs`, and its answers are the unknowns.
     #[inline(always)]
     fn answer<V: Doubles>(&self, context: Context<V>, scratch: &mut Scratch<V::Row>, stretch: usize) {
-        let requests = &self.routine.stretches()[stretch].requests;
-        if requests.is_empty() {
-            return;
-        }
-        self.read_samples(context, scratch, stretch);
         let (inputs, unknowns) = (&context.system.newton_inputs, &context.system.dynamics.unknowns);
-        for request in requests.iter().filter(|request| matches!(self.questions[request.number], Question::Solve)) {
+        for request in &self.routine.stretches()[stretch].requests {
             for (&variable, row) in inputs.iter().zip(&scratch.spills[request.first_row..]) {
                 context.load(row).store(&mut scratch.registers[variable]);
             }

@@ -1,15 +1,16 @@
 //! Records the parts of an adaptive step, by running the solver's own code on traced lanes.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 
 use super::{
-    CURVES, Compiled, FIRST_RESULT, FORCE, JACOBIAN, PER_SIZE, Part, Question, REGISTERS, SHARED_ROWS, SIZES, SLOPE,
-    STAGE_ROWS, STATE, STEP, TRIAL,
+    CURVES, Compiled, FIRST_POSITION, FIRST_RESULT, FORCE, JACOBIAN, PER_SIZE, Part, REGISTERS, SHARED_ROWS, SIZES,
+    SLOPE, STAGE_ROWS, STATE, STEP, TRIAL,
 };
 use crate::dsp::{Isa, LaneSet, Octet, Stored};
 use crate::equations::Section;
 use crate::solver::adaptive::context::Context;
 use crate::solver::adaptive::cubic::Cubic;
+use crate::solver::adaptive::ring::Rings;
 use crate::solver::adaptive::scratch::{Evaluates, Scratch};
 use crate::solver::adaptive::trial::{self, Start};
 use crate::solver::adaptive::{Adaptive, STAGES, quantities, rosenbrock};
@@ -17,16 +18,10 @@ use crate::solver::machine_code::{Double, Place, Precision, Recorder, Routine, T
 
 pub struct Tape {
     recorder: Recorder,
-    questions: RefCell<Vec<Question>>,
     work: Cell<u64>,
 }
 
 impl Tape {
-    fn ask(&self, question: Question, arguments: &[Value], answers: usize) -> Vec<Value> {
-        self.questions.borrow_mut().push(question);
-        self.recorder.request(arguments, answers)
-    }
-
     fn store_results(&self, results: &[Traced<Double>]) {
         (FIRST_RESULT..).zip(results).for_each(|(row, it)| self.recorder.store(Place { buffer: 0, row }, it.value));
     }
@@ -62,13 +57,17 @@ impl Evaluates for Traced<'_, Double> {
     fn solve(Context { token: tape, system, .. }: Context<Self>, scratch: &mut Scratch<Value>) {
         let arguments: Vec<Value> = system.newton_inputs.iter().map(|&variable| scratch.registers[variable]).collect();
         let unknowns = system.dynamics.unknowns.clone();
-        scratch.registers[unknowns.clone()].copy_from_slice(&tape.ask(Question::Solve, &arguments, unknowns.len()));
+        scratch.registers[unknowns.clone()].copy_from_slice(&tape.recorder.request(&arguments, unknowns.len()));
     }
 
-    fn evaluate(Context { token: tape, system, .. }: Context<Self>, scratch: &mut Scratch<Value>, section: &Section) {
-        let read = &|reading, index, time| tape.ask(Question::Read(reading, index), &[time], 1)[0];
-        let (recorder, values) = (&tape.recorder, &mut scratch.registers[..]);
-        system.full.program.run::<Self>(section, &mut TracedRegisters { recorder, values, read });
+    fn evaluate(context: Context<Self>, scratch: &mut Scratch<Value>, section: &Section) {
+        let read = &|reading, index, time| scratch.memory.read(context, reading, index, context.load(&time)).value;
+        let (recorder, values) = (&context.token.recorder, &mut scratch.registers[..]);
+        context.system.full.program.run::<Self>(section, &mut TracedRegisters { recorder, values, read });
+    }
+
+    fn samples(context: Context<Self>, rings: &Rings, ring: usize, shifted: Self) -> [Self; 4] {
+        context.token.recorder.samples(rings.layout(ring), shifted.value).map(|value| shifted.with(value))
     }
 
     fn charge(context: Context<Self>, _: &mut Scratch<Value>, operations: u64) {
@@ -100,11 +99,15 @@ impl Compiled {
         let recorder = Recorder::new(isa, Precision::Double, size_of::<Octet>(), self.rows)?;
         let mut scratch = Scratch::blank(system);
         scratch.registers = recorder.load_registers::<Double>(REGISTERS, &system.full.program);
-        let tape = Tape { recorder, questions: RefCell::default(), work: Cell::new(0) };
+        *scratch.memory = system.new_memory(0);
+        for (row, position) in (FIRST_POSITION..).zip(scratch.memory.positions()) {
+            *position = recorder.load(Place { buffer: 0, row });
+        }
+        let tape = Tape { recorder, work: Cell::new(0) };
         work(Context::new(&tape, system, LaneSet::NONE), &mut scratch);
         let routine = Routine::new(tape.recorder)?;
         self.rows = routine.rows();
-        Some(Part { routine, questions: tape.questions.take(), work: tape.work.get() })
+        Some(Part { routine, work: tape.work.get() })
     }
 }
 

@@ -7,6 +7,7 @@ use super::context::Context;
 use super::cubic::Cubic;
 use super::elimination::Elimination;
 use super::memory::Memory;
+use super::ring::Rings;
 use super::{Adaptive, STAGES};
 use crate::dsp::{Doubles, Isa, LaneSet, Row, Stored, resident};
 use crate::equations::{MAX_UNKNOWNS, Register, Section, StartProgram};
@@ -45,6 +46,8 @@ pub trait Evaluates: Stored {
     fn solve(context: Context<Self>, scratch: &mut Scratch<Self::Row>);
     /// Runs a section at the state in the registers.
     fn evaluate(context: Context<Self>, scratch: &mut Scratch<Self::Row>, section: &Section);
+    /// As `Rings::read`.
+    fn samples(context: Context<Self>, rings: &Rings, ring: usize, shifted: Self) -> [Self; 4];
     fn charge(context: Context<Self>, scratch: &mut Scratch<Self::Row>, operations: u64);
 }
 
@@ -63,6 +66,11 @@ impl<V: Doubles> Evaluates for V {
             ),
             None => scratch.memory.run(context, section, &mut scratch.registers),
         }
+    }
+
+    #[inline(always)]
+    fn samples(context: Context<V>, rings: &Rings, ring: usize, shifted: V) -> [V; 4] {
+        rings.read(context, ring, shifted)
     }
 
     #[inline(always)]
@@ -224,7 +232,9 @@ impl Scratch<f64> {
 #[inline(always)]
 pub fn with_stages<V: Stored>(context: Context<V>, mut sum: V, stages: &[V::Row], weights: &[f64], scale: V) -> V {
     for (stage, &weight) in stages.iter().zip(weights) {
-        sum = (scale * weight).mul_add(context.load(stage), sum);
+        if weight != 0.0 {
+            sum = (scale * weight).mul_add(context.load(stage), sum);
+        }
     }
     sum
 }

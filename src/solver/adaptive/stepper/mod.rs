@@ -61,6 +61,8 @@ impl<R: Row> Stepper<R> {
     /// Only the first `lanes` lanes may be used.
     pub fn new(system: &Adaptive, lanes: usize, seed: u64) -> Self {
         let (zero, zeros) = (R::default(), vec![R::default(); system.dimension()]);
+        // Machine code reads the samples of a whole half of a pack.
+        let loaded_at_once = (size_of::<R>() / size_of::<f64>()).div_ceil(2);
         let mut stepper = Self {
             state: zeros.clone(),
             curves: vec![Cubic::default(); zeros.len()],
@@ -81,15 +83,23 @@ impl<R: Row> Stepper<R> {
             until_noise: zero,
             random: vec![fastrand::Rng::with_seed(seed); lanes],
             output: Output::default(),
-            memory: Box::new(system.new_memory(lanes)),
+            memory: Box::new(system.new_memory(lanes.next_multiple_of(loaded_at_once))),
             faults: vec![None; lanes],
         };
-        (0..lanes).for_each(|lane| stepper.restart(system, lane, system.dynamics.start.iter().copied()));
+        for lane in 0..lanes {
+            stepper.memory.lines.clear(lane);
+            stepper.restart(system, lane, system.dynamics.start.iter().copied());
+        }
         stepper
     }
 
     pub fn state(&self) -> &[R] {
         &self.state
+    }
+
+    #[inline(always)]
+    pub(super) fn implicit_lanes(&self) -> LaneSet {
+        self.is_implicit
     }
 
     pub fn fault(&self, lane: usize) -> Option<Fault> {
@@ -228,24 +238,30 @@ impl<R: Row> Stepper<R> {
     fn note_sizes<V: Doubles<Row = R>>(&mut self, context: Context<V>) -> LaneSet {
         // A signal's full scale counts as a size, or its first faint samples would be solved to no purpose.
         let least = if context.system.signals() > 0 { 1.0 } else { 1e-20 };
-        let (mut largest, mut is_finite) = (context.splat(least), context.lanes);
-        for value in &self.state {
-            largest = largest.max(context.load(value).abs());
-            is_finite = is_finite & context.load(value).finite_lanes();
+        let (zero, mut largest) = (context.splat(0.0), context.splat(least));
+        // The sum is NaN if any value is not finite.
+        let (mut sum, mut growth, mut smallest) = (zero, zero, context.splat(f64::INFINITY));
+        for (value, size) in self.state.iter().zip(&self.sizes) {
+            let (value, size) = (context.load(value).abs(), context.load(size));
+            (sum, largest) = (sum + value * 0.0, largest.if_less(value, value, largest));
+            growth = growth.if_less(value - size, value - size, growth);
+            smallest = size.if_less(smallest, size, smallest);
         }
         let floor = largest.min(context.splat(1.0)) * BORROWED_SIZE;
-        for ((size, per_size), value) in self.sizes.iter_mut().zip(&mut self.per_size).zip(&self.state) {
-            let reached = context.load(value).abs().max(floor);
-            let growing = context.only(reached.is_above(context.load(size)));
-            if growing.any() {
-                growing.put(size, reached);
-                growing.put(per_size, reached.recip());
+        if context.only(growth.is_above(zero) | floor.is_above(smallest)).any() {
+            for ((size, per_size), value) in self.sizes.iter_mut().zip(&mut self.per_size).zip(&self.state) {
+                let reached = context.load(value).abs().max(floor);
+                let growing = context.only(reached.is_above(context.load(size)));
+                if growing.any() {
+                    growing.put(size, reached);
+                    growing.put(per_size, reached.recip());
+                }
             }
         }
         for &angle in &context.system.dynamics.angles {
             (self.sizes[angle], self.per_size[angle]) = (R::splat(1.0), R::splat(1.0));
         }
-        is_finite
+        context.lanes & sum.numeric_lanes()
     }
 
     /// Call it at the end of a step of this length.
