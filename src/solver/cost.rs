@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::bank::{Bank, BankSetup, OPERATIONS_PER_STEP, StepPlan};
-use super::{Method, Orbit, Solver};
-use crate::dsp::{Column, Isa, Pack, TILE_PACKS, without_denormals};
+use super::{Method, Solver};
+use crate::dsp::{Column, FRAMES, Isa, Mask, Pack, TILE_PACKS, without_denormals};
 
 /// The fastest of this many timings is assumed to be uninterrupted. Empirical: more lengthen loading, and fewer
 /// overestimate more often.
@@ -13,7 +13,13 @@ const TRIES: usize = 3;
 /// These make one timing last some microseconds: long against the clock's resolution, and short against a build.
 const TIMED_FRAMES: usize = 8;
 const TIMED_STEPS: usize = 8;
-const TIMED_OPERATIONS: u64 = 10_000;
+const TIMED_OPERATIONS: f64 = 20_000.0;
+/// The frames of adaptive steps: a usual one in seconds, and otherwise those of a high note, in which the steps cost
+/// more than the band-limiting.
+const TIMED_FRAME_SECONDS: f32 = 1.0 / 96_000.0;
+const TIMED_FRAMES_PER_STEP: f32 = 4.0;
+/// Ends the timing of a system that does next to nothing.
+const MAX_TIMED_BLOCKS: usize = 16;
 
 /// The seconds that one step of a batch takes, without and with the shaper, by the number of its packs less one.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +42,7 @@ impl Price {
     /// Times the solver. `step` should be a typical step size.
     pub fn measure(solver: &Arc<dyn Solver>, parameters: &[f32], step: f32, isa: Isa) -> Self {
         if solver.adaptive().is_some() {
-            return Self([[OPERATIONS_PER_STEP * seconds_per_operation(&**solver, parameters); TILE_PACKS]; 2]);
+            return Self([[OPERATIONS_PER_STEP * seconds_per_operation(solver, parameters, step, isa); TILE_PACKS]; 2]);
         }
         let outputs = 0..if solver.about().spread.is_some() { 2 } else { 1 };
         let mut bank = Bank::new(solver.clone(), &BankSetup { outputs, ..BankSetup::plain(isa, TILE_PACKS) });
@@ -62,16 +68,28 @@ impl Price {
     }
 }
 
-fn seconds_per_operation(solver: &dyn Solver, parameters: &[f32]) -> f32 {
-    let parameters: Vec<f64> = parameters.iter().copied().map(f64::from).collect();
-    let (mut orbit, stepping) = (Orbit::new(solver, &parameters, &[]), solver.adaptive().map(|system| system.stepping));
+/// For one lane with adaptive steps, which plays the test note if it is in seconds.
+fn seconds_per_operation(solver: &Arc<dyn Solver>, parameters: &[f32], step: f32, isa: Isa) -> f32 {
+    let (mut bank, column) =
+        (Bank::new(solver.clone(), &BankSetup { lanes: 1, ..BankSetup::plain(isa, 1) }), Column::whole(0));
+    let seconds = solver.shape().seconds.as_ref();
+    let note = seconds.iter().flat_map(|seconds| seconds.test_note.into_array()).map(|value| value as f32);
+    let inputs = bank.inputs();
+    let rate = if seconds.is_some() { TIMED_FRAME_SECONDS } else { step / TIMED_FRAMES_PER_STEP };
+    inputs.rate.write(column, 0, Mask::FIRST.keep(Pack::splat(rate)));
+    for (input, value) in inputs.parameters.iter_mut().zip(parameters.iter().copied().chain(note)) {
+        input.write(column, 0, Pack::splat(value));
+    }
+    bank.restart_history(0, 0);
     quickest(|| {
-        let (began, before) = (Instant::now(), orbit.work().unwrap_or(0));
-        let mut done = 0;
-        while done < TIMED_OPERATIONS {
-            orbit.adaptive_step(f64::INFINITY, stepping.map_or(0.0, |stepping| stepping.tolerance));
-            done = orbit.work().map_or(TIMED_OPERATIONS, |work| work - before);
+        let (began, mut done) = (Instant::now(), 0.0);
+        for _ in 0..MAX_TIMED_BLOCKS {
+            bank.run(StepPlan::plain(1, 1), 0..FRAMES);
+            done += bank.last_operations(0);
+            if done >= TIMED_OPERATIONS {
+                break;
+            }
         }
-        began.elapsed().as_secs_f32() / done as f32
+        began.elapsed().as_secs_f32() / done.max(TIMED_OPERATIONS) as f32
     })
 }

@@ -70,6 +70,10 @@ impl AdaptiveStep {
         stepper
     }
 
+    pub fn last_operations(&self, lane: usize) -> f64 {
+        self.renderer.work(lane)
+    }
+
     /// An extended system goes on from its stored samples. Any other needs only its state.
     pub fn take_over(&mut self, group: usize, lane: usize, old: &Self, old_group: usize) {
         let (group, old) = (&mut self.groups[group], &old.groups[old_group]);

@@ -238,6 +238,11 @@ impl Bank {
         self.store(batch);
     }
 
+    /// The plain operations that a lane of the last group took in the last run, if its steps are adaptive.
+    pub fn last_operations(&self, lane: usize) -> f64 {
+        if let AnyStepper::Adaptive(stepper) = &self.stepper { stepper.last_operations(lane) } else { 0.0 }
+    }
+
     pub fn finish_block(&mut self, frames: usize) {
         with_stepper!(&mut self.stepper, stepper => stepper.finish_block(frames));
     }
