@@ -84,10 +84,9 @@ impl<L: Lane> Fold<L> {
 impl Fold<f64> {
     /// Processes the values in SIMD lanes, which is several times faster than one by one.
     #[inline(always)]
-    pub fn added_to_each(&self, outputs: [f64; 4]) -> [f64; 4] {
+    pub fn added_to_each(&self, outputs: [f64; 4]) -> Pack {
         let normalised = Pack::from_fn(|lane| ((outputs[lane % 4] - self.centre) * self.gain) as f32);
-        let [a, b, c, d, ..] = added(normalised.limited(-CLIP, CLIP), Pack::splat(self.amount as f32)).0;
-        [a.into(), b.into(), c.into(), d.into()]
+        added(normalised.limited(-CLIP, CLIP), Pack::splat(self.amount as f32))
     }
 }
 

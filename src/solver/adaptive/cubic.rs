@@ -2,7 +2,6 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::integrals;
 use crate::dsp::{Lane, Row};
 
 /// One variable over a step, as a cubic in the fraction of the step that has passed.
@@ -53,14 +52,11 @@ impl<L: Lane> Cubic<L> {
 }
 
 impl Cubic {
-    /// Its values at Gauss's points of the stretch that begins at the fraction `from`.
+    /// The same curve in every lane.
     #[inline(always)]
-    pub fn at_points(&self, from: f64, covered: f64) -> [f64; 4] {
-        let mut values = integrals::POINTS;
-        for value in &mut values {
-            *value = self.at(from + *value * covered);
-        }
-        values
+    pub fn splatted<L: Lane>(&self, zero: L) -> Cubic<L> {
+        let [a, b, c, d] = self.0;
+        Cubic([zero.constant(a), zero.constant(b), zero.constant(c), zero.constant(d)])
     }
 }
 

@@ -4,14 +4,14 @@
 
 use std::sync::LazyLock;
 
+use super::cubic::Cubic;
 use crate::dsp::spline::{self, ORDER};
 use crate::dsp::{Pack, PackVector};
 
-/// The four Gauss–Legendre nodes on 0 to 1, and their weights.
-pub const POINTS: [f64; 4] =
-    [0.069_431_844_202_973_71, 0.330_009_478_207_571_87, 0.669_990_521_792_428_1, 0.930_568_155_797_026_3];
-const POINT_WEIGHTS: [f64; 4] =
-    [0.173_927_422_568_726_93, 0.326_072_577_431_273_07, 0.326_072_577_431_273_07, 0.173_927_422_568_726_93];
+/// The Gauss–Legendre nodes on 0 to 1, and their weights, in the first lanes.
+const NODES: usize = 4;
+pub const POINTS: Pack = Pack([0.069_431_84, 0.330_009_47, 0.669_990_54, 0.930_568_16, 0.0, 0.0, 0.0, 0.0]);
+const POINT_WEIGHTS: Pack = Pack([0.173_927_42, 0.326_072_58, 0.326_072_58, 0.173_927_42, 0.0, 0.0, 0.0, 0.0]);
 
 pub struct Weights {
     /// For each power of the time that is left of a frame, its coefficient in each of the spline's pieces.
@@ -52,14 +52,12 @@ impl Integrals {
     /// Integrates `length` of a frame, starting where `left` of it remains. `values` are the curve at that part's
     /// `POINTS`.
     #[inline(always)]
-    pub fn add<P: PackVector>(&mut self, zero: P, weights: &Weights, left: f64, length: f64, values: [f64; 4]) {
-        let (mut times_left, mut weighted) = ([0.0; 4], [0.0; 4]);
-        for point in 0..4 {
-            times_left[point] = (left - POINTS[point] * length) as f32;
-            weighted[point] = (values[point] * (POINT_WEIGHTS[point] * length)) as f32;
-        }
-        let mut added = zero;
-        for point in 0..4 {
+    pub fn add<P: PackVector>(&mut self, weights: &Weights, left: f64, length: f64, values: P) {
+        let (zero, length) = (values.splat(0.0), values.constant(length));
+        let (mut times_left, mut weighted, mut added) = (Pack::ZERO, Pack::ZERO, zero);
+        zero.of(&POINTS).mul_add(-length, zero.constant(left)).put(&mut times_left);
+        (values * (zero.of(&POINT_WEIGHTS) * length)).put(&mut weighted);
+        for point in 0..NODES {
             let mut spline = zero.of(&weights.pieces[ORDER - 1]);
             for power in (0..ORDER - 1).rev() {
                 spline = spline.mul_add(zero.splat(times_left[point]), zero.of(&weights.pieces[power]));
@@ -78,12 +76,12 @@ impl Integrals {
 }
 
 impl Weights {
-    /// What a whole frame adds to the sums, if the curve has these coefficients in the time that has passed.
+    /// What a whole frame adds to the sums, given the curve through that frame in every lane.
     #[inline(always)]
-    pub fn of_frame<P: PackVector>(&self, zero: P, cubic: [f64; 4]) -> P {
-        let mut added = zero;
-        for power in (0..4).rev() {
-            added = zero.splat(cubic[power] as f32).mul_add(zero.of(&self.whole[power]), added);
+    pub fn of_frame<P: PackVector>(&self, Cubic(curve): Cubic<P>) -> P {
+        let mut added = curve[3] * curve[3].of(&self.whole[3]);
+        for power in (0..3).rev() {
+            added = curve[power].mul_add(added.of(&self.whole[power]), added);
         }
         added
     }

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::cubic::Cubic;
-use super::integrals::{Integrals, Weights};
+use super::integrals::{Integrals, POINTS, Weights};
 use crate::dsp::PackVector;
 use crate::dsp::fold::Fold;
 
@@ -69,25 +69,6 @@ impl LaneOutput {
         self.curve.at(self.share())
     }
 
-    /// Takes in a whole step at once, if it ends before the `left` of the frame does. Returns what then remains of that.
-    #[inline(always)]
-    pub fn integrate_short_step<P: PackVector>(
-        &mut self,
-        zero: P,
-        weights: &Weights,
-        (curve, step): (Cubic, f64),
-        left: f64,
-        per_rate: f64,
-    ) -> Option<f64> {
-        let length = step * per_rate;
-        if length >= left {
-            return None;
-        }
-        self.plain.add(zero, weights, left, length, curve.at_points(0.0, 1.0));
-        (self.curve, self.step, self.elapsed) = (curve, 0.0, 0.0);
-        Some(left - length)
-    }
-
     /// Renders those of `frames` that lie wholly within the step, and returns the next. `rate` gives the time that a frame
     /// lasts. `finish` is given each frame, its sample, and the fraction of the step that has then been heard.
     #[inline(always)]
@@ -99,15 +80,15 @@ impl LaneOutput {
         rate: impl Fn(usize) -> f64,
         mut finish: impl FnMut(usize, f32, f64),
     ) -> usize {
-        let Self { curve, step, mut elapsed, per_time, .. } = *self;
-        let mut sums = zero.of(&self.plain.0);
+        let Self { step, mut elapsed, per_time, .. } = *self;
+        let (curve, mut sums) = (self.curve.splatted(zero), zero.of(&self.plain.0));
         while frames.start < frames.end {
             let rate = rate(frames.start);
             if !(rate > 0.0 && elapsed + rate <= step) {
                 break;
             }
-            let (sample, rest) =
-                (sums + weights.of_frame(zero, curve.part(elapsed * per_time, rate * per_time).0)).pop_front();
+            let part = curve.part(zero.constant(elapsed * per_time), zero.constant(rate * per_time));
+            let (sample, rest) = (sums + weights.of_frame(part)).pop_front();
             (sums, elapsed) = (rest, elapsed + rate);
             finish(frames.start, sample, elapsed * per_time);
             frames.start += 1;
@@ -133,14 +114,16 @@ impl LaneOutput {
         let length = if ends_within { (remaining * per_rate).min(left) } else { left };
         self.elapsed = if ends_within { self.step } else { (self.elapsed + left * rate).min(self.step) };
         let covered = self.share() - from;
-        self.plain.add(zero, weights, left, length, self.curve.at_points(from, covered));
+        let points = zero.of(&POINTS).mul_add(zero.constant(covered), zero.constant(from));
+        self.plain.add(weights, left, length, self.curve.splatted(zero).at(points));
         if let Some(fold) = &fold {
             let radians = fold.radians(self.curve.at(from + covered) - self.curve.at(from));
             let pieces = (radians / RADIANS_PER_PIECE) as u8 + 1;
             let share = 1.0 / f64::from(pieces);
             for start in (0..pieces).map(|piece| f64::from(piece) * share) {
-                let added = fold.added_to_each(self.curve.at_points(from + start * covered, share * covered));
-                self.folded.add(zero, weights, left - start * length, share * length, added);
+                let at = |point: usize| self.curve.at(from + (start + f64::from(POINTS[point]) * share) * covered);
+                let added = fold.added_to_each([at(0), at(1), at(2), at(3)]);
+                self.folded.add(weights, left - start * length, share * length, zero.of(&added));
             }
         }
         left - length

@@ -273,26 +273,18 @@ impl Renderer {
             }
             let frame = cursor.frame;
             while cursor.left > 0.0 {
-                let (fold, mut left) = (wanted.folded.is_some().then(|| inputs.folding.at(0.0, frame, index)), None);
                 if output.needs_step() && cursor.rate[0] > 0.0 {
                     match queue.as_mut().and_then(|queue| queue.pop()) {
-                        Some(step) => {
-                            if fold.is_none() {
-                                left = output.integrate_short_step(zero, weights, step, cursor.left, cursor.rate[1]);
-                            }
-                            if left.is_none() {
-                                output.begin_step(step.0, step.1);
-                            }
+                        Some((curve, length)) => {
+                            output.begin_step(curve, length);
+                            continue;
                         }
                         None if *credit > 0.0 => return true,
                         None => self.has_stalled = true,
                     }
                 }
-                cursor.left = match left {
-                    Some(left) => left,
-                    None if output.needs_step() && cursor.rate[0] > 0.0 && *credit > 0.0 => continue,
-                    None => output.integrate(zero, weights, cursor.left, cursor.rate, fold),
-                };
+                let fold = wanted.folded.is_some().then(|| inputs.folding.at(0.0, frame, index));
+                cursor.left = output.integrate(zero, weights, cursor.left, cursor.rate, fold);
                 if counts_peaks {
                     let pitch = heard_curve(stepper, queue.as_deref(), lane, pitch_variable).at(output.share());
                     cursor.highest = cursor.highest.max(pitch as f32);
