@@ -4,7 +4,6 @@ use bytemuck::cast_slice_mut;
 
 use super::{Typed, Variable};
 use crate::dsp::{Isa, PACK, Tile, Vector};
-use crate::equations::Register;
 use crate::solver::Method;
 use crate::solver::history::{MAX_TAPS, Tap};
 use crate::solver::machine_code::{Place, Precision, Recorder, Routine, Single, Traced, TracedRegisters, Value};
@@ -71,13 +70,13 @@ impl Compiled {
 
     /// Computes what depends only on the parameters.
     #[inline(always)]
-    pub fn prepare<V: Vector>(&self, rows: &mut Rows) {
+    pub fn prepare<V: Vector>(&self, mut rows: Rows) {
         rows.run::<V>(&self.setup);
     }
 
     /// Moves the state in the registers by one step, and returns the text's own output.
     #[inline(always)]
-    pub fn step<V: Vector>(&self, rows: &mut Rows, size: V, force: V, taps: &[Tap<V>]) -> V {
+    pub fn step<V: Vector>(&self, mut rows: Rows, size: V, force: V, taps: &[Tap<V>]) -> V {
         size.store(&mut rows.spills[SIZE].0, rows.first_lane);
         force.store(&mut rows.spills[FORCE].0, rows.first_lane);
         for ([near, start, end], tap) in rows.spills[FIRST_TAP..].as_chunks_mut().0.iter_mut().zip(taps) {
@@ -95,10 +94,5 @@ impl Rows<'_> {
     fn run<V: Vector>(&mut self, routine: &Routine) {
         let buffers = [cast_slice_mut(self.spills), cast_slice_mut(self.registers), cast_slice_mut(self.carry)];
         routine.run(0, buffers, self.first_lane / PACK..(self.first_lane + V::LANES) / PACK);
-    }
-
-    #[inline(always)]
-    pub fn get<V: Vector>(&self, zero: V, register: Register) -> V {
-        zero.load(&self.registers[usize::from(register)].0, self.first_lane)
     }
 }

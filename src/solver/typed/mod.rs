@@ -6,7 +6,7 @@ mod kernel;
 use std::sync::OnceLock;
 
 use self::compiled::Compiled;
-use self::kernel::{CompiledKernel, Kernel};
+use self::kernel::Kernel;
 use super::adaptive::{Adaptive, Stepping};
 use super::history::{History, MAX_TAPS, Tap};
 use super::methods::add_compensated;
@@ -151,23 +151,29 @@ impl Typed {
         }
     }
 
-    /// `taps` is scratch memory.
+    /// The delayed values through the next step. `taps` is scratch memory.
     #[inline(always)]
-    pub fn flow_with_delays<V: Vector>(
+    pub fn look_back<'a, V: Vector>(
         &self,
-        state: &mut [Variable<V>],
-        registers: &mut (impl Registers<V> + ?Sized),
-        (size, force): (V, V),
-        (past, taps): (&mut History, &mut [Tap<V>; MAX_TAPS]),
-    ) {
-        let Some(delayed) = &self.equations.delayed else { return };
+        registers: &(impl Registers<V> + ?Sized),
+        size: V,
+        past: &mut History,
+        taps: &'a mut [Tap<V>; MAX_TAPS],
+    ) -> &'a [Tap<V>] {
+        let Some(delayed) = &self.equations.delayed else { return &[] };
         let (taps, delays) = (&mut taps[..delayed.taps.len()], &self.equations.program.setup.results);
         for (index, tap) in taps.iter_mut().enumerate() {
             *tap = past.look_back(index, delayed.taps[index], registers.get(delays[index]), size);
         }
-        self.flow(state, registers, size, force, taps);
+        taps
+    }
+
+    /// Adds the step that has just been taken to the past.
+    #[inline(always)]
+    pub fn remember<V: Vector>(&self, registers: &(impl Registers<V> + ?Sized), size: V, past: &mut History) {
+        let Some(delayed) = &self.equations.delayed else { return };
         for (line, &variable) in delayed.lines.iter().enumerate() {
-            past.remember(line, state[variable].value);
+            past.remember(line, registers.get(variable as Register));
         }
         past.move_on(size);
     }
@@ -213,15 +219,15 @@ impl Solver for Typed {
     }
 
     fn run(&self, isa: Isa, packs: usize, work: &mut Workspace) {
-        if let Some(Some(compiled)) = self.compiled.get().filter(|_| !work.spills.is_empty()) {
-            return isa.run(packs, &mut CompiledKernel { typed: self, compiled, work });
-        }
-        match self.shape.method {
-            Method::Flow if self.shape.dimension == 2 && isa.has_registers_to_spare() => {
-                isa.run(packs, &mut Kernel::<true, true> { typed: self, work })
+        let (typed, is_flow) = (self, self.shape.method == Method::Flow);
+        match self.compiled.get().and_then(Option::as_ref).filter(|_| !work.spills.is_empty()) {
+            Some(compiled) if is_flow => isa.run(packs, &mut Kernel::<_, true, false> { typed, compiled, work }),
+            Some(compiled) => isa.run_narrow(packs, &mut Kernel::<_, false, false> { typed, compiled, work }),
+            None if is_flow && self.shape.dimension == 2 && isa.has_registers_to_spare() => {
+                isa.run(packs, &mut Kernel::<_, true, true> { typed, compiled: (), work })
             }
-            Method::Flow => isa.run(packs, &mut Kernel::<true, false> { typed: self, work }),
-            _ => isa.run_narrow(packs, &mut Kernel::<false, false> { typed: self, work }),
+            None if is_flow => isa.run(packs, &mut Kernel::<_, true, false> { typed, compiled: (), work }),
+            None => isa.run_narrow(packs, &mut Kernel::<_, false, false> { typed, compiled: (), work }),
         }
     }
 
@@ -246,7 +252,10 @@ impl Solver for Typed {
         match self.shape.method {
             Method::Flow => self.flow(variables, registers, size, 0.0, &[]),
             Method::Delay => {
-                self.flow_with_delays(variables, registers, (size, 0.0), (history, &mut [Tap::blank(0.0); MAX_TAPS]))
+                let taps = &mut [Tap::blank(0.0); MAX_TAPS];
+                let taps = self.look_back(registers, size, history, taps);
+                self.flow(variables, registers, size, 0.0, taps);
+                self.remember(registers, size, history);
             }
             _ => self.iterate(variables, registers, size, 0.0),
         }
