@@ -12,7 +12,22 @@ use crate::dsp::fold::Fold;
 /// accurate to −130 dB or better for a plain sine.
 const RADIANS_PER_PIECE: f64 = 2.0;
 
-/// The lane's solution is up to a step ahead of it.
+/// The system's time that passes in a frame.
+#[derive(Clone, Copy, Default)]
+pub struct FrameTime {
+    pub time: f64,
+    /// It saves a division in every step.
+    pub reciprocal: f64,
+}
+
+impl FrameTime {
+    #[inline(always)]
+    pub fn new(time: f64) -> Self {
+        Self { time, reciprocal: time.recip() }
+    }
+}
+
+/// The lane's solution is ahead of it.
 #[derive(Clone)]
 pub struct LaneOutput {
     /// The output through the last step, that step's length, and how much of it has been heard.
@@ -98,15 +113,14 @@ impl LaneOutput {
         frames.start
     }
 
-    /// Integrates up to the end of the step or of the frame, of which `left` remains. `rate` is the time that a frame
-    /// lasts, and `per_rate` its reciprocal. Returns what then remains of the frame.
+    /// Integrates up to the end of the step or of the frame, of which `left` remains. Returns what then remains of it.
     #[inline(always)]
     pub fn integrate<P: PackVector>(
         &mut self,
         zero: P,
         weights: &Weights,
         left: f64,
-        [rate, per_rate]: [f64; 2],
+        FrameTime { time: rate, reciprocal: per_rate }: FrameTime,
         fold: Option<Fold<f64>>,
     ) -> f64 {
         let (from, remaining) = (self.share(), self.step - self.elapsed);

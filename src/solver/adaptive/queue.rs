@@ -14,7 +14,7 @@ const MAX_VARIABLES: usize = 7;
 
 #[derive(Clone)]
 pub struct Queue {
-    /// For each step, the curve of the output and then that of each variable.
+    /// For each step, the curve of the output and then that of each variable. They are only listened to, so f32 will do.
     curves: Vec<[f32; 4]>,
     lengths: Vec<f64>,
     width: usize,
@@ -27,17 +27,19 @@ pub struct Queue {
 
 impl Queue {
     /// Gives nothing for a system that must keep to the present, because it reads the note, stored samples or noise.
-    pub fn new(system: &Adaptive) -> Option<Self> {
+    pub fn new(system: &Adaptive, stepper: &Stepper<Octet>, lane: usize) -> Option<Self> {
         let width = 1 + system.dimension();
         let is_free = !system.is_extended && system.stepping.noise_hold.is_none();
-        (is_free && system.dimension() <= MAX_VARIABLES).then(|| Self {
+        let mut queue = (is_free && system.dimension() <= MAX_VARIABLES).then(|| Self {
             curves: resident(CURVES, [0.0; 4]),
             lengths: resident(CURVES / width, 0.0),
             width,
             heard: 0,
             waiting: 0,
             time: 0.0,
-        })
+        })?;
+        queue.restart(stepper, lane);
+        Some(queue)
     }
 
     /// Discards the steps, and holds the state that `stepper` has been given.

@@ -4,7 +4,7 @@
 use super::context::Context;
 use super::cubic::Cubic;
 use super::integrals::WEIGHTS;
-use super::lane_output::LaneOutput;
+use super::lane_output::{FrameTime, LaneOutput};
 use super::queue::Queue;
 use super::{Adaptive, Scratch, StepRequest, Stepper};
 use crate::dsp::{DoubleTask, Doubles, FRAMES, Isa, Lane as _, LaneSet, Octet, PACK, Row, Tile, WholePack};
@@ -18,9 +18,9 @@ const WORK_PER_FRAME: f64 = 1.5 * WORK_PER_SECOND / 96_000.0;
 /// The unused allowance that a lane can save for a spike, about 5 ms of it. Empirical: less stalls in spikes, and more
 /// risks a late block.
 const MAX_WORK_CREDIT: f64 = 1.5e6;
-/// A lane runs ahead by at most this many frames, about 4 ms, which is how late it may notice that a knob has begun to
-/// move. That is a period of middle C, and lower notes are cheap anyway.
-const MAX_FRAMES_AHEAD: f64 = 384.0;
+/// A lane runs ahead by at most this many times the frames that are asked for at once. That is at most about 4 ms, which is
+/// how late it may notice that a knob has begun to move. It is a period of middle C, and lower notes are cheap anyway.
+const MAX_BLOCKS_AHEAD: f64 = 6.0;
 
 /// The voices of one pack.
 #[derive(Clone)]
@@ -64,8 +64,7 @@ struct Cursor {
     frame: usize,
     /// What is left of that frame. It is zero until the frame has been begun.
     left: f64,
-    /// The system's time that passes in the frame, and its reciprocal.
-    rate: [f64; 2],
+    rate: FrameTime,
     /// The system's time by which it may run ahead. It is zero while any input moves.
     lead: f64,
     /// The pitch variable's highest value in the frame.
@@ -80,9 +79,8 @@ struct Cursor {
 impl Solutions {
     pub fn new(system: &Adaptive, lanes: usize) -> Self {
         let stepper = Stepper::new(system, lanes, 0);
-        let queue = |lane| Queue::new(system).map(|mut queue| (queue.restart(&stepper, lane), queue).1);
         Self {
-            queues: (0..lanes).filter_map(queue).collect(),
+            queues: (0..lanes).filter_map(|lane| Queue::new(system, &stepper, lane)).collect(),
             stepper,
             outputs: vec![LaneOutput::new(); lanes],
             work_credits: [MAX_WORK_CREDIT; _],
@@ -205,11 +203,10 @@ impl Renderer {
         self.request.force.set(lane, inputs.force.of_lane(frames.start, index).into());
         // In seconds nothing hides a change that is made once a block, which would be heard as a buzz.
         let moves = |input: &Input| input.of_lane(frames.start, index) != input.of_lane(frames.end - 1, index);
-        let has_moving_knob = inputs.is_audio_rate || inputs.parameters.iter().any(moves);
-        let is_gliding = inputs.is_audio_rate || system.is_in_seconds() && has_moving_knob;
-        let lead = match has_moving_knob || inputs.force.is_moving() {
+        let is_gliding = inputs.is_audio_rate || system.is_in_seconds() && inputs.parameters.iter().any(moves);
+        let lead = match inputs.is_audio_rate || inputs.do_parameters_move() || inputs.force.is_moving() {
             true => 0.0,
-            false => MAX_FRAMES_AHEAD * f64::from(inputs.rate.of_lane(frames.start, index)),
+            false => MAX_BLOCKS_AHEAD * frames.len() as f64 * f64::from(inputs.rate.of_lane(frames.start, index)),
         };
         Some(Cursor { frame: frames.start, is_gliding, lead, ..Cursor::default() })
     }
@@ -250,7 +247,10 @@ impl Renderer {
             if cursor.left <= 0.0 {
                 let first = cursor.frame;
                 if wanted.folded.is_none() {
-                    let pitch = heard_curve(stepper, queue.as_deref(), lane, pitch_variable);
+                    let pitch = match counts_peaks {
+                        true => heard_curve(stepper, queue.as_deref(), lane, pitch_variable),
+                        false => Cubic::default(),
+                    };
                     cursor.frame = output.render_whole_frames(
                         zero,
                         weights,
@@ -269,11 +269,11 @@ impl Renderer {
                     break;
                 }
                 let rate = rate_in(cursor.frame);
-                (cursor.left, cursor.highest, cursor.rate) = (1.0, f32::MIN, [rate, rate.recip()]);
+                (cursor.left, cursor.highest, cursor.rate) = (1.0, f32::MIN, FrameTime::new(rate));
             }
             let frame = cursor.frame;
             while cursor.left > 0.0 {
-                if output.needs_step() && cursor.rate[0] > 0.0 {
+                if output.needs_step() && cursor.rate.time > 0.0 {
                     match queue.as_mut().and_then(|queue| queue.pop()) {
                         Some((curve, length)) => {
                             output.begin_step(curve, length);
@@ -311,21 +311,19 @@ impl Renderer {
         work: &Workspace,
         index: usize,
     ) -> bool {
-        let (
-            Cursor { frame, left, rate: [rate, per_rate], .. },
-            Inputs { parameters, force, signals, is_audio_rate, .. },
-        ) = (*cursor, &work.inputs);
+        let (Cursor { frame, left, rate, .. }, Inputs { parameters, force, signals, is_audio_rate, .. }) =
+            (*cursor, &work.inputs);
         // A lane that runs ahead may have rendered all its frames.
         let frame = frame.min(work.frames.end - 1);
         let lead = (work.frames.end - frame - 1) as f64 + left;
         if !signals.is_empty() {
             pack.stepper.memory.signals.lead.set(lane, lead);
-            pack.stepper.memory.signals.frames_per_time.set(lane, per_rate);
+            pack.stepper.memory.signals.frames_per_time.set(lane, rate.reciprocal);
         }
         // A step must not span frames while an input changes in every frame, nor run past the end of the signals.
         let is_frame_by_frame = *is_audio_rate || force.is_moving();
         if is_frame_by_frame || !signals.is_empty() {
-            self.request.longest.set(lane, if is_frame_by_frame { left } else { lead } * rate * (1.0 + 1e-9));
+            self.request.longest.set(lane, if is_frame_by_frame { left } else { lead } * rate.time * (1.0 + 1e-9));
             self.request.force.set(lane, force.of_lane(frame, index).into());
         }
         // Another pack may have overwritten the parameters in the scratch memory, so they are read once in any case.

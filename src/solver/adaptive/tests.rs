@@ -1,8 +1,11 @@
 //! Adaptive steps, against closed forms and published values.
 
+use std::sync::Arc;
+
 use super::Stepping;
+use crate::dsp::{Column, FRAMES, Isa, Pack};
 use crate::equations::read;
-use crate::solver::{Orbit, Typed};
+use crate::solver::{Bank, BankSetup, Orbit, StepPlan, Typed};
 
 pub fn solver(text: &str, change: impl Fn(&mut Stepping)) -> Typed {
     let equations = read("test", text).unwrap_or_else(|problem| panic!("{problem} in {text}"));
@@ -110,5 +113,23 @@ fn noise_is_as_strong_however_long_each_number_is_held() {
         });
         let variance = squares.sum::<f64>() / 4000.0;
         assert!((variance - 0.5).abs() < 0.05, "{noise}, held for {hold}: {variance}");
+    }
+}
+
+#[test]
+fn a_lane_runs_ahead_by_at_most_six_blocks_and_not_while_a_knob_moves() {
+    for (frames, is_moving) in [(FRAMES, false), (1, false), (FRAMES, true)] {
+        // A step lasts at most a tenth of the slow lane's block, and x counts the time for which the knob has been up.
+        let solver = solver("par a=0\nx'=a", |stepping| stepping.longest_step = 0.1);
+        let (mut bank, column) = (Bank::new(Arc::new(solver), &BankSetup::plain(Isa::chosen(), 1)), Column::whole(0));
+        let rates = Pack::from_fn(|lane| [1.0, 5.0].get(lane).map_or(0.0, |rate| rate / frames as f32));
+        bank.inputs().rate.write(column, 0, rates);
+        bank.inputs().parameters[0].set_moving(is_moving);
+        for knob in [Pack::ZERO, Pack::ONE] {
+            (0..frames).for_each(|frame| bank.inputs().parameters[0].write(column, frame, knob));
+            (0..10).for_each(|_| bank.run(StepPlan::plain(1, 1), 0..frames));
+        }
+        let blocks_late = 10.0 - bank.state(0)[0][0];
+        assert!(if is_moving { -0.01..0.11 } else { 3.0..6.21 }.contains(&blocks_late), "{blocks_late}");
     }
 }
