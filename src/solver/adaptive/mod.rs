@@ -193,6 +193,11 @@ impl Adaptive {
         unknowns.is_empty() && shown_output.or(*time_in_step).is_none()
     }
 
+    #[cfg(test)]
+    pub fn has_compiled_step(&self) -> bool {
+        self.compiled.get().is_some_and(|compiled| compiled.explicit.is_some())
+    }
+
     pub fn has_lines(&self) -> bool {
         !self.dynamics.lines.is_empty()
     }
