@@ -37,13 +37,8 @@ impl WantedKeys {
         }
     }
 
-    /// The keys that are wanted while no text is typed.
-    fn listed(self) -> impl Iterator<Item = (Key, &'static str)> {
-        NAVIGATION_KEYS.into_iter().filter(move |_| self == Self::Navigation)
-    }
-
     fn includes(self, key: Key) -> bool {
-        self == Self::All || self.listed().any(|(own, _)| own == key)
+        self == Self::All || (self == Self::Navigation && NAVIGATION_KEYS.iter().any(|&(own, _)| own == key))
     }
 
     /// Takes the host's keys out of this frame's input, and says whether the editor has a use for the frame's keys.
@@ -56,9 +51,10 @@ impl WantedKeys {
 
     pub fn capture(self) -> KeyCapture {
         match self {
-            Self::None | Self::Navigation => {
-                KeyCapture::CaptureKeys(self.listed().filter_map(|(_, name)| name.parse::<NativeKey>().ok()).collect())
-            }
+            Self::None => KeyCapture::IgnoreAll,
+            Self::Navigation => KeyCapture::CaptureKeys(
+                NAVIGATION_KEYS.iter().filter_map(|(_, name)| name.parse::<NativeKey>().ok()).collect(),
+            ),
             Self::All => KeyCapture::CaptureAll,
         }
     }
