@@ -1,7 +1,7 @@
 //! The card of the envelopes and the LFOs. Each is dragged onto a knob by its tab.
 
 use egui::accesskit::Role;
-use egui::{CursorIcon, Popup, PopupCloseBehavior, Rect, Response, Sense, Ui, Vec2, WidgetInfo, vec2};
+use egui::{CursorIcon, Rect, Sense, Ui, Vec2, WidgetInfo, vec2};
 
 use super::drawing_pad::DrawingPad;
 use super::enlarged::{self, Enlarged};
@@ -30,7 +30,6 @@ const MODULATORS: [(Source, Modulator); 5] = [
 const FURTHER_ENVELOPE_KNOBS: [Env; 4] = [Env::Delay, Env::AttackCurve, Env::DecayCurve, Env::ReleaseCurve];
 const MORE_SIZE: Vec2 = vec2(20.0, 22.0);
 const HINT_HEIGHT: f32 = 16.0;
-const POPUP_CELL: Vec2 = vec2(64.0, CELL_HEIGHT);
 /// As many as fit across the window.
 const MAX_TURNED_PARAMETERS: usize = 9;
 
@@ -102,7 +101,7 @@ fn envelope(ui: &mut Ui, cx: &mut ViewContext, index: usize, plot: Rect) {
         let is_delayed = cx.patch().is_on(own(Env::Delay));
         let chip = Chip { name: "Delay and curves", text_colour: TEXT, ..Chip::new("▾", is_delayed, GREEN) };
         let opener = chip.show(ui, MORE_SIZE).on_hover_text("Delay and curves");
-        knobs_under(&opener, cx, &FURTHER_ENVELOPE_KNOBS.map(own), |_, _| {});
+        knob::knobs_under(&opener, cx, &FURTHER_ENVELOPE_KNOBS.map(own), GREEN, |_, _| {});
     });
 }
 
@@ -194,26 +193,10 @@ fn system_cell(ui: &mut Ui, cx: &mut ViewContext, slot: usize, size: Vec2) {
     let system = cx.patch().system(slot).clone();
     let count = system.about().main_parameters.min(MAX_TURNED_PARAMETERS);
     let parameters: Vec<Param> = (0..count).map(|knob| Param::System(slot, knob)).collect();
-    knobs_under(&opener, cx, &parameters, |ui, cx| {
+    knob::knobs_under(&opener, cx, &parameters, GREEN, |ui, cx| {
         if widgets::dropdown_button(ui, "Choose the LFO’s system", &system.about().name).clicked() {
             cx.request(Request::OpenGallery(slot));
             ui.close();
         }
-    });
-}
-
-/// A drop-down panel of knobs, under whatever `above` adds.
-fn knobs_under(
-    opener: &Response,
-    cx: &mut ViewContext,
-    parameters: &[Param],
-    above: impl FnOnce(&mut Ui, &mut ViewContext),
-) {
-    if cx.handling.carried.is_some() && carrying::opens(cx, opener) {
-        Popup::open_id(&opener.ctx, Popup::default_response_id(opener));
-    }
-    Popup::menu(opener).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
-        above(ui, cx);
-        ui.horizontal(|ui| parameters.iter().for_each(|&knob| Cell::new(knob, POPUP_CELL, GREEN).show(ui, cx)));
     });
 }

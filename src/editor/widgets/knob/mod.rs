@@ -9,7 +9,7 @@ mod turning;
 mod typing;
 
 pub use choices::{list, segments, switch};
-pub use drawer::drawer;
+pub use drawer::{drawer, knobs_under};
 pub use menu::reset;
 pub use turning::{drag_of, note_scrolling, pace, turn};
 pub use typing::type_value;
