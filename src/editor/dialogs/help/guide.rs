@@ -3,7 +3,7 @@
 use egui::text::LayoutJob;
 use egui::{FontId, Label, RichText, TextFormat, Ui};
 
-use super::markdown::{self, Block, Style};
+use super::markdown::{self, Block, Style, Text};
 use crate::editor::theme::{self, AMBER, CYAN, TEXT};
 use crate::editor::widgets::heading_text;
 
@@ -47,7 +47,7 @@ pub fn show(ui: &mut Ui, section: &Section) {
         match block {
             Block::Heading(text) => _ = ui.label(RichText::new(text).font(theme::bold(TEXT_SIZE + 1.0)).color(AMBER)),
             Block::Paragraph(text) => paragraph(ui, &text),
-            Block::Item { mark, text } => row(ui, MARK_WIDTH, [mark, text].iter(), paragraph),
+            Block::Item(cells) => row(ui, MARK_WIDTH, cells.iter(), paragraph),
             Block::Table(rows) => table(ui, &rows),
             Block::Code(text) => _ = ui.label(RichText::new(text).monospace().color(CYAN)),
         }
@@ -59,9 +59,9 @@ pub fn title(ui: &mut Ui, text: &str) {
 }
 
 /// The first row names the columns.
-pub fn table(ui: &mut Ui, rows: &[Vec<String>]) {
+pub fn table(ui: &mut Ui, rows: &[Vec<Text>]) {
     let first_width = FIRST_COLUMN_SHARE * ui.available_width();
-    row(ui, first_width, rows.iter().take(1).flatten(), |ui, name| _ = ui.label(heading_text(name)));
+    row(ui, first_width, rows.iter().take(1).flatten(), |ui, name| _ = ui.label(heading_text(&markdown::words(name))));
     for cells in rows.iter().skip(1) {
         ui.separator();
         row(ui, first_width, cells.iter(), paragraph);
@@ -72,8 +72,8 @@ pub fn table(ui: &mut Ui, rows: &[Vec<String>]) {
 fn row<'a>(
     ui: &mut Ui,
     first_width: f32,
-    cells: impl Iterator<Item = &'a String> + Clone,
-    show: impl Fn(&mut Ui, &str),
+    cells: impl Iterator<Item = &'a Text> + Clone,
+    show: impl Fn(&mut Ui, &Text),
 ) {
     let others = cells.clone().count().max(2) - 1;
     let other_width = (ui.available_width() - first_width) / others as f32 - ui.spacing().item_spacing.x;
@@ -87,9 +87,9 @@ fn row<'a>(
     });
 }
 
-fn paragraph(ui: &mut Ui, text: &str) {
+fn paragraph(ui: &mut Ui, text: &Text) {
     let mut job = LayoutJob::default();
-    for (style, words) in markdown::spans(text) {
+    for (style, words) in text {
         let format = match style {
             Style::Plain => TextFormat::simple(theme::plain(TEXT_SIZE), TEXT),
             Style::Strong => TextFormat::simple(theme::bold(TEXT_SIZE), TEXT),

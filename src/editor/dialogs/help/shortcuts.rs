@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::guide;
+use super::{guide, markdown};
 
 /// What is pressed, and what it does.
 type Shortcut = [&'static str; 2];
@@ -33,7 +33,10 @@ pub fn show(ui: &mut Ui, is_guest: bool) {
     guide::title(ui, "Shortcuts");
     let command = if cfg!(target_os = "macos") { "Cmd" } else { "Ctrl" };
     let listed = [["Press", "To"]].iter().chain(OF_THE_PROGRAM.iter().filter(|_| !is_guest)).chain(&OF_EVERY_WINDOW);
-    guide::table(ui, &listed.map(|row| row.map(|cell| cell.replace("Ctrl", command)).into()).collect::<Vec<_>>());
+    guide::table(
+        ui,
+        &listed.map(|row| row.map(|cell| markdown::plain(&cell.replace("Ctrl", command))).into()).collect::<Vec<_>>(),
+    );
     if is_guest {
         ui.add_space(8.0);
         ui.weak("All other keys go to the host.");
