@@ -1,14 +1,15 @@
 //! Renders a pack of adaptive solutions. Each lane goes through the frames at its own pace, until it needs a step.
 //! All the lanes that need one then take it together, in half the pack if they fit in one.
 
+mod frames;
+mod solutions;
+
+pub use self::solutions::Solutions;
+
 use super::context::Context;
-use super::cubic::Cubic;
-use super::integrals::WEIGHTS;
-use super::lane_output::{FrameTime, LaneOutput};
-use super::queue::Queue;
-use super::{Adaptive, Scratch, StepRequest, Stepper};
-use crate::dsp::{DoubleTask, Doubles, FRAMES, Isa, Lane as _, LaneSet, Octet, PACK, Row, Tile, WholePack};
-use crate::solver::fault::Fault;
+use super::lane_output::FrameTime;
+use super::{Adaptive, Scratch, StepRequest};
+use crate::dsp::{DoubleTask, Doubles, FRAMES, Isa, LaneSet, Octet, PACK, Row, Tile, WholePack};
 use crate::solver::workspace::{Input, Inputs, Workspace};
 
 /// What one voice may ask for in a second, in plain operations: about a third of a core, which its whole pack shares.
@@ -21,18 +22,6 @@ const MAX_WORK_CREDIT: f64 = 1.5e6;
 /// A lane runs ahead by at most this many times the frames that are asked for at once. That is at most about 4 ms, which is
 /// how late it may notice that a knob has begun to move. It is a period of middle C, and lower notes are cheap anyway.
 const MAX_BLOCKS_AHEAD: f64 = 6.0;
-
-/// The voices of one pack.
-#[derive(Clone)]
-pub struct Solutions {
-    stepper: Stepper<Octet>,
-    /// For each lane, if the system can run ahead.
-    queues: Vec<Queue>,
-    outputs: Vec<LaneOutput>,
-    work_credits: [f64; PACK],
-    /// The lanes whose next step begins a note. Only an extended system needs to know.
-    is_beginning: LaneSet,
-}
 
 /// What the packs of one oscillator share.
 pub struct Renderer {
@@ -74,88 +63,6 @@ struct Cursor {
     parameters_from: Option<usize>,
     /// The work that has been taken from its credit.
     charged: f64,
-}
-
-impl Solutions {
-    pub fn new(system: &Adaptive, lanes: usize) -> Self {
-        let stepper = Stepper::new(system, lanes, 0);
-        Self {
-            queues: (0..lanes).filter_map(|lane| Queue::new(system, &stepper, lane)).collect(),
-            stepper,
-            outputs: vec![LaneOutput::new(); lanes],
-            work_credits: [MAX_WORK_CREDIT; _],
-            is_beginning: LaneSet::NONE,
-        }
-    }
-
-    pub fn lanes(&self) -> usize {
-        self.outputs.len()
-    }
-
-    pub fn reseed(&mut self, seed: impl FnMut() -> u64) {
-        self.stepper.reseed(seed);
-    }
-
-    pub fn restart(&mut self, system: &Adaptive, lane: usize, state: impl Iterator<Item = f32>) {
-        self.stepper.restart(system, lane, state.map(f64::from));
-        self.queues.get_mut(lane).into_iter().for_each(|queue| queue.restart(&self.stepper, lane));
-        self.outputs[lane].end_step();
-        self.work_credits[lane] = MAX_WORK_CREDIT;
-    }
-
-    /// Call it after `restart`, when that is a new note and not a kick.
-    pub fn begin_note(&mut self, lane: usize) {
-        self.is_beginning |= LaneSet::of(lane);
-        self.stepper.memory.signals.clear(lane);
-    }
-
-    /// A lane goes on with its note in `old`, whose state it has been given.
-    pub fn take_over(&mut self, lane: usize, old: &Self) {
-        self.is_beginning = (self.is_beginning - LaneSet::of(lane)) | (old.is_beginning & LaneSet::of(lane));
-        self.stepper.memory.lines.take_over(lane, &old.stepper.memory.lines);
-        self.stepper.memory.signals.take_over(lane, &old.stepper.memory.signals);
-        self.outputs[lane].take_over(&old.outputs[lane]);
-    }
-
-    pub fn fault(&self, lane: usize) -> Option<Fault> {
-        self.stepper.fault(lane)
-    }
-
-    /// As if a lane's output had long been at `resting`.
-    pub fn settle(&mut self, lane: usize, resting: f32) {
-        self.outputs[lane].settle(resting.into());
-    }
-
-    /// A variable's value at the time up to which the lane's output has been rendered.
-    #[inline(always)]
-    pub fn value(&self, lane: usize, variable: usize) -> f32 {
-        heard_curve(&self.stepper, self.queues.get(lane), lane, variable).at(self.outputs[lane].share()) as f32
-    }
-
-    /// The lanes that may take a step along with those that `need` one. A further half of the pack joins in only once one
-    /// of its lanes has used up half its lead.
-    #[inline(always)]
-    fn may_run_ahead(&self, cursors: &[Cursor; PACK], need: LaneSet) -> LaneSet {
-        let (mut may, mut should) = (LaneSet::NONE, need);
-        for (lane, ((queue, cursor), &credit)) in self.queues.iter().zip(cursors).zip(&self.work_credits).enumerate() {
-            let is_able = queue.has_room() & (credit > MAX_WORK_CREDIT / 2.0);
-            may |= LaneSet::of(lane).if_true(is_able & (queue.time < cursor.lead));
-            should |= LaneSet::of(lane).if_true(is_able & (2.0 * queue.time < cursor.lead));
-        }
-        // A second method would double the cost of the step.
-        let implicit = self.stepper.implicit_lanes();
-        let unwanted = implicit.if_true(!(need & implicit).any()) | (may - implicit).if_true(!(need - implicit).any());
-        (may - unwanted) & (should - unwanted).whole_halves()
-    }
-}
-
-/// A variable of a lane through the step that is being heard.
-#[inline(always)]
-fn heard_curve(stepper: &Stepper<Octet>, queue: Option<&Queue>, lane: usize, variable: usize) -> Cubic {
-    match queue {
-        Some(queue) => queue.curve(variable),
-        None => stepper.curves()[variable].of_lane(lane),
-    }
 }
 
 impl Renderer {
@@ -209,95 +116,6 @@ impl Renderer {
             false => MAX_BLOCKS_AHEAD * frames.len() as f64 * f64::from(inputs.rate.of_lane(frames.start, index)),
         };
         Some(Cursor { frame: frames.start, is_gliding, lead, ..Cursor::default() })
-    }
-
-    /// Renders a lane until the frames end or it needs a step. Returns whether it needs one.
-    #[inline(always)]
-    fn render<V: WholePack>(
-        &mut self,
-        context: Context<V>,
-        pack: &mut Solutions,
-        lane: usize,
-        cursor: &mut Cursor,
-        Workspace { inputs, frames, trail, .. }: &mut Workspace,
-        wanted: &mut Wanted,
-    ) -> bool {
-        let (index, angles) = (wanted.first_lane + lane, &context.system.dynamics.angles);
-        let (zero, weights, pitch_variable) = (V::singles(context.token), &*WEIGHTS, self.pitch_variable);
-        // A spike narrower than a frame must still count as a cycle.
-        let counts_peaks = wanted.measures_pitch && !angles.contains(&pitch_variable);
-        let traced = if wanted.keeps_trail || wanted.measures_pitch && !counts_peaks { &self.traced[..] } else { &[] };
-        let Solutions { stepper, queues, outputs, work_credits, .. } = pack;
-        let (mut queue, output, credit) = (queues.get_mut(lane), &mut outputs[lane], &mut work_credits[lane]);
-        let rate_in = |frame: usize| f64::from(inputs.rate.of_lane(frame, index)).max(0.0);
-        let mut trace = {
-            #[inline(always)]
-            |queue: Option<&Queue>, frame: usize, share: f64, highest: f32| {
-                for &variable in traced {
-                    let value = heard_curve(stepper, queue, lane, variable).at(share);
-                    trail[variable][frame].0[index] =
-                        if angles.contains(&variable) { value.wrapped() } else { value } as f32;
-                }
-                if counts_peaks {
-                    trail[pitch_variable][frame].0[index] = highest;
-                }
-            }
-        };
-        while cursor.frame < frames.end {
-            if cursor.left <= 0.0 {
-                let first = cursor.frame;
-                if wanted.folded.is_none() {
-                    let pitch = match counts_peaks {
-                        true => heard_curve(stepper, queue.as_deref(), lane, pitch_variable),
-                        false => Cubic::default(),
-                    };
-                    cursor.frame = output.render_whole_frames(
-                        zero,
-                        weights,
-                        first..frames.end.min(FRAMES),
-                        rate_in,
-                        #[inline(always)]
-                        |frame, sample, share| {
-                            wanted.output[frame].0[index] = sample;
-                            trace(queue.as_deref(), frame, share, pitch.at(share) as f32);
-                        },
-                    );
-                }
-                let begun = (cursor.frame + 1).min(frames.end) - first;
-                *credit = (*credit + self.work_per_frame * f64::from(begun as u8)).min(MAX_WORK_CREDIT);
-                if cursor.frame == frames.end {
-                    break;
-                }
-                let rate = rate_in(cursor.frame);
-                (cursor.left, cursor.highest, cursor.rate) = (1.0, f32::MIN, FrameTime::new(rate));
-            }
-            let frame = cursor.frame;
-            while cursor.left > 0.0 {
-                if output.needs_step() && cursor.rate.time > 0.0 {
-                    match queue.as_mut().and_then(|queue| queue.pop()) {
-                        Some((curve, length)) => {
-                            output.begin_step(curve, length);
-                            continue;
-                        }
-                        None if *credit > 0.0 => return true,
-                        None => self.has_stalled = true,
-                    }
-                }
-                let fold = wanted.folded.is_some().then(|| inputs.folding.at(0.0, frame, index));
-                cursor.left = output.integrate(zero, weights, cursor.left, cursor.rate, fold);
-                if counts_peaks {
-                    let pitch = heard_curve(stepper, queue.as_deref(), lane, pitch_variable).at(output.share());
-                    cursor.highest = cursor.highest.max(pitch as f32);
-                }
-            }
-            wanted.output[frame].0[index] = output.plain.finish_frame(zero);
-            if let Some(folded) = &mut wanted.folded {
-                folded[frame].0[index] = output.folded.finish_frame(zero);
-            }
-            trace(queue.as_deref(), frame, output.share(), cursor.highest);
-            (cursor.frame, cursor.left) = (frame + 1, 0.0);
-        }
-        false
     }
 
     /// Prepares a lane's next step. Returns whether its parameters were read.
