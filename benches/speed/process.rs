@@ -15,10 +15,15 @@ struct Cost {
 }
 
 fn cost(preset: &str, settings: &str, keys: &[u8], seconds: u32, runs: usize) -> Cost {
+    cost_with(None, preset, settings, keys, seconds, runs)
+}
+
+/// `simd` replaces the value of `HOPF_SIMD`.
+fn cost_with(simd: Option<&str>, preset: &str, settings: &str, keys: &[u8], seconds: u32, runs: usize) -> Cost {
     let home = tempfile::tempdir().expect("a scratch folder");
     let runs = (0..=runs).map(|_| {
         let mut render = Command::new(HOPF);
-        render.env("HOPF_HOME", home.path()).stderr(Stdio::null());
+        render.env("HOPF_HOME", home.path()).envs(simd.map(|simd| ("HOPF_SIMD", simd))).stderr(Stdio::null());
         render.args(["render", "--preset", preset, "--seconds", &seconds.to_string()]);
         render.args(settings.split_whitespace().flat_map(|setting| ["--set", setting]));
         render.args(keys.iter().flat_map(|key| ["--note".into(), key.to_string()]));
@@ -64,7 +69,9 @@ pub fn typed() {
     for model in ["events", "stiff", "masses", "folds", "waveguide", "axon"] {
         let (path, play) =
             (format!("benches/speed/models/{model}.ode"), if model == "masses" { "auto" } else { "period" });
-        report(model, &cost("init", &format!("osc1.system={path} osc1.play={play}"), &KEYS, 5, 7));
+        let settings = format!("osc1.system={path} osc1.play={play}");
+        report(model, &cost("init", &settings, &KEYS, 5, 7));
+        report("  interpreted", &cost_with(Some("interpreted"), "init", &settings, &KEYS, 5, 7));
         let mut patch = Patch::default();
         [("osc1.system", &*path), ("osc1.play", play)]
             .iter()
