@@ -12,7 +12,8 @@ use super::{Adaptive, Scratch, StepRequest};
 use crate::dsp::{DoubleTask, Doubles, FRAMES, Isa, LaneSet, Octet, PACK, Row, Tile, WholePack};
 use crate::solver::workspace::{Input, Inputs, Workspace};
 
-/// What one voice may ask for in a second, in plain operations: about a third of a core, which its whole pack shares.
+/// What one voice may ask for in a second, in plain operations: about a third of a core in the interpreter,
+/// which its whole pack shares.
 pub const WORK_PER_SECOND: f64 = 6e8;
 /// A lane's allowance in each frame: 1.5 times `WORK_PER_SECOND` at 96 kHz. A lane that has used it up stalls.
 const WORK_PER_FRAME: f64 = 1.5 * WORK_PER_SECOND / 96_000.0;
