@@ -24,6 +24,11 @@ const MAX_KNOTS: [usize; MAX_AXES + 1] = [0, 48, 17, 6];
 const MIN_KNOTS: usize = 5;
 /// The budget for a table in plain operations, which is about a second of one core.
 const TABLE_WORK: f64 = 1.2e9;
+/// What an evaluation for a table costs beyond its plain operations: for being called, for each elementary function,
+/// which is far slower on one f64 than in a vector, and for each delay. They were timed on XPPAUT's examples.
+const EXTRA_PER_EVALUATION: u64 = 15;
+const EXTRA_PER_FUNCTION: u64 = 26;
+const EXTRA_PER_DELAY: u64 = 8;
 /// The first search for a flow's attractor gets this much. One that needs more takes adaptive steps.
 const SEARCH_WORK: u64 = 400_000_000;
 /// The cost of a point that has not been measured, in attractor searches. It is an empirical estimate.
@@ -109,7 +114,11 @@ fn crossings_per_period(trajectory: &Trajectory, variable: usize, regime: Regime
 /// Tabulates as many of the moving parameters as the budget allows. Pitch control corrects for the others.
 fn tabulate(subject: &Subject, one_point: &Plan, search_work: f64) -> Result<Option<Tabulation>, Cancelled> {
     let alone = one_point.tabulate(subject.progress)?;
-    let points = TABLE_WORK / alone.as_ref().map_or(SEARCHES_PER_POINT * search_work, |alone| alone.work);
+    let (program, work) = (&subject.equations.program, one_point.solver.shape().work);
+    let delays = program.setup.results.len() as u64;
+    let extra = EXTRA_PER_EVALUATION + EXTRA_PER_FUNCTION * program.field.functions + EXTRA_PER_DELAY * delays;
+    let max_work = TABLE_WORK * work as f64 / (work + extra) as f64;
+    let points = max_work / alone.as_ref().map_or(SEARCHES_PER_POINT * search_work, |alone| alone.work);
     let changes_field = |&parameter: &usize| !subject.only_sets_start(parameter);
     let mut axes: Vec<usize> = subject.request.moving.iter().copied().filter(changes_field).take(MAX_AXES).collect();
     let knots = |axes: usize| points.powf(1.0 / axes as f64) as usize;
@@ -121,6 +130,6 @@ fn tabulate(subject: &Subject, one_point: &Plan, search_work: f64) -> Result<Opt
         return Ok(alone);
     }
     let max_knots = knots(axes.len()).clamp(MIN_KNOTS, MAX_KNOTS[axes.len()]);
-    let plan = Plan { axes, max_knots, known: None, is_interactive: true, ..one_point.clone() };
+    let plan = Plan { axes, max_knots, max_work, known: None, is_interactive: true, ..one_point.clone() };
     Ok(plan.tabulate(subject.progress)?.or(alone))
 }

@@ -149,13 +149,15 @@ impl Compiler<'_> {
             op.is_repeat = op.code == last.code;
         }
         section.ops.push(op);
+        let is_function = matches!(
+            code,
+            Code::Unary(Unary::Sin | Unary::Cos | Unary::Exp | Unary::Ln | Unary::Atan | Unary::Tanh) | Code::Decay
+        );
+        section.functions += u64::from(is_function);
         section.work += match code {
-            Code::Unary(Unary::Sin | Unary::Cos | Unary::Exp | Unary::Ln | Unary::Atan | Unary::Tanh)
-            | Code::Line
-            | Code::LineSlope
-            | Code::Signal
-            | Code::SignalSlope => WORK_OF_A_FUNCTION,
             Code::Decay => WORK_OF_A_FUNCTION + 1,
+            _ if is_function => WORK_OF_A_FUNCTION,
+            Code::Line | Code::LineSlope | Code::Signal | Code::SignalSlope => WORK_OF_A_FUNCTION,
             Code::SumTimes | Code::DifferenceTimes => 2,
             _ => 1,
         };

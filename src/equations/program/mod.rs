@@ -122,6 +122,8 @@ pub struct Section {
     pub variables: Vec<Register>,
     /// What running it costs, in plain operations.
     pub work: u64,
+    /// How many of its operations are elementary functions, such as the exponential.
+    pub functions: u64,
 }
 
 impl Section {
