@@ -81,13 +81,6 @@ impl Default for Seconds {
     }
 }
 
-impl Seconds {
-    /// How hard a note is played, from 0 to 1: its breath if the text plays from that, or else its velocity.
-    pub fn effort(&self, note: NoteValues) -> f64 {
-        if self.reads.breath && (note.has_breath > 0.0 || !self.reads.velocity) { note.breath } else { note.velocity }
-    }
-}
-
 pub fn is_reserved(name: &str) -> bool {
     NOTE_NAMES.contains(&name) || SIGNAL_NAMES.contains(&name)
 }

@@ -52,7 +52,8 @@ pub fn corrections<'a>(
         .flatten()
         .find_map(|guess| measure(&perform, test_note, guess, full_level, &mut 0.0));
     let on_key = |key: f64| NoteValues { freq: 440.0 * libm::exp2((key - 69.0) / 12.0), ..test_note };
-    let with_effort = |effort: f64| NoteValues { velocity: effort, breath: effort, ..test_note };
+    let struck = |velocity: f64| NoteValues { velocity, ..test_note.without_controllers() };
+    let blown = |breath: f64| NoteValues { breath, has_breath: 1.0, ..test_note };
     // Each knot starts from its neighbour's correction, on the way up and down from the test note.
     let along = |knots: Knots, from: f64, note: &(dyn Fn(f64) -> NoteValues + Sync), allowed_work: f64| {
         let middle = (knots.place(from).round() as usize).clamp(1, knots.count - 1);
@@ -68,14 +69,13 @@ pub fn corrections<'a>(
         Ok(without_gaps(&found[0].iter().rev().chain(&found[1]).cloned().collect::<Vec<_>>()))
     };
     let by_key = along(Knots::KEYS, hertz_to_key(test_note.freq), &on_key, WORK_ALONG_KEYS)?;
-    let by_effort = match &own {
-        Some(own) if seconds.reads.velocity || seconds.reads.breath => {
-            let efforts = along(Knots::EFFORTS, seconds.effort(test_note), &with_effort, WORK_ALONG_EFFORTS)?;
-            efforts.iter().map(|correction| correction.less(own)).collect()
-        }
-        _ => Vec::new(),
+    let by_effort = |is_read: bool, from: f64, note: &(dyn Fn(f64) -> NoteValues + Sync)| {
+        let Some(own) = own.as_ref().filter(|_| is_read) else { return Ok(Vec::new()) };
+        Ok(along(Knots::EFFORTS, from, note, WORK_ALONG_EFFORTS)?.iter().map(|it| it.less(own)).collect())
     };
-    Ok((!by_key.is_empty()).then_some(Corrections { by_key, by_effort }))
+    let by_velocity = by_effort(seconds.reads.velocity, test_note.velocity, &struck)?;
+    let by_breath = by_effort(seconds.reads.breath, test_note.breath, &blown)?;
+    Ok((!by_key.is_empty()).then_some(Corrections { by_key, by_velocity, by_breath }))
 }
 
 /// The loop pulls in only a note that is already near its key, so the first note's pitch is found by YIN.

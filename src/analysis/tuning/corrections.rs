@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::dsp::hertz_to_key;
-use crate::equations::seconds::{NoteValues, Seconds};
+use crate::equations::seconds::NoteValues;
 
 /// Evenly spaced places at which a correction is measured.
 #[derive(Clone, Copy)]
@@ -56,15 +56,20 @@ impl Correction {
 pub struct Corrections {
     /// With the test note's effort, at each of `Knots::KEYS`.
     pub by_key: Vec<Correction>,
-    /// What is added at each of `Knots::EFFORTS`. It is empty if the text reads no effort.
-    pub by_effort: Vec<Correction>,
+    /// What is added at each of `Knots::EFFORTS`, for a note from a plain keyboard and for one that is blown. Each is
+    /// empty if the text does not read that value.
+    pub by_velocity: Vec<Correction>,
+    pub by_breath: Vec<Correction>,
 }
 
 impl Corrections {
     /// For a note whose `freq` is the pitch that is to be heard, and which is `age` periods old.
-    pub fn at(&self, seconds: &Seconds, note: NoteValues, age: f64) -> f64 {
+    pub fn at(&self, note: NoteValues, age: f64) -> f64 {
+        let is_blown = !self.by_breath.is_empty() && (note.has_breath > 0.0 || self.by_velocity.is_empty());
+        let (by_effort, effort) =
+            if is_blown { (&self.by_breath, note.breath) } else { (&self.by_velocity, note.velocity) };
         interpolated(&self.by_key, Knots::KEYS.place(hertz_to_key(note.freq)), |it| it.at(age))
-            + interpolated(&self.by_effort, Knots::EFFORTS.place(seconds.effort(note)), |it| it.at(age))
+            + interpolated(by_effort, Knots::EFFORTS.place(effort), |it| it.at(age))
     }
 }
 

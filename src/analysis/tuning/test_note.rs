@@ -43,7 +43,7 @@ impl TestNote {
             None => format!("and sets the level, as “#level {}” would", significant(self.amplitude)),
         };
         let tuning = self.corrections.as_ref().map_or(String::new(), |corrections| {
-            let octaves = corrections.at(seconds, seconds.test_note, f64::INFINITY) / std::f64::consts::LN_2;
+            let octaves = corrections.at(seconds.test_note, f64::INFINITY) / std::f64::consts::LN_2;
             format!("; “#tune” moves it by {:+.0} cents", 1200.0 * octaves)
         });
         format!("it runs in seconds; {response}, {level}{tuning}")

@@ -69,7 +69,7 @@ impl Oscillator {
                 feed.trims[lane] = feed.loops[lane].correction;
             }
             let note = NoteValues { freq: key_hertz, ..notes.values }.map(|values| f64::from(values[lane]));
-            let expected = measured.corrections.as_ref().map_or(0.0, |it| it.at(seconds, note, feed.loops[lane].age()));
+            let expected = measured.corrections.as_ref().map_or(0.0, |it| it.at(note, feed.loops[lane].age()));
             freq[lane] *= libm::exp(expected + feed.trims[lane]) as f32;
         }
         let (mut ramps, reads) = (feed.values.into_array(), seconds.reads.into_array());

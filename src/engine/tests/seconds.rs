@@ -147,7 +147,11 @@ fn tune_holds_the_pitch_from_the_attack_through_a_slur_and_at_another_breath() {
 fn tune_corrects_a_pitch_that_is_far_off_and_that_depends_on_velocity_or_a_knob() {
     let stiff = "par mu=3\nw=2*pi*freq\nx'=w*y\ny'=w*(mu*velocity*(1-x^2)*y-x)\ninit x=2\n#level 2\n#tune";
     let octave_low = "w=pi*freq\nx'=w*y\ny'=w*(0.3*(1-x^2)*y-x)\ninit x=2\n#level 2\n#tune";
-    for (text, key, velocity) in [(stiff, 57, 100), (stiff, 45, 127), (stiff, 80, 30), (octave_low, 64, 100)] {
+    // The test note has breath, which a keyboard does not send.
+    let with_breath = stiff.replace("mu*velocity", "(velocity+breath)");
+    for (text, key, velocity) in
+        [(stiff, 57, 100), (stiff, 45, 127), (stiff, 80, 30), (octave_low, 64, 100), (&with_breath, 45, 90)]
+    {
         let early = largest(cycle_errors(&after(&mut playing(text, "", key, velocity), 0.1, 0.3), |_| hertz(key)));
         assert!(early < 3.0, "{early:.1} cents on key {key} at velocity {velocity}: {text}");
     }
