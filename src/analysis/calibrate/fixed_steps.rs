@@ -80,12 +80,15 @@ pub fn calibrate(subject: &Subject) -> Result<Option<Calibration>, Cancelled> {
         peak: subject.peak,
         longest_window: (PATIENCE * steps_per_cycle.min(search_steps / 10)).max(50_000) as usize,
     };
-    let Some(Tabulation { table, has_capped_steps, .. }) = tabulate(subject, &one_point, search_work as f64)? else {
+    let Some(Tabulation { table, has_capped_steps, coarse_rows, .. }) =
+        tabulate(subject, &one_point, search_work as f64)?
+    else {
         return Ok(None);
     };
     let scale = table.scale(&subject.request.parameters);
     let fit = Fit {
         has_capped_steps,
+        coarse_rows,
         crossings: crossings_per_period(&trajectory, pitch_variable, regime),
         forced_span: subject.forced_span(&trajectory),
         ..subject.fit(manner, pitch_variable)

@@ -108,6 +108,7 @@ impl<'a> Subject<'a> {
             rhythm: None,
             highest_hertz: f32::MAX,
             has_capped_steps: false,
+            coarse_rows: Vec::new(),
             sensitivity_rank: Vec::new(),
             test_note: None,
         }

@@ -85,6 +85,9 @@ pub struct Fit {
     pub highest_hertz: f32,
     /// The search for a fixed step stopped at its limit.
     pub has_capped_steps: bool,
+    /// The table's rows, in rising order, near which its budget left the knots too far apart to keep a note in tune.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub coarse_rows: Vec<usize>,
     /// The parameters, those that change the motion most first.
     pub sensitivity_rank: Vec<usize>,
     /// Present for equations in seconds.

@@ -129,6 +129,10 @@ impl Model {
         let spring = self.about().spring_parameter.zip(self.tables.first());
         self.untabulated.iter().any(|&(parameter, measured)| parameters[parameter] != measured)
             || spring.is_some_and(|(spring, table)| spring::is_beyond(table, parameters, spring))
+            || self.fit.as_ref().zip(self.tables.first()).is_some_and(|(fit, table)| {
+                !fit.coarse_rows.is_empty()
+                    && table.rows_around(parameters).any(|row| fit.coarse_rows.binary_search(&row).is_ok())
+            })
     }
 
     /// The upward crossings in one period, for correcting the pitch off the table. Zero if they cannot be used.

@@ -64,6 +64,16 @@ impl Axis {
 }
 
 impl Table {
+    /// The rows at the corners of the grid's cell that holds these parameters.
+    pub fn rows_around(&self, parameters: &[f32]) -> impl Iterator<Item = usize> {
+        (0..1_usize << self.axes.len()).map(move |corner| {
+            self.axes.iter().enumerate().fold(0, |row, (index, Axis { parameter, knots })| {
+                let above = knots.partition_point(|&knot| knot <= parameters[*parameter]).min(knots.len() - 1);
+                row * knots.len() + above.saturating_sub(corner >> index & 1)
+            })
+        })
+    }
+
     /// The weighted sum of rows, and whether all of them were smooth.
     fn blend(&self, [outer, middle, inner]: &[Stencil; MAX_AXES]) -> (Row, bool) {
         let (mut sum, mut smooth) = (Row::default(), true);

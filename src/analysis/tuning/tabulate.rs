@@ -1,6 +1,6 @@
 //! Measures a system at grid points and builds its table, adding knots where they are needed.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::f64::consts::SQRT_2;
 
 use super::steps::Step;
@@ -21,6 +21,8 @@ use crate::workers::{Cancelled, Progress};
 pub const CROSSING_HYSTERESIS: f32 = 0.01;
 /// A twentieth of a cent, which is a tenth of the limit in docs/accuracy.md.
 const PERIOD_TOLERANCE: f32 = 3e-5;
+/// A knot's neighbours may miss its period by this much, 2.6 cents. With the knot, a cubic's error is a seventh of that.
+const ERROR_WITHOUT_A_KNOT: f32 = 1.5e-3;
 /// About 0.035 dB, well within the 0.5 dB of docs/accuracy.md.
 const LEVEL_TOLERANCE: f32 = 4e-3;
 /// No interval is narrower than this fraction of its axis. Empirical: with less, a bifurcation uses up the knots.
@@ -86,6 +88,8 @@ pub struct Tabulation {
     pub table: Table,
     /// Whether the search for a step stopped at its limit anywhere.
     pub has_capped_steps: bool,
+    /// For a table that a player waits for, as in `Fit`.
+    pub coarse_rows: Vec<usize>,
     /// What it cost, in plain operations.
     pub work: f64,
 }
@@ -226,14 +230,16 @@ impl Plan<'_> {
             Grid { plan: self, axes: self.axes.iter().map(axis).collect(), points: HashMap::new(), work: 0.0 };
         let mut table = None;
         while grid.measure(grid_points(&grid.axes), progress)? {
-            table = grid.table();
+            table = grid.table(&grid.axes);
             let Some(table) = table.as_ref().filter(|_| exact) else { break };
             if !grid.refine(table, progress)? {
                 break;
             }
         }
         let has_capped_steps = grid.points.values().any(|it| it.has_capped_step);
-        Ok(table.map(|table| Tabulation { table, has_capped_steps, work: grid.work }))
+        let coarse_rows =
+            table.as_ref().filter(|_| exact && self.is_interactive).map_or(Vec::new(), |it| grid.coarse_rows(it));
+        Ok(table.map(|table| Tabulation { table, has_capped_steps, coarse_rows, work: grid.work }))
     }
 }
 
@@ -271,15 +277,15 @@ impl Grid<'_> {
     }
 
     /// A point that does not oscillate is marked so, and copies the operating point of the nearest one that does.
-    fn table(&self) -> Option<Table> {
+    fn table(&self, axes: &[Axis]) -> Option<Table> {
         let grid: Vec<(Vec<f32>, &Point)> =
-            grid_points(&self.axes).into_iter().map(|at| (at.clone(), &self.points[&key(&at)])).collect();
+            grid_points(axes).into_iter().map(|at| (at.clone(), &self.points[&key(&at)])).collect();
         let distance = |a: &[f32], b: &[f32]| {
-            let widths = self.axes.iter().map(|axis| axis.knots[axis.knots.len() - 1] - axis.knots[0]);
+            let widths = axes.iter().map(|axis| axis.knots[axis.knots.len() - 1] - axis.knots[0]);
             a.iter().zip(b).zip(widths).map(|((a, b), width)| ((a - b) / width).abs()).sum::<f32>()
         };
         let mut table =
-            Table { axes: self.axes.clone(), rows: Vec::new(), dimension: self.plan.start.len(), states: Vec::new() };
+            Table { axes: axes.to_vec(), rows: Vec::new(), dimension: self.plan.start.len(), states: Vec::new() };
         for (at, point) in &grid {
             let nearest = match point.scale {
                 Some(_) => point,
@@ -297,11 +303,38 @@ impl Grid<'_> {
         Some(table)
     }
 
-    /// The interpolation error at a point that is not in the table, as a multiple of the tolerance.
-    fn error(&self, table: &Table, coordinates: &[f32]) -> f32 {
+    fn guess(&self, table: &Table, coordinates: &[f32]) -> OperatingPoint {
         let mut parameters: Vec<f32> = self.plan.parameters.iter().map(|&value| value as f32).collect();
         self.plan.axes.iter().zip(coordinates).for_each(|(&parameter, &value)| parameters[parameter] = value);
-        let guess = table.scale(&parameters);
+        table.scale(&parameters)
+    }
+
+    /// The rows about which the knots are too far apart, by leave-one-out cross-validation along each axis. Pitch control
+    /// counts the crossings that the cycle has at the plan's parameters, so rows with another motion are left out.
+    fn coarse_rows(&self, table: &Table) -> Vec<usize> {
+        let (axes, points, mut rows) = (&table.axes, grid_points(&table.axes), BTreeSet::new());
+        let crossings = |point: OperatingPoint| (!point.irregular).then(|| (point.period / point.cycle_time).round());
+        let usual = crossings(self.guess(table, &[]));
+        for (index, axis) in axes.iter().enumerate() {
+            for knot in 1..axis.knots.len() - 1 {
+                let mut fewer = axes.to_vec();
+                let left_out = fewer[index].knots.remove(knot);
+                let table = self.table(&fewer);
+                let is_missed = |at: &[f32]| {
+                    let truth = self.points[&key(at)].scale.filter(|&it| usual.is_some() && crossings(it) == usual);
+                    truth.zip(table.as_ref()).is_some_and(|(truth, table)| {
+                        (self.guess(table, at).period / truth.period - 1.0).abs() > ERROR_WITHOUT_A_KNOT
+                    })
+                };
+                rows.extend((0..points.len()).filter(|&row| points[row][index] == left_out && is_missed(&points[row])));
+            }
+        }
+        rows.into_iter().collect()
+    }
+
+    /// The interpolation error at a point that is not in the table, as a multiple of the tolerance.
+    fn error(&self, table: &Table, coordinates: &[f32]) -> f32 {
+        let guess = self.guess(table, coordinates);
         match self.points[&key(coordinates)].scale {
             Some(truth) if truth.irregular => 0.0,
             Some(truth) if guess.oscillates => {

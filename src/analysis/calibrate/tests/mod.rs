@@ -240,3 +240,25 @@ fn the_drive_and_the_knobs_that_matter_come_first() {
     let patch = typed("x'=y\ny'=(1-x^2)*y-k*x+faint+iapp\npar unused=1, faint=1e-6, k=1, iapp=0.1\ninit x=2");
     assert_eq!(fit(&patch).sensitivity_rank, [3, 2, 1, 0]);
 }
+
+#[test]
+fn a_note_is_in_tune_between_the_knots_of_a_table_that_is_too_coarse() {
+    // The speed ripples along each knob far faster than six knots can follow.
+    let text = "par a=0.5, b=0.5, c=0.5\n#range a 0 1\n#range b 0 1\n#range c 0 1\n\
+        w=1+0.1*sin(40*a)+0.1*sin(50*b)+0.1*sin(60*c)\nx'=w*y\ny'=w*((1-x^2)*y-x)\ninit x=2";
+    let mut patch = typed(text);
+    for (row, knob) in (1..).zip(["a", "b", "c"]) {
+        patch.set(&format!("mod{row}.source"), "velocity").unwrap();
+        patch.set(&format!("mod{row}.target"), &format!("osc1.param.{knob}")).unwrap();
+        patch.set(&format!("mod{row}.depth"), "0.3").unwrap();
+    }
+    assert!(!model(&patch, &[0, 1, 2]).fit.as_ref().unwrap().coarse_rows.is_empty());
+    let mut engine = crate::Engine::new(&patch, RATE).unwrap();
+    for velocity in [20, 70, 127] {
+        engine.reset();
+        engine.send_midi(&[0x90, 57, velocity]);
+        left(&mut engine, 0.7);
+        let off = cents_off(&left(&mut engine, 0.3), 220.0);
+        assert!(off.abs() < 0.5, "{off:.1} cents at velocity {velocity}");
+    }
+}
