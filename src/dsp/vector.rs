@@ -7,7 +7,6 @@ use std::sync::OnceLock;
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, f32x8};
 
-use super::doubles::{DoubleTask, run_doubles};
 use super::fast::{
     FRACTION_BITS, FRACTION_MASK, ROOT_HALF_BITS, ROOT_HALF_TO_ONE, SHIFTER_BITS, Single, elementary_functions,
 };
@@ -57,7 +56,7 @@ pub trait Task {
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
 pub struct Isa {
-    level: Level,
+    pub(super) level: Level,
     /// Whether typed equations are interpreted, though machine code could be generated for them.
     only_interprets: bool,
 }
@@ -173,20 +172,6 @@ impl Isa {
     #[inline(always)]
     pub fn run_on_pack<T: Task>(self, mut task: T) {
         self.run_narrow(1, &mut task);
-    }
-
-    /// Runs `task` on eight lanes of f64.
-    #[inline(always)]
-    pub fn run_doubles<T: DoubleTask>(self, task: T) -> T::Output {
-        #[cfg(target_arch = "x86_64")]
-        return match (self.level.as_avx512(), self.level.as_avx2(), self.level.as_sse2()) {
-            (Some(simd), ..) => run_doubles(simd, task),
-            (_, Some(simd), _) => run_doubles(simd, task),
-            (.., Some(simd)) => run_doubles(simd, task),
-            _ => T::Output::default(),
-        };
-        #[cfg(not(target_arch = "x86_64"))]
-        fearless_simd::dispatch!(self.level, simd => run_doubles(simd, task))
     }
 
     /// Lets the loops over `Pack`s inside `work` use 256-bit registers. Mark it `#[inline(always)]`.

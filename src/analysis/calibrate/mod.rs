@@ -10,6 +10,7 @@ mod fixed_steps;
 mod listening;
 mod moving;
 mod parameter_search;
+mod performance;
 mod resting;
 mod seconds;
 mod sensitivity;

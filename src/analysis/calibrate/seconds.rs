@@ -1,61 +1,28 @@
 //! Measures equations in seconds by playing notes: the level and cost of the test note. The knobs stay as written, so
 //! that turning them never calls for a new measurement.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use super::performance::{BLOCKS_PER_SECOND, Performance, WORK_PER_NOTE, amplitude};
 use super::subject::Subject;
 use super::{Calibration, tune};
 use crate::analysis::behaviour::trajectory::Level;
 use crate::analysis::tuning::fit::{Fit, Manner};
-use crate::analysis::tuning::test_note::{FRAMES_PER_SECOND, Response, TestNote};
+use crate::analysis::tuning::test_note::{Response, TestNote};
 use crate::analysis::tuning::{OperatingPoint, PHASES, Table};
-use crate::dsp::{Block, FRAMES, Isa, Mask, without_denormals};
-use crate::equations::seconds::{NoteValues, Seconds};
-use crate::solver::{Fault, Solo, Solver, Stepping};
+use crate::dsp::FRAMES;
+use crate::equations::seconds::Seconds;
+use crate::solver::{Fault, Solver, Stepping};
 use crate::workers::{Cancelled, Progress};
 
-pub const BLOCKS_PER_SECOND: f64 = FRAMES_PER_SECOND as f64 / FRAMES as f64;
 /// Long enough for a slow instrument to speak.
 const TEST_SECONDS: f64 = 1.0;
-/// The plain operations that one note may take.
-pub const WORK_PER_NOTE: f64 = 1.2e8;
 /// The filters rise from silence to the first value of the output in this many frames, which is no part of its swing.
 const RISE_FRAMES: usize = 16;
 /// An output that swings by less than this fraction of its level, −60 dB, is silent.
 const SILENT: f32 = 1e-3;
 /// A note sustains if its last quarter swings by this fraction of the quarter before.
 const SUSTAINED: f32 = 0.9;
-
-/// One note, with a sine at its frequency on every signal.
-pub struct Performance<'a> {
-    solo: Solo,
-    parameters: &'a [f64],
-    pub note: NoteValues,
-    phase: f64,
-    pub work: f64,
-}
-
-impl<'a> Performance<'a> {
-    fn new(solver: &Arc<dyn Solver>, parameters: &'a [f64], note: NoteValues) -> Self {
-        let mut solo = Solo::new(solver.clone(), 1, FRAMES_PER_SECOND, Isa::chosen());
-        solo.feeds_every_signal = true;
-        Self { solo, parameters, note, phase: 0.0, work: 0.0 }
-    }
-
-    /// `correction` is the logarithm of a factor on the `freq` that the equations see.
-    pub fn next_block(&mut self, correction: f64) -> Result<Block, Fault> {
-        let per_frame = TAU * self.note.freq / f64::from(FRAMES_PER_SECOND);
-        let mut frames: Block = std::array::from_fn(|frame| libm::sin(self.phase + per_frame * frame as f64) as f32);
-        self.phase = (self.phase + per_frame * FRAMES as f64) % TAU;
-        let note = NoteValues { freq: self.note.freq * libm::exp(correction), ..self.note }.map(|value| value as f32);
-        let (parameters, channels) = (self.parameters.iter().map(|&it| it as f32), std::slice::from_mut(&mut frames));
-        without_denormals(|| self.solo.process(parameters, note, Mask::ALL, channels));
-        self.solo.fault(0).map_or(Ok(()), Err)?;
-        self.work += f64::from(self.solo.recent_operations()) * FRAMES as f64;
-        Ok(frames)
-    }
-}
 
 /// The output in every frame, and the state after every block.
 struct Recording {
@@ -99,12 +66,6 @@ impl Recording {
             None => Response::DiesAway,
         }
     }
-}
-
-/// Half the range.
-pub fn amplitude(values: &[f32]) -> f32 {
-    let (low, high) = values.iter().fold((f32::MAX, f32::MIN), |(low, high), &value| (low.min(value), high.max(value)));
-    if low < high { high / 2.0 - low / 2.0 } else { 0.0 }
 }
 
 /// About the mean of the later half, and wide enough for every value. Values that never move get ±1.

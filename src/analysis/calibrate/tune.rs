@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use super::seconds::{BLOCKS_PER_SECOND, Performance, WORK_PER_NOTE, amplitude};
+use super::performance::{BLOCKS_PER_SECOND, Performance, WORK_PER_NOTE, amplitude};
 use crate::analysis::tuning::corrections::{Correction, Corrections, Knots};
 use crate::analysis::tuning::test_note::FRAMES_PER_SECOND;
 use crate::dsp::pitch::PitchTracker;

@@ -2,11 +2,10 @@
 
 mod registers;
 
-pub(super) use self::registers::run_doubles;
-
 use bytemuck::{Pod, Zeroable};
 
-use super::{Lane, LaneSet, PACK, PackVector};
+use self::registers::run_doubles;
+use super::{Isa, Lane, LaneSet, PACK, PackVector};
 
 /// An f64 for each lane, in plain memory.
 pub trait Row: Pod + Default {
@@ -166,10 +165,25 @@ pub trait DoubleTask {
     fn run<V: WholePack>(self, token: V::Token) -> Self::Output;
 }
 
+impl Isa {
+    /// Runs `task` on eight lanes of f64.
+    #[inline(always)]
+    pub fn run_doubles<T: DoubleTask>(self, task: T) -> T::Output {
+        #[cfg(target_arch = "x86_64")]
+        return match (self.level.as_avx512(), self.level.as_avx2(), self.level.as_sse2()) {
+            (Some(simd), ..) => run_doubles(simd, task),
+            (_, Some(simd), _) => run_doubles(simd, task),
+            (.., Some(simd)) => run_doubles(simd, task),
+            _ => T::Output::default(),
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        fearless_simd::dispatch!(self.level, simd => run_doubles(simd, task))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::dsp::Isa;
 
     /// Every elementary function of one number.
     struct Functions(f64);

@@ -1,11 +1,9 @@
 //! The delay lines of each lane. They are sampled on a uniform grid from the dense output, and read by cubic Lagrange
 //! interpolation, whose gain is never above 1, so that a waveguide stays passive.
 
-use super::compiled::LINES;
 use super::context::Context;
 use super::cubic::Cubic;
-use super::ring::Rings;
-use super::scratch::Evaluates;
+use super::ring::{Rings, Samples};
 use crate::dsp::precise::SHIFTER;
 use crate::dsp::{Doubles, Row};
 use crate::equations::Register;
@@ -90,14 +88,14 @@ impl<R: Row> Lines<R> {
 
 impl<R: Copy + Default> Lines<R> {
     /// Each lane must be cleared before it is used.
-    pub fn new(spans: impl Iterator<Item = f64>, points_per_time: f64, lanes: usize) -> Self {
-        let rings = Rings::new(spans.map(|span| (span * points_per_time) as usize + SPARE_POINTS), lanes, LINES);
+    pub fn new(spans: impl Iterator<Item = f64>, points_per_time: f64, lanes: usize, buffer: usize) -> Self {
+        let rings = Rings::new(spans.map(|span| (span * points_per_time) as usize + SPARE_POINTS), lanes, buffer);
         Self { rings, points_per_time, ..Self::default() }
     }
 
     /// A line's value at `time`, or its slope. A time beyond either end of the line reads that end.
     #[inline(always)]
-    pub fn read<V: Evaluates<Row = R>>(&self, context: Context<V>, line: usize, time: V, is_slope: bool) -> V {
+    pub fn read<V: Samples<Row = R>>(&self, context: Context<V>, line: usize, time: V, is_slope: bool) -> V {
         let written = context.load(&self.written);
         let oldest = written.min(context.splat((self.rings.length(line) - 1) as i64 as f64)) - 4.0;
         let back = (context.load(&self.newest) - time * self.points_per_time).max(context.splat(0.0)).min(oldest);

@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::lines::Lines;
-use super::scratch::Evaluates;
+use super::ring::Samples;
 use super::signals::Signals;
 use crate::dsp::{Doubles, Row};
 use crate::equations::{Reading, Register, Registers, Section};
@@ -61,7 +61,7 @@ impl<R: Copy + Default> Memory<R> {
     }
 
     #[inline(always)]
-    pub fn read<V: Evaluates<Row = R>>(&self, context: Context<V>, reading: Reading, index: usize, time: V) -> V {
+    pub fn read<V: Samples<Row = R>>(&self, context: Context<V>, reading: Reading, index: usize, time: V) -> V {
         match reading {
             Reading::Line | Reading::LineSlope => self.lines.read(context, index, time, reading == Reading::LineSlope),
             _ => self.signals.read(context, index, time, reading == Reading::SignalSlope),

@@ -35,7 +35,7 @@ pub use self::scratch::Scratch;
 pub use self::signals::{Equaliser, SIGNAL_DELAY_FRAMES};
 pub use self::stepper::{BOUND, StepRequest, Stepper};
 
-use self::compiled::Compiled;
+use self::compiled::{Compiled, LINES, SIGNALS};
 use self::context::Context;
 use self::elimination::Elimination;
 use self::lines::Lines;
@@ -215,8 +215,8 @@ impl Adaptive {
     }
 
     fn new_memory<R: Copy + Default>(&self, lanes: usize) -> Memory<R> {
-        let lines = Lines::new(self.dynamics.lines.iter().map(|line| line.span), self.points_per_time, lanes);
-        Memory { lines, signals: Signals::new(self.signals(), lanes) }
+        let lines = Lines::new(self.dynamics.lines.iter().map(|line| line.span), self.points_per_time, lanes, LINES);
+        Memory { lines, signals: Signals::new(self.signals(), lanes, SIGNALS) }
     }
 
     /// The variables that must be in the registers to run a section.

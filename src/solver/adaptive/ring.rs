@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::cubic::Cubic;
-use crate::dsp::{Doubles, Row, resident};
+use crate::dsp::{Doubles, Row, Stored, resident};
 use crate::solver::machine_code::Ring;
 
 /// The first samples are repeated after the end.
@@ -67,14 +67,21 @@ impl Rings {
             self.samples[start + mask + 1 + place] = sample;
         }
     }
+}
 
+/// Lanes that can read rings.
+pub trait Samples: Stored {
     /// The four samples of each lane from a place on, which is in the low bits of `shifted`.
+    fn samples(context: Context<Self>, rings: &Rings, ring: usize, shifted: Self) -> [Self; 4];
+}
+
+impl<V: Doubles> Samples for V {
     #[inline(always)]
-    pub fn read<V: Doubles>(&self, context: Context<V>, ring: usize, shifted: V) -> [V; 4] {
-        let (Ring { start, mask, .. }, shifted) = (self.rings[ring], shifted.stored());
+    fn samples(context: Context<V>, rings: &Rings, ring: usize, shifted: V) -> [V; 4] {
+        let (Ring { start, mask, .. }, shifted) = (rings.rings[ring], shifted.stored());
         let look_up = |lane: usize| {
-            let place = lane * self.per_lane + start + (shifted.get(lane).to_bits() as usize & mask);
-            self.samples.get(place..).and_then(<[f32]>::first_chunk).copied().unwrap_or([0.0; 4])
+            let place = lane * rings.per_lane + start + (shifted.get(lane).to_bits() as usize & mask);
+            rings.samples.get(place..).and_then(<[f32]>::first_chunk).copied().unwrap_or([0.0; 4])
         };
         // A vector cannot be loaded until the separate stores to its lanes have finished, which one lane need not wait for.
         if let Some(lane) = context.lanes.single() {

@@ -5,14 +5,11 @@
 
 use std::ops::Range;
 
-use super::compiled::SIGNALS;
 use super::context::Context;
 use super::cubic::Cubic;
-use super::ring::Rings;
-use super::scratch::Evaluates;
+use super::ring::{Rings, Samples};
 use crate::dsp::precise::SHIFTER;
 use crate::dsp::{FRAMES, Row, spline};
-use crate::solver::workspace::Input;
 
 /// A block, and the frames that the interpolation reaches back to.
 const LENGTH: usize = 2 * FRAMES;
@@ -82,14 +79,19 @@ impl<R: Row> Signals<R> {
         }
     }
 
-    /// Takes these frames of every signal, from the lane `index` of the inputs.
+    /// Takes these frames of every signal, each given by a function of the frame.
     #[inline(always)]
-    pub fn push(&mut self, lane: usize, signals: &[(Input, Equaliser)], frames: Range<usize>, index: usize) {
+    pub fn push(
+        &mut self,
+        lane: usize,
+        signals: impl Iterator<Item = (impl Fn(usize) -> f32, Equaliser)>,
+        frames: Range<usize>,
+    ) {
         let next = self.newest.get(lane) as usize + 1;
-        for (signal, (input, Equaliser([middle, near, between, far]))) in signals.iter().enumerate() {
+        for (signal, (input, Equaliser([middle, near, between, far]))) in signals.enumerate() {
             let mut recent = self.recent[lane][signal];
             for (place, frame) in (next..).zip(frames.clone()) {
-                let ([_, a, b, c, d, e, f], sample) = (recent, input.of_lane(frame, index));
+                let ([_, a, b, c, d, e, f], sample) = (recent, input(frame));
                 recent = [a, b, c, d, e, f, sample];
                 let equalised = middle * d + near * (c + e) + between * (b + f) + far * (a + sample);
                 self.equalised.write(lane, signal, place, equalised);
@@ -101,14 +103,14 @@ impl<R: Row> Signals<R> {
 }
 
 impl<R: Copy + Default> Signals<R> {
-    pub fn new(count: usize, lanes: usize) -> Self {
-        let equalised = Rings::new(std::iter::repeat_n(LENGTH, count), lanes, SIGNALS);
+    pub fn new(count: usize, lanes: usize, buffer: usize) -> Self {
+        let equalised = Rings::new(std::iter::repeat_n(LENGTH, count), lanes, buffer);
         Self { recent: vec![vec![Recent::default(); count]; lanes], equalised, ..Self::default() }
     }
 
     /// A signal's value at `time`, or its slope.
     #[inline(always)]
-    pub fn read<V: Evaluates<Row = R>>(&self, context: Context<V>, signal: usize, time: V, is_slope: bool) -> V {
+    pub fn read<V: Samples<Row = R>>(&self, context: Context<V>, signal: usize, time: V, is_slope: bool) -> V {
         if let Some([speed, start]) = &self.test_tone {
             let (speed, time) = (context.load(speed), context.load(start) + time);
             return if is_slope { speed * (speed * time).cos() } else { (speed * time).sin() };

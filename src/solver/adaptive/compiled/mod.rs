@@ -5,11 +5,12 @@ mod recording;
 
 use bytemuck::{Pod, cast_slice_mut};
 
+use super::Adaptive;
 use super::context::Context;
 use super::cubic::Cubic;
 use super::scratch::{Scratch, newton};
 use super::trial::{Estimates, Start};
-use crate::dsp::{Doubles, Row};
+use crate::dsp::{Doubles, Isa, Row, resident};
 use crate::equations::Section;
 use crate::solver::machine_code::Routine;
 
@@ -164,6 +165,12 @@ impl Part {
 }
 
 impl<R: Row> Scratch<R> {
+    /// As `new`, but for machine code if there can be any.
+    pub fn for_pack(system: &Adaptive, isa: Isa) -> Self {
+        let rows = || system.compiled.get_or_init(|| Compiled::new(system, isa)).rows;
+        Self { spills: resident(if isa.generates_code() { rows() } else { 0 }, R::default()), ..Self::new(system) }
+    }
+
     /// The system's machine code, if this memory has been made for it.
     #[inline(always)]
     pub(super) fn compiled<'a, V: Doubles<Row = R>>(&self, context: Context<'a, V>) -> Option<&'a Compiled> {

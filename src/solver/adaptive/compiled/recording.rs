@@ -10,7 +10,7 @@ use crate::dsp::{Isa, LaneSet, Octet, Stored};
 use crate::equations::Section;
 use crate::solver::adaptive::context::Context;
 use crate::solver::adaptive::cubic::Cubic;
-use crate::solver::adaptive::ring::Rings;
+use crate::solver::adaptive::ring::{Rings, Samples};
 use crate::solver::adaptive::scratch::{Evaluates, Scratch};
 use crate::solver::adaptive::trial::{self, Start};
 use crate::solver::adaptive::{Adaptive, STAGES, quantities, rosenbrock};
@@ -53,6 +53,12 @@ impl<'a> Stored for Traced<'a, Double> {
     }
 }
 
+impl Samples for Traced<'_, Double> {
+    fn samples(context: Context<Self>, rings: &Rings, ring: usize, shifted: Self) -> [Self; 4] {
+        context.token.recorder.samples(rings.layout(ring), shifted.value).map(|value| shifted.with(value))
+    }
+}
+
 impl Evaluates for Traced<'_, Double> {
     fn solve(Context { token: tape, system, .. }: Context<Self>, scratch: &mut Scratch<Value>) {
         let arguments: Vec<Value> = system.newton_inputs.iter().map(|&variable| scratch.registers[variable]).collect();
@@ -64,10 +70,6 @@ impl Evaluates for Traced<'_, Double> {
         let read = &|reading, index, time| scratch.memory.read(context, reading, index, context.load(&time)).value;
         let (recorder, values) = (&context.token.recorder, &mut scratch.registers[..]);
         context.system.full.program.run::<Self>(section, &mut TracedRegisters { recorder, values, read });
-    }
-
-    fn samples(context: Context<Self>, rings: &Rings, ring: usize, shifted: Self) -> [Self; 4] {
-        context.token.recorder.samples(rings.layout(ring), shifted.value).map(|value| shifted.with(value))
     }
 
     fn charge(context: Context<Self>, _: &mut Scratch<Value>, operations: u64) {

@@ -106,7 +106,9 @@ impl Renderer {
             wanted.folded.iter_mut().flat_map(|it| &mut it[frames.clone()]).for_each(|tile| tile.0[index] = 0.0);
             return None;
         }
-        pack.stepper.memory.signals.push(lane, &inputs.signals, frames.clone(), index);
+        let signals =
+            inputs.signals.iter().map(|(input, equaliser)| (move |frame| input.of_lane(frame, index), *equaliser));
+        pack.stepper.memory.signals.push(lane, signals, frames.clone());
         self.request.longest.set(lane, f64::INFINITY);
         self.request.force.set(lane, inputs.force.of_lane(frames.start, index).into());
         // In seconds nothing hides a change that is made once a block, which would be heard as a buzz.

@@ -2,14 +2,13 @@
 
 pub mod newton;
 
-use super::compiled::Compiled;
 use super::context::Context;
 use super::cubic::Cubic;
 use super::elimination::Elimination;
 use super::memory::Memory;
-use super::ring::Rings;
+use super::ring::Samples;
 use super::{Adaptive, STAGES};
-use crate::dsp::{Doubles, Isa, LaneSet, Row, Stored, resident};
+use crate::dsp::{Doubles, LaneSet, Row, Stored};
 use crate::equations::{MAX_UNKNOWNS, Register, Section, StartProgram};
 
 /// Steppers can take turns in it.
@@ -41,13 +40,11 @@ pub struct Scratch<R> {
 }
 
 /// Lanes for which the equations can be worked out.
-pub trait Evaluates: Stored {
+pub trait Evaluates: Samples {
     /// Solves for the unknowns at the state in the registers.
     fn solve(context: Context<Self>, scratch: &mut Scratch<Self::Row>);
     /// Runs a section at the state in the registers.
     fn evaluate(context: Context<Self>, scratch: &mut Scratch<Self::Row>, section: &Section);
-    /// As `Rings::read`.
-    fn samples(context: Context<Self>, rings: &Rings, ring: usize, shifted: Self) -> [Self; 4];
     fn charge(context: Context<Self>, scratch: &mut Scratch<Self::Row>, operations: u64);
 }
 
@@ -69,11 +66,6 @@ impl<V: Doubles> Evaluates for V {
     }
 
     #[inline(always)]
-    fn samples(context: Context<V>, rings: &Rings, ring: usize, shifted: V) -> [V; 4] {
-        rings.read(context, ring, shifted)
-    }
-
-    #[inline(always)]
     fn charge(context: Context<V>, scratch: &mut Scratch<V::Row>, operations: u64) {
         context.add(&mut scratch.work, context.splat(operations as i64 as f64));
     }
@@ -87,12 +79,6 @@ impl<R: Row> Scratch<R> {
             scratch.registers[usize::from(register)] = R::splat(value);
         }
         scratch
-    }
-
-    /// The same, for machine code if there can be any.
-    pub fn for_pack(system: &Adaptive, isa: Isa) -> Self {
-        let rows = || system.compiled.get_or_init(|| Compiled::new(system, isa)).rows;
-        Self { spills: resident(if isa.generates_code() { rows() } else { 0 }, R::default()), ..Self::new(system) }
     }
 }
 
