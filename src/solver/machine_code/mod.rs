@@ -29,6 +29,12 @@ const MAX_BUFFERS: usize = 10;
 /// Longer code would take more than about 20 ms to generate, and would not fit in the processor's caches.
 const MAX_INSTRUCTIONS: usize = 50_000;
 
+#[cfg(target_arch = "x86_64")]
+type Entry = unsafe extern "sysv64" fn(&[*mut u8; 1 + MAX_BUFFERS]);
+/// No other processor has a routine to call.
+#[cfg(not(target_arch = "x86_64"))]
+type Entry = unsafe extern "C" fn(&[*mut u8; 1 + MAX_BUFFERS]);
+
 /// Something that a routine cannot compute, and leaves to its caller between two stretches of code.
 #[derive(Clone, Copy)]
 pub struct Request {
@@ -120,13 +126,11 @@ impl Routine {
             for index in 0..N {
                 bases[1 + index] = starts[index].wrapping_add(vector * self.extents[index].stride);
             }
-            #[cfg(target_arch = "x86_64")]
             #[expect(unsafe_code, reason = "generated code can only be called through a pointer")]
             // SAFETY: a `Recorder` exists only for an instruction set with AVX2 and FMA. The entry begins a function of
-            // this type, which keeps to the calling convention. It reads its own constants, and otherwise touches only
+            // that type, which keeps to the calling convention. It reads its own constants, and otherwise touches only
             // memory within `extents`, which were checked above.
             unsafe {
-                type Entry = unsafe extern "sysv64" fn(&[*mut u8; 1 + MAX_BUFFERS]);
                 std::mem::transmute::<*const u8, Entry>(self.code.as_ptr().add(stretch.entry))(&bases);
             }
         }
