@@ -94,6 +94,15 @@ mod tests {
     }
 
     #[test]
+    fn a_broken_line_stays_in_its_paragraph_or_item_and_a_lone_star_is_kept() {
+        let found = blocks("b\n2. c\n\n- d\n  e\n\nf * g");
+        let [Block::Paragraph(first), Block::Item([mark, item]), Block::Paragraph(last)] = &found[..] else {
+            panic!("{found:?}")
+        };
+        assert_eq!([first, mark, item, last].map(words), ["b 2. c", "•", "d e", "f * g"]);
+    }
+
+    #[test]
     fn marks_become_styles_broken_lines_are_joined_and_a_link_keeps_its_words() {
         use Style::*;
         let expected = [(Strong, "a"), (Plain, " "), (Emphasis, "b"), (Code, "[c*]"), (Plain, " "), (Code, "d")];
