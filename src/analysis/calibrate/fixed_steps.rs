@@ -25,7 +25,7 @@ const MIN_KNOTS: usize = 5;
 /// The budget for a table in plain operations, which is about a second of one core.
 const TABLE_WORK: f64 = 1.2e9;
 /// What an evaluation for a table costs beyond its plain operations: for being called, for each elementary function,
-/// which is far slower on one f64 than in a vector, and for each delay. They were timed on XPPAUT's examples.
+/// which is far slower on one f64 than in a vector, and for each delay. They are estimates from profiles.
 const EXTRA_PER_EVALUATION: u64 = 15;
 const EXTRA_PER_FUNCTION: u64 = 26;
 const EXTRA_PER_DELAY: u64 = 8;

@@ -12,7 +12,7 @@ use crate::dsp::{Lane, LaneSet, PACK, PackVector};
 const HALF: usize = PACK / 2;
 
 /// For each set of lanes, all bits in those lanes. With a mask that it can see through, the compiler would use masked
-/// stores, which take AMD's processors ten times as long.
+/// stores, which are slow on AMD's processors.
 static MASKS: [Octet; 1 << PACK] = {
     let (mut masks, mut index) = ([Octet([0.0; PACK]); _], 0);
     while index < PACK << PACK {

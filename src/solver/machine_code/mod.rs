@@ -26,7 +26,7 @@ pub use self::traced::{Double, Single, Traced};
 const VECTOR_BYTES: usize = 32;
 /// The most buffers that a routine can use. Each has a register of its own.
 const MAX_BUFFERS: usize = 10;
-/// Longer code would take more than about 20 ms to generate, and would not fit in the processor's caches.
+/// Longer code would be slow to generate, and would not fit in the processor's caches.
 const MAX_INSTRUCTIONS: usize = 50_000;
 
 #[cfg(target_arch = "x86_64")]

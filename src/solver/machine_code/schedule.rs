@@ -12,7 +12,7 @@ pub enum Instruction {
 }
 
 /// The instructions that could run while one waits for its result. The processor reorders some by itself, so these are
-/// below its true latencies. Empirical: more spill registers.
+/// below its true latencies. The speed hardly depends on them.
 fn latency(operation: Operation) -> isize {
     match operation {
         Operation::Divide | Operation::Sqrt | Operation::Samples { .. } => 20,
