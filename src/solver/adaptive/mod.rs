@@ -18,6 +18,7 @@ mod ring;
 mod rosenbrock;
 mod scratch;
 mod signals;
+mod sizes;
 mod stepper;
 mod switches;
 #[cfg(test)]

@@ -11,15 +11,13 @@ use super::events::Events;
 use super::memory::Memory;
 use super::quantities::{self, Output};
 use super::scratch::Scratch;
+use super::sizes::Sizes;
 use crate::dsp::{Doubles, LaneSet, Row};
 use crate::equations::Section;
 use crate::equations::seconds::{NOTE_NAMES, NoteValues};
 use crate::solver::fault::Fault;
 use crate::solver::step_control::FIRST_STEP;
 
-/// The floor of a variable's error scale, as a fraction of the others'. Empirical: less makes a variable that starts at
-/// zero force tiny steps, and more neglects small variables.
-const BORROWED_SIZE: f64 = 1e-9;
 /// A state beyond this has diverged. The steps are stable, so it can be as wide as any model's units need.
 pub const BOUND: f64 = 1e12;
 
@@ -33,10 +31,7 @@ pub struct Stepper<R> {
     slope: Vec<R>,
     knows_slope: LaneSet,
     force_in_slope: R,
-    /// The largest size that each variable has had. Errors are judged against it.
-    sizes: Vec<R>,
-    /// Their reciprocals, which seldom change.
-    per_size: Vec<R>,
+    sizes: Sizes<R>,
     time: R,
     /// The length of the last step, which is zero at a jump. For a lane that is retrying, the length to try.
     pub(super) length: R,
@@ -66,11 +61,10 @@ impl<R: Row> Stepper<R> {
         let mut stepper = Self {
             state: zeros.clone(),
             curves: vec![Cubic::default(); zeros.len()],
-            slope: zeros.clone(),
+            sizes: Sizes::new(zeros.len()),
+            slope: zeros,
             knows_slope: LaneSet::NONE,
             force_in_slope: zero,
-            sizes: zeros.clone(),
-            per_size: zeros,
             time: zero,
             length: zero,
             next_step: zero,
@@ -113,7 +107,8 @@ impl<R: Row> Stepper<R> {
     /// Discards everything that a lane remembers from earlier steps, apart from stored samples.
     pub fn restart(&mut self, system: &Adaptive, lane: usize, state: impl Iterator<Item = f64>) {
         let zeroed = [&mut self.votes, &mut self.until_noise, &mut self.time];
-        zeroed.into_iter().chain(&mut self.sizes).for_each(|row| row.set(lane, 0.0));
+        zeroed.into_iter().for_each(|row| row.set(lane, 0.0));
+        self.sizes.clear(lane);
         self.next_step.set(lane, FIRST_STEP);
         self.tolerance_factor.set(lane, 1.0);
         self.is_implicit -= LaneSet::of(lane);
@@ -144,7 +139,7 @@ impl<R: Row> Stepper<R> {
     ) {
         let (system, program) = (context.system, &context.system.full.program);
         context.lanes.lanes().for_each(|lane| self.clear(system, scratch, lane, is_at_written_start));
-        self.note_sizes(context);
+        self.sizes.cover(context, &self.state);
         self.lend_memory(system, scratch);
         if system.is_in_seconds() {
             // An event on `gate` is to happen as the key goes down.
@@ -175,7 +170,7 @@ impl<R: Row> Stepper<R> {
             let parameters =
                 &scratch.registers[system.full.program.first_parameter.into()..system.full.program.first_past.into()];
             let start = program.state(parameters.iter().map(|row| row.get(lane)), &mut scratch.start_registers);
-            self.sizes.iter_mut().for_each(|size| size.set(lane, 0.0));
+            self.sizes.clear(lane);
             self.place(lane, start.iter().chain(&system.dynamics.start[start.len()..]).copied());
         }
     }
@@ -183,7 +178,7 @@ impl<R: Row> Stepper<R> {
     /// Lends its stored samples to `scratch`, until they are reclaimed.
     #[inline(always)]
     fn lend_memory(&mut self, system: &Adaptive, scratch: &mut Scratch<R>) {
-        let sizes = &self.sizes[system.dynamics.unknowns.clone()];
+        let sizes = &self.sizes.values[system.dynamics.unknowns.clone()];
         scratch.unknown_sizes.iter_mut().zip(sizes).for_each(|(lent, size)| *lent = *size);
         scratch.unsolved = LaneSet::NONE;
         std::mem::swap(&mut self.memory, &mut scratch.memory);
@@ -231,37 +226,6 @@ impl<R: Row> Stepper<R> {
         let last = context.load_curve(&self.output.curve).at(context.splat(1.0));
         context.put_curve(&mut self.output.curve, Cubic::still(last));
         self.knows_slope -= context.lanes;
-    }
-
-    /// Returns the lanes whose state is finite.
-    #[inline(always)]
-    fn note_sizes<V: Doubles<Row = R>>(&mut self, context: Context<V>) -> LaneSet {
-        // A signal's full scale counts as a size, or its first faint samples would be solved to no purpose.
-        let least = if context.system.signals() > 0 { 1.0 } else { 1e-20 };
-        let (zero, mut largest) = (context.splat(0.0), context.splat(least));
-        // The sum is NaN if any value is not finite.
-        let (mut sum, mut growth, mut smallest) = (zero, zero, context.splat(f64::INFINITY));
-        for (value, size) in self.state.iter().zip(&self.sizes) {
-            let (value, size) = (context.load(value).abs(), context.load(size));
-            (sum, largest) = (sum + value * 0.0, largest.if_less(value, value, largest));
-            growth = growth.if_less(value - size, value - size, growth);
-            smallest = size.if_less(smallest, size, smallest);
-        }
-        let floor = largest.min(context.splat(1.0)) * BORROWED_SIZE;
-        if context.only(growth.is_above(zero) | floor.is_above(smallest)).any() {
-            for ((size, per_size), value) in self.sizes.iter_mut().zip(&mut self.per_size).zip(&self.state) {
-                let reached = context.load(value).abs().max(floor);
-                let growing = context.only(reached.is_above(context.load(size)));
-                if growing.any() {
-                    growing.put(size, reached);
-                    growing.put(per_size, reached.recip());
-                }
-            }
-        }
-        for &angle in &context.system.dynamics.angles {
-            (self.sizes[angle], self.per_size[angle]) = (R::splat(1.0), R::splat(1.0));
-        }
-        context.lanes & sum.numeric_lanes()
     }
 
     /// Call it at the end of a step of this length.

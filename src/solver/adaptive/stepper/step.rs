@@ -5,6 +5,7 @@ use crate::dsp::{Doubles, LaneSet, Row};
 use crate::solver::adaptive::context::Context;
 use crate::solver::adaptive::elimination::Elimination;
 use crate::solver::adaptive::scratch::Scratch;
+use crate::solver::adaptive::sizes::Sizes;
 use crate::solver::adaptive::switches::{Edges, next_edges};
 use crate::solver::adaptive::trial::{self, Start};
 use crate::solver::adaptive::{Adaptive, dormand_prince, quantities, rosenbrock};
@@ -64,7 +65,7 @@ impl<R: Row> Stepper<R> {
         request: &StepRequest<R>,
     ) -> LaneSet {
         let (system, fresh) = (context.system, context.without(self.is_retrying));
-        let is_stuck = (fresh.lanes - self.note_sizes(fresh)) | self.events.have_accumulated;
+        let is_stuck = (fresh.lanes - self.sizes.cover(fresh, &self.state)) | self.events.have_accumulated;
         self.lend_memory(system, scratch);
         scratch.force = request.force;
         scratch.charge(fresh, WORK_PER_STEP + WORK_PER_VARIABLE * self.state.len() as u64);
@@ -286,7 +287,7 @@ impl<R: Row> Stepper<R> {
         method: Method,
         step: V,
     ) -> (V, LaneSet) {
-        let Self { state, slope, sizes, per_size, .. } = self;
+        let Self { state, slope, sizes: Sizes { values: sizes, reciprocals: per_size, .. }, .. } = self;
         let (start, is_implicit) = (Start { state, slope, sizes, per_size }, matches!(method, Method::Implicit(_)));
         let part =
             scratch.compiled(context).and_then(|it| if is_implicit { &it.implicit } else { &it.explicit }.as_ref());
