@@ -51,6 +51,18 @@ fn a_mode_keeps_its_frequency_and_its_dynamics_and_is_damped_by_the_key() {
     assert!(level(&after(&mut engine, 0.05, 0.05)) < before - 70.0);
 }
 
+/// The steps lengthen as a mode fades, and must stop short of the length at which they would amplify it.
+#[test]
+fn a_lightly_damped_high_mode_dies_away_at_its_own_rate() {
+    for (hertz, tolerance) in [(11_000, 1e-4), (5000, 3e-5), (7000, 1e-6)] {
+        let text = format!("w=2*pi*{hertz}\nx'=w*y-6*x\ny'=-w*x-6*y\ninit x=1\n#level 1\n@ toler={tolerance}");
+        let mut engine = playing(&text, "", 60, 127);
+        let [first, second] = [0.1, 1.4].map(|skipped| level(&after(&mut engine, skipped, 0.1)));
+        let rate = (first - second) / decibels(1.5_f64.exp());
+        assert!((5.5..8.0).contains(&rate), "{hertz} Hz decays at {rate} a second, not 6");
+    }
+}
+
 #[test]
 fn every_value_of_the_note_reaches_the_equations() {
     let full = level(&after(&mut playing(&format!("{PHASOR}#out sin(p)"), "", 69, 100), 0.4, 0.1));

@@ -13,7 +13,7 @@ const RELATIVE_FLOOR: f64 = 1e-4;
 pub struct Start<'a, R> {
     pub state: &'a mut [R],
     pub slope: &'a mut [R],
-    /// The largest size that it has had, and its reciprocal.
+    /// Its size, and the reciprocal of that.
     pub sizes: &'a mut [R],
     pub per_size: &'a mut [R],
 }

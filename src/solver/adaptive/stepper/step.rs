@@ -65,6 +65,7 @@ impl<R: Row> Stepper<R> {
         request: &StepRequest<R>,
     ) -> LaneSet {
         let (system, fresh) = (context.system, context.without(self.is_retrying));
+        self.sizes.decay(fresh, &self.state, context.load(&self.time), request.tolerance);
         let is_stuck = (fresh.lanes - self.sizes.cover(fresh, &self.state)) | self.events.have_accumulated;
         self.lend_memory(system, scratch);
         scratch.force = request.force;
