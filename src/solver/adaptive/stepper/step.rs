@@ -8,7 +8,7 @@ use crate::solver::adaptive::scratch::Scratch;
 use crate::solver::adaptive::sizes::Sizes;
 use crate::solver::adaptive::switches::{Edges, next_edges};
 use crate::solver::adaptive::trial::{self, Start};
-use crate::solver::adaptive::{Adaptive, dormand_prince, quantities, rosenbrock};
+use crate::solver::adaptive::{Adaptive, Stepping, dormand_prince, quantities, rosenbrock};
 use crate::solver::step_control::{LONGEST_STEP, MAX_TURN, StepControl, StepLimits, excess};
 
 /// After this many tries a step is accepted regardless, which bounds its cost. Empirical: with fewer, bad steps are
@@ -21,6 +21,8 @@ const SHORTEST_FAILING_STEP: f64 = 1e-11;
 const UNDERFLOWING_STEP: f64 = 1e-290;
 /// Below this h·|λ| the cheaper explicit method is preferred. It is just above that method's stability limit.
 const WORTH_IMPLICIT: f64 = 4.0;
+/// The implicit method is worth its cost only if its steps may be this many times as long.
+const IMPLICIT_COST: f64 = 2.0;
 /// The net number of steps that must favour the other method before a switch. Empirical: with fewer, the method
 /// alternates.
 const VOTES: f64 = 6.0;
@@ -300,7 +302,11 @@ impl<R: Row> Stepper<R> {
         };
         let favours_the_other = match is_implicit {
             true => (step * context.load(&scratch.fastest)).is_below(context.splat(WORTH_IMPLICIT)),
-            false => estimates.stiffness.is_above(context.splat(0.0)),
+            false => {
+                let Stepping { longest_step, noise_hold, .. } = context.system.stepping;
+                let longest = longest_step.min(noise_hold.unwrap_or(f64::INFINITY));
+                estimates.stiffness.is_above(context.splat(0.0)) & step.is_below(context.splat(longest / IMPLICIT_COST))
+            }
         };
         (context.splat(f64::INFINITY).within(scratch.unsolved, estimates.error), favours_the_other)
     }
