@@ -87,6 +87,10 @@ fn take_stage<V: Evaluates, const N: usize>(
         slope.store(&mut stages[N - 1]);
         (step * weights[N - 1]).mul_add(slope, sum).store(&mut registers[variable]);
     }
+    // The last two stages then read stored samples at exactly the same time, so that machine code reads them once.
+    if let Some(time) = context.system.dynamics.time_in_step.filter(|_| N >= SIXTH.len()) {
+        step.store(&mut registers[time]);
+    }
 }
 
 /// The cubic Hermite interpolant of the values and slopes at both ends.

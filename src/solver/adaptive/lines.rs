@@ -98,12 +98,15 @@ impl<R: Copy + Default> Lines<R> {
     pub fn read<V: Samples<Row = R>>(&self, context: Context<V>, line: usize, time: V, is_slope: bool) -> V {
         let written = context.load(&self.written);
         let oldest = written.min(context.splat((self.rings.length(line) - 1) as i64 as f64)) - 4.0;
-        let back = (context.load(&self.newest) - time * self.points_per_time).max(context.splat(0.0)).min(oldest);
+        let back = (-time).mul_add(context.splat(self.points_per_time), context.load(&self.newest));
+        let back = back.max(context.splat(0.0));
+        let back = back.if_less(oldest, back, oldest);
         let whole = back.whole_part().max(context.splat(1.0));
         let [d, c, b, a] = V::samples(context, &self.rings, line, written + (SHIFTER - 3.0) - whole);
-        let (third, second) = ((d - a) * (1.0 / 6.0) + (b - c) * 0.5, (a + c) * 0.5 - b);
+        let (half, rise) = (context.splat(0.5), c - b);
+        let (third, second) = ((-rise).mul_add(half, (d - a) * (1.0 / 6.0)), (a + c).mul_add(half, -b));
         // In powers of the points by which the time lies before the second newest of the four.
-        let cubic = Cubic([b, c - b - second - third, second, third]);
+        let cubic = Cubic([b, rise - second - third, second, third]);
         if is_slope { cubic.slope_at(back - whole) * -self.points_per_time } else { cubic.at(back - whole) }
     }
 }
