@@ -179,9 +179,9 @@ impl Engine {
         if let Some(governor) = self.governor.as_mut().filter(|_| !self.is_offline) {
             governor.enforce([Some(present), leaving.as_deref_mut()], &mut self.voices, self.shared.seconds);
         }
-        present.render(&self.voices, input, presence, &mut self.mix);
+        present.render(&mut self.voices, input, presence, &mut self.mix);
         if let Some(leaving) = &mut leaving {
-            leaving.render(&self.voices, input, 1.0 - presence, &mut self.mix);
+            leaving.render(&mut self.voices, input, 1.0 - presence, &mut self.mix);
         }
         if let Some(scope) = &mut self.scope {
             scope.follow(present, &self.voices);

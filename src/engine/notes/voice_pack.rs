@@ -9,6 +9,9 @@ const FADE_SECONDS: f32 = 0.006;
 /// Long enough to hide the steps of a 7-bit controller, short enough to feel direct.
 const CONTROLLER_SECONDS: f32 = 0.005;
 const VELOCITY_SECONDS: f32 = 0.003;
+/// A voice's peak is held, and falls by 20 dB a second. Empirical: a faster fall would end a note between its echoes, and a
+/// slower one keeps it for longer than a gong rings.
+const PEAK_SECONDS: f32 = 0.434;
 pub const MIDDLE_C: f64 = 60.0;
 
 #[derive(Clone, Copy, Default)]
@@ -66,6 +69,8 @@ pub struct VoicePack {
     pub gate_change: Pack,
     pub fading: Mask,
     pub fade: Pack,
+    /// The recent peak of its sound before the amplifier, as far as that may have died away by itself. Otherwise it is 1.
+    pub peak: Pack,
     /// Smoothed towards `struck`, as a mono voice may be struck again while it sounds.
     pub velocity: Pack,
     pub struck: Pack,
@@ -90,6 +95,12 @@ impl VoicePack {
     /// The voices that sounded before the coming block.
     pub fn held(&self) -> Mask {
         self.active & !self.fresh
+    }
+
+    /// Takes the peak of a block that lasted so many seconds.
+    #[inline(always)]
+    pub fn hold_peak(&mut self, peak: Pack, seconds: f32) {
+        self.peak = peak.max(self.peak * Pack::splat(1.0 - seconds / PEAK_SECONDS)).min(Pack::ONE);
     }
 
     /// Moves glide, fade and controllers on by a block, and publishes them as sources.

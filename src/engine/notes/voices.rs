@@ -228,7 +228,8 @@ impl Voices {
             let pack = &mut self.packs[index];
             let (amp, faint) = (&pack.modulators.envelopes[0], Pack::splat(INAUDIBLE));
             // A held note at zero sustain is over too, but not one that is only starting.
-            let audible = amp.attacking().select(Pack::ONE, amp.level).min(pack.fade);
+            let level = amp.level * pack.gate.select(Pack::ONE, pack.peak);
+            let audible = amp.attacking().select(Pack::ONE, level).min(pack.fade);
             pack.active = pack.active & !audible.is_below(faint);
             pack.fresh = Mask::NONE;
             pack.revived = Mask::NONE;
@@ -320,6 +321,7 @@ impl Voicing for Voices {
         pack.has_own_glide.set(lane, own_glide_seconds.is_some());
         pack.own_glide_seconds[lane] = own_glide_seconds.unwrap_or(0.0);
         pack.gate.set(lane, true);
+        pack.peak[lane] = 1.0;
         pack.wanted.release_velocity[lane] = 0.0;
 
         let serial = self.voices[index].serial;

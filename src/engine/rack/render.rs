@@ -27,7 +27,7 @@ impl Rack {
             self.run_slow_networks(voices, old);
         }
         self.each_pack(
-            voices,
+            voices.active_packs(),
             #[inline(always)]
             |rack, pack| rack.prepare(pack, &voices.packs[pack]),
         );
@@ -38,17 +38,17 @@ impl Rack {
     }
 
     /// `presence` is the crossfade gain, which is below 1 during a change of racks.
-    pub fn render(&mut self, voices: &Voices, input: &Block, presence: f32, mix: &mut Mix) {
+    pub fn render(&mut self, voices: &mut Voices, input: &Block, presence: f32, mix: &mut Mix) {
         self.each_pack(
-            voices,
+            voices.active_packs(),
             #[inline(always)]
             |rack, pack| rack.router.publish_outside(pack, input),
         );
         self.solve(voices);
         self.each_pack(
-            voices,
+            voices.active_packs(),
             #[inline(always)]
-            |rack, pack| rack.sound(pack, &voices.packs[pack], presence, mix),
+            |rack, pack| rack.sound(pack, &mut voices.packs[pack], presence, mix),
         );
         self.oscillators.iter_mut().flatten().for_each(Oscillator::finish_block);
         self.router.finish_block();
@@ -57,11 +57,11 @@ impl Rack {
 
     /// `work` must be `#[inline(always)]`, to be compiled for the chosen instruction set.
     #[inline(always)]
-    fn each_pack(&mut self, voices: &Voices, mut work: impl FnMut(&mut Self, usize)) {
+    fn each_pack(&mut self, packs: impl Iterator<Item = usize>, mut work: impl FnMut(&mut Self, usize)) {
         self.format.isa.accelerate(
             #[inline(always)]
             || {
-                for pack in voices.active_packs() {
+                for pack in packs {
                     work(self, pack);
                 }
             },
@@ -212,7 +212,7 @@ impl Rack {
     }
 
     #[inline(always)]
-    fn sound(&mut self, pack: usize, voices: &VoicePack, presence: f32, mix: &mut Mix) {
+    fn sound(&mut self, pack: usize, voices: &mut VoicePack, presence: f32, mix: &mut Mix) {
         let controls = self.controls.of_pack(pack);
         let mut shaping = Shaping { envelopes: [Pack::ONE; OSCILLATORS], pulses: [None; OSCILLATORS] };
         for slot in (0..OSCILLATORS).filter(|&slot| self.oscillators[slot].is_some()) {
@@ -225,7 +225,8 @@ impl Rack {
             (self.lowest_hertz[pack], (0..OSCILLATORS).any(|slot| self.router.is_driven(slot)));
         let sounding =
             Sounding { voices, controls, fresh, pitch, lowest_hertz, has_routes, presence, oscillators, shaping };
-        self.chain.process(pack, &sounding, mix);
+        let peak = self.chain.process(pack, &sounding, mix);
+        voices.hold_peak(peak, self.format.rate.block_seconds());
     }
 }
 

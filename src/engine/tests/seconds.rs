@@ -64,6 +64,26 @@ fn a_lightly_damped_high_mode_dies_away_at_its_own_rate() {
 }
 
 #[test]
+fn a_released_note_ends_once_it_has_died_away_but_not_between_its_echoes() {
+    let seconds_left = |text: &str, settings: &str, held: f64| {
+        let mut engine = playing(text, &format!("amp.release=12 {settings}"), 60, 127);
+        left(&mut engine, held);
+        assert!(!engine.is_idle(), "a held note must go on, however faint");
+        engine.send_midi(&[0x80, 60, 0]);
+        (0..24).take_while(|_| !left(&mut engine, 0.25).is_empty() && !engine.is_idle()).count() as f64 * 0.25
+    };
+    let struck = format!("{MODE}init x=1\n");
+    assert_eq!(seconds_left(&struck, "", 5.0), 0.0);
+    assert!((2.5..3.5).contains(&seconds_left(&struck, "", 0.1)));
+    let repeated = format!("{struck}s'=1\nglobal 1 s-2 {{s=0; x=1}}");
+    for (text, settings) in
+        [(&repeated, ""), (&struck, "osc2.on=true"), (&struck, "filter.mode=ladder filter.resonance=1")]
+    {
+        assert_eq!(seconds_left(text, settings, 0.1), 6.0, "{text} {settings}");
+    }
+}
+
+#[test]
 fn every_value_of_the_note_reaches_the_equations() {
     let full = level(&after(&mut playing(&format!("{PHASOR}#out sin(p)"), "", 69, 100), 0.4, 0.1));
     assert!((full - level(&held("osc1.system=sine voice.velocity=0", 69))).abs() < 0.05);

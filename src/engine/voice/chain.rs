@@ -4,7 +4,7 @@ use super::amplifier::Amplifier;
 use super::filter::Filter;
 use super::mixer::Mixer;
 use super::sounding::Sounding;
-use crate::dsp::{Pack, SILENCE, Signal};
+use crate::dsp::{Lane, Pack, SILENCE, Signal};
 use crate::engine::format::{Format, PACKS};
 use crate::engine::modulation::controls::Controls;
 use crate::engine::oscillator::Oscillator;
@@ -77,8 +77,9 @@ impl VoiceChain {
         }
     }
 
+    /// Returns each voice's peak before the amplifier, or 1 where that says nothing of what is to come.
     #[inline(always)]
-    pub fn process(&mut self, pack: usize, sounding: &Sounding, mix: &mut Mix) {
+    pub fn process(&mut self, pack: usize, sounding: &Sounding, mix: &mut Mix) -> Pack {
         let &Sounding { voices, ref controls, fresh, pitch, presence, oscillators, .. } = sounding;
         let (Stages { filter, amplifier }, buses) = (&mut self.packs[pack], &mut self.buses[..self.channels]);
         for lane in voices.fresh.lanes() {
@@ -88,6 +89,9 @@ impl VoiceChain {
         for lane in voices.revived.lanes().filter(|&lane| may_have_offset(sounding, lane)) {
             amplifier.begin_again(lane);
         }
+        // Only equations in seconds keep their own level, and a route could wake them.
+        let can_die_away = !sounding.has_routes && oscillators.iter().flatten().all(Oscillator::is_in_seconds);
+        let mut peak = if can_die_away { peak_of_oscillators(pack, oscillators) } else { Pack::ONE };
         let has_onset = amplifier.has_onset(voices.active);
         self.mixer.aim(pack, sounding, buses.len());
         amplifier.aim(controls, voices, fresh, presence);
@@ -96,16 +100,42 @@ impl VoiceChain {
             && Filter::is_out(controls)
             && let Some((signal, gain)) = self.mixer.sole_signal(pack, oscillators)
         {
-            return amplifier.add_to(mix, std::slice::from_ref(signal), gain, self.format);
+            amplifier.add_to(mix, std::slice::from_ref(signal), gain, self.format);
+            return peak;
         }
         self.mixer.mix(self.format.isa, pack, oscillators, buses);
         filter.process(controls, pitch, fresh, self.format, buses);
+        if can_die_away {
+            // The filter may amplify them, or ring by itself.
+            peak = peak.max(peak_of(buses));
+        }
         if has_onset {
             amplifier.add_onsets_to(mix, buses, spared_hertz(sounding), self.format);
         } else {
             amplifier.add_to(mix, buses, Pack::ONE, self.format);
         }
+        peak
     }
+}
+
+#[inline(always)]
+fn peak_of(signals: &[Signal]) -> Pack {
+    let mut peak = Pack::ZERO;
+    for sample in signals.as_flattened() {
+        peak = peak.max(sample.abs());
+    }
+    peak
+}
+
+#[inline(always)]
+fn peak_of_oscillators(pack: usize, oscillators: &[Option<Oscillator>]) -> Pack {
+    let mut peak = Pack::ZERO;
+    for oscillator in oscillators.iter().flatten() {
+        for copy in 0..oscillator.setup.copies {
+            peak = peak.max(peak_of(oscillator.signals(pack, copy)));
+        }
+    }
+    peak
 }
 
 /// Whether a voice's wave goes through a route, the filter or a shaper, each of which is likely to add a DC offset.
