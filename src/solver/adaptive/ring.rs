@@ -7,6 +7,9 @@ use crate::solver::machine_code::Ring;
 
 /// The first samples are repeated after the end.
 const REPEATED: usize = 3;
+/// All rings are written at the same place. This gap of three cache lines keeps them out of each other's cache sets.
+const GAP: usize = 48;
+const _: () = assert!(GAP >= REPEATED);
 
 /// The same rings for each lane.
 #[derive(Clone, Default)]
@@ -22,7 +25,7 @@ impl Rings {
         let (mut rings, mut per_lane) = (Vec::new(), 0);
         for length in lengths.map(usize::next_power_of_two) {
             rings.push(Ring { buffer, per_lane: 0, start: per_lane, mask: length - 1 });
-            per_lane += length + REPEATED;
+            per_lane += length + GAP;
         }
         rings.iter_mut().for_each(|ring| ring.per_lane = per_lane);
         Self { samples: resident(lanes * per_lane, 0.0), rings, per_lane }
