@@ -4,6 +4,7 @@
 use std::f64::consts::TAU;
 
 use super::{Lowering, Occasion, USUAL_STEP, index_of};
+use crate::dsp::Lane;
 use crate::equations::program::graph::{Binary, Id, Node, Unary};
 
 const MAX_DRIVES: usize = 8;
@@ -19,10 +20,21 @@ pub enum Spread {
 
 impl Spread {
     pub fn draw(self, random: &mut fastrand::Rng) -> f64 {
+        self.shape(self.uniforms(random))
+    }
+
+    /// The uniform numbers from 0 to 1 that one draw is made from.
+    #[inline(always)]
+    pub fn uniforms(self, random: &mut fastrand::Rng) -> [f64; 2] {
+        [random.f64(), if self == Self::Normal { random.f64() } else { 0.0 }]
+    }
+
+    #[inline(always)]
+    pub fn shape<L: Lane>(self, [first, second]: [L; 2]) -> L {
         match self {
-            Self::Uniform => random.f64() - 0.5,
+            Self::Uniform => first - 0.5,
             // The Box–Muller transform.
-            Self::Normal => (-2.0 * libm::log(1.0 - random.f64())).sqrt() * libm::cos(TAU * random.f64()),
+            Self::Normal => ((-first + 1.0).ln() * -2.0).sqrt() * (second * TAU).cos(),
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::solver::adaptive::scratch::Scratch;
 use crate::solver::adaptive::sizes::Sizes;
 use crate::solver::adaptive::switches::{Edges, next_edges};
 use crate::solver::adaptive::trial::{self, Start};
-use crate::solver::adaptive::{Adaptive, Stepping, dormand_prince, quantities, rosenbrock};
+use crate::solver::adaptive::{Stepping, dormand_prince, quantities, rosenbrock};
 use crate::solver::step_control::{LONGEST_STEP, MAX_TURN, StepControl, StepLimits, excess};
 
 /// After this many tries a step is accepted regardless, which bounds its cost. Empirical: with fewer, bad steps are
@@ -158,7 +158,9 @@ impl<R: Row> Stepper<R> {
         let system = context.system;
         if let Some(hold) = system.stepping.noise_hold {
             let is_due = context.lanes & context.load(&self.until_noise).is_at_most(context.splat(1e-9 * hold));
-            self.draw_noise(system, is_due, hold);
+            if is_due.any() {
+                self.draw_noise(context.only(is_due), hold);
+            }
         }
         let has_same_force = context.load(&self.force_in_slope).equals(context.load(&scratch.force));
         let lacks_slope = context.without(self.knows_slope & has_same_force);
@@ -180,17 +182,20 @@ impl<R: Row> Stepper<R> {
         edges
     }
 
-    fn draw_noise(&mut self, system: &Adaptive, lanes: LaneSet, hold: f64) {
-        let weakening = (system.noise_step / hold).sqrt();
-        for lane in lanes.lanes() {
-            for noise in &system.dynamics.noises {
-                let value =
-                    noise.spread.draw(&mut self.random[lane]) * if noise.is_integrated { weakening } else { 1.0 };
-                self.state[noise.variable].set(lane, value);
+    #[inline(always)]
+    fn draw_noise<V: Doubles<Row = R>>(&mut self, context: Context<V>, hold: f64) {
+        let weakening = (context.system.noise_step / hold).sqrt();
+        for noise in &context.system.dynamics.noises {
+            let mut rows = [R::default(); 2];
+            for lane in context.lanes.lanes() {
+                let uniforms = noise.spread.uniforms(&mut self.random[lane]);
+                rows.iter_mut().zip(uniforms).for_each(|(row, uniform)| row.set(lane, uniform));
             }
-            self.until_noise.set(lane, hold);
+            let value = noise.spread.shape([context.load(&rows[0]), context.load(&rows[1])]);
+            context.put(&mut self.state[noise.variable], value * if noise.is_integrated { weakening } else { 1.0 });
         }
-        self.knows_slope -= lanes;
+        context.put(&mut self.until_noise, context.splat(hold));
+        self.knows_slope -= context.lanes;
     }
 
     #[inline(always)]
