@@ -1,9 +1,10 @@
 //! Dormand and Prince's Runge–Kutta method of order 5, with an estimate of order 4 (1980).
 
+use super::LAST_STAGE;
 use super::context::Context;
 use super::cubic::Cubic;
 use super::scratch::{Evaluates, Scratch, with_stages};
-use crate::dsp::Stored;
+use crate::dsp::Lane;
 
 const SECOND: [f64; 1] = [1.0 / 5.0];
 const THIRD: [f64; 2] = [3.0 / 40.0, 9.0 / 40.0];
@@ -15,7 +16,7 @@ const ERROR: [f64; 7] =
     [71.0 / 57600.0, 0.0, -71.0 / 16695.0, 71.0 / 1920.0, -17253.0 / 339_200.0, 22.0 / 525.0, -1.0 / 40.0];
 
 /// The stages that are read once a step has been tried.
-pub const KEPT_STAGES: &[usize] = &[0, 6];
+pub const KEPT_STAGES: &[usize] = &[LAST_STAGE];
 
 /// A step with h·|λ| above this counts as limited by stability. The method is stable to about 3.3, and
 /// the margin is empirical.
@@ -43,7 +44,7 @@ pub fn attempt<V: Evaluates>(
     take_stage(context, scratch, state, FIFTH, step);
     take_stage(context, scratch, state, SIXTH, step);
     take_stage(context, scratch, state, END, step);
-    scratch.find_slope(context, END.len());
+    scratch.find_slope(context, LAST_STAGE);
     // An unknown has no slope, so its change would hide the stiffness.
     context.system.dynamics.unknowns.clone().for_each(|unknown| scratch.trial[unknown] = scratch.registers[unknown]);
     let zero = context.splat(0.0);
@@ -95,7 +96,8 @@ fn take_stage<V: Evaluates, const N: usize>(
 
 /// The cubic Hermite interpolant of the values and slopes at both ends.
 #[inline(always)]
-pub fn curve<V: Stored>(context: Context<V>, stages: &[V::Row], [from, to]: [V; 2], step: V) -> Cubic<V> {
-    let (rise, first, last) = (to - from, step * context.load(&stages[0]), step * context.load(&stages[6]));
-    Cubic([from, first, rise * 3.0 - first * 2.0 - last, first + last - rise * 2.0])
+pub fn curve<V: Lane>([from, to]: [V; 2], slopes: [V; 2], step: V) -> Cubic<V> {
+    let (rise, first, last) = (to - from, step * slopes[0], step * slopes[1]);
+    let third = (-rise).mul_add(rise.constant(2.0), first + last);
+    Cubic([from, first, rise - first - third, third])
 }

@@ -67,6 +67,8 @@ const TIGHTEST_WITH_LINES: f64 = 1e-8;
 
 /// The most stages that a method has.
 const STAGES: usize = 7;
+/// Both methods leave the slope at the step's end here, and the next step begins with it.
+const LAST_STAGE: usize = STAGES - 1;
 
 /// The accuracy settings for adaptive steps.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -177,11 +179,7 @@ impl Adaptive {
     /// The fastest rate at which any variable relaxes, at any of these states. It is 0 where that is not known.
     pub fn fastest_rate<'a>(&self, parameters: &[f64], states: impl Iterator<Item = &'a [f64]>) -> f64 {
         let mut scratch = Scratch::with_parameters(self, parameters);
-        let rates = states.map(|state| {
-            rosenbrock::linearise(Context::alone(self), &mut scratch, state);
-            scratch.fastest
-        });
-        rates.fold(0.0, f64::max)
+        states.map(|state| rosenbrock::linearise(Context::alone(self), &mut scratch, state)).fold(0.0, f64::max)
     }
 
     pub fn program(&self) -> &FullProgram {

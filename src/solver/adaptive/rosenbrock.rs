@@ -1,11 +1,12 @@
 //! A linearly implicit step, stable at any length: the Rosenbrock method RODAS, of order 4 with an estimate of order 3.
 //! Hairer and Wanner, "Solving Ordinary Differential Equations II", IV.7.
 
+use super::LAST_STAGE;
 use super::context::Context;
 use super::cubic::Cubic;
 use super::elimination::Elimination;
 use super::scratch::{Evaluates, Scratch, with_stages};
-use crate::dsp::{Doubles, Stored};
+use crate::dsp::Stored;
 
 const GAMMA: f64 = 0.25;
 const LAST_WEIGHTS: [f64; 5] =
@@ -50,11 +51,11 @@ const DENSE_OUTPUT: [[f64; 5]; 2] = [
 ];
 
 /// The stages that are read once a step has been tried.
-pub const KEPT_STAGES: &[usize] = &[0, 1, 2, 3, 4];
+pub const KEPT_STAGES: &[usize] = &[0, 1, 2, 3, 4, LAST_STAGE];
 
-/// Computes the Jacobian and its fastest rate of relaxation, once for all steps tried from a state.
+/// Computes the Jacobian, and returns its fastest rate of relaxation.
 #[inline(always)]
-pub fn linearise<V: Doubles>(context: Context<V>, scratch: &mut Scratch<V::Row>, state: &[V::Row]) {
+pub fn linearise<V: Evaluates>(context: Context<V>, scratch: &mut Scratch<V::Row>, state: &[V::Row]) -> V {
     let (section, pattern) =
         (context.system.full.jacobian(), context.system.full.pattern.as_deref().unwrap_or_default());
     scratch.load_state(state);
@@ -67,13 +68,13 @@ pub fn linearise<V: Doubles>(context: Context<V>, scratch: &mut Scratch<V::Row>,
         let value = result.abs().if_less(context.splat(f64::INFINITY), result, zero);
         value.store(entry);
         if row == column {
-            fastest = fastest.max(-value);
+            fastest = fastest.if_less(-value, -value, fastest);
         }
     }
-    fastest.store(&mut scratch.fastest);
+    fastest
 }
 
-/// Leaves the step's end in `scratch.trial`, and its error in `scratch.error`.
+/// Leaves the step's end in `scratch.trial`, its error in `scratch.error` and its last slope in the last stage.
 #[inline(always)]
 pub fn attempt<V: Evaluates>(
     context: Context<V>,
@@ -92,10 +93,13 @@ pub fn attempt<V: Evaluates>(
     take_stage::<V, 4>(context, elimination, scratch, state, per_time);
     take_stage::<V, 5>(context, elimination, scratch, state, per_time);
     let results = scratch.trial.iter_mut().zip(&mut scratch.error);
-    for ((trial, error), (last, stages)) in results.zip(scratch.registers.iter().zip(&scratch.stages)) {
-        (context.load(last) + context.load(&stages[5])).store(trial);
+    for ((trial, error), (last, stages)) in results.zip(scratch.registers.iter_mut().zip(&scratch.stages)) {
+        let end = context.load(last) + context.load(&stages[5]);
+        end.store(last);
+        end.store(trial);
         *error = stages[5];
     }
+    scratch.find_slope(context, LAST_STAGE);
     scratch.charge(context, elimination.work());
 }
 

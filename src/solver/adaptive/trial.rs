@@ -8,6 +8,8 @@ use super::{dormand_prince, rosenbrock};
 /// A relative error is judged against at least this fraction of a variable's largest size, so that it can cross zero.
 /// Empirical: more loses the timing of the Oregonator, which spans five decades.
 const RELATIVE_FLOOR: f64 = 1e-4;
+/// Below this h·|λ| the cheaper explicit method is preferred. It is just above that method's stability limit.
+const WORTH_IMPLICIT: f64 = 4.0;
 
 /// For each variable. None of them is changed.
 pub struct Start<'a, R> {
@@ -21,11 +23,11 @@ pub struct Start<'a, R> {
 pub struct Estimates<V> {
     /// The largest error relative to a variable's magnitude. It is infinite if the step gave NaN.
     pub error: V,
-    /// Positive where an explicit step is limited by stability.
+    /// Positive where an explicit step of this length is limited by stability, or would be.
     pub stiffness: V,
 }
 
-/// Leaves the step's end in `scratch.trial`.
+/// Leaves the step's end in `scratch.trial`, and the slope there in the last stage.
 #[inline(always)]
 pub fn explicit<V: Evaluates>(
     context: Context<V>,
@@ -37,7 +39,7 @@ pub fn explicit<V: Evaluates>(
     Estimates { error: error(context, scratch, start.sizes), stiffness }
 }
 
-/// The same, with the Jacobian that `scratch` has.
+/// The same.
 #[inline(always)]
 pub fn implicit<V: Evaluates>(
     context: Context<V>,
@@ -46,8 +48,9 @@ pub fn implicit<V: Evaluates>(
     start: Start<V::Row>,
     step: V,
 ) -> Estimates<V> {
+    let fastest = rosenbrock::linearise(context, scratch, start.state);
     rosenbrock::attempt(context, elimination, scratch, [start.state, start.slope], step);
-    Estimates { error: error(context, scratch, start.sizes), stiffness: context.splat(0.0) }
+    Estimates { error: error(context, scratch, start.sizes), stiffness: step * fastest - WORTH_IMPLICIT }
 }
 
 #[inline(always)]

@@ -24,9 +24,8 @@ const TRIAL: usize = 6;
 const STATE: usize = 7;
 const SLOPE: usize = 8;
 const SIZES: usize = 9;
-/// Only one method reads each of these.
+/// No routine reads both this and the curves.
 const PER_SIZE: usize = CURVES;
-const JACOBIAN: usize = CURVES;
 /// The first buffer begins with a routine's arguments and results, in this many rows.
 const SHARED_ROWS: usize = 12;
 const STEP: usize = 0;
@@ -91,19 +90,18 @@ impl Part {
         scratch: &mut Scratch<V::Row>,
         start: Start<V::Row>,
         step: V,
-        is_implicit: bool,
     ) -> Estimates<V> {
         step.store(&mut scratch.spills[STEP]);
         context.load(&scratch.force).store(&mut scratch.spills[FORCE]);
         pass_positions(context, scratch);
         for index in 0..self.routine.stretches().len() {
-            let Scratch { spills, registers, memory, jacobian, stages, trial, .. } = scratch;
+            let Scratch { spills, registers, memory, stages, trial, .. } = scratch;
             let buffers = [
                 bytes(spills),
                 bytes(registers),
                 memory.lines.rings.bytes(),
                 memory.signals.equalised.bytes(),
-                bytes(if is_implicit { jacobian } else { start.per_size }),
+                bytes(start.per_size),
                 bytes(stages),
                 bytes(trial),
                 bytes(start.state),

@@ -3,8 +3,8 @@
 use std::cell::Cell;
 
 use super::{
-    CURVES, Compiled, FIRST_POSITION, FIRST_RESULT, FORCE, JACOBIAN, PER_SIZE, Part, REGISTERS, SHARED_ROWS, SIZES,
-    SLOPE, STAGE_ROWS, STATE, STEP, TRIAL,
+    CURVES, Compiled, FIRST_POSITION, FIRST_RESULT, FORCE, PER_SIZE, Part, REGISTERS, SHARED_ROWS, SIZES, SLOPE,
+    STAGE_ROWS, STATE, STEP, TRIAL,
 };
 use crate::dsp::{Isa, LaneSet, Octet, Stored};
 use crate::equations::Section;
@@ -118,7 +118,7 @@ fn record_trial(context: Tracing, scratch: &mut Scratch<Value>, is_implicit: boo
     let [state, slope, sizes, per_size] =
         &mut [STATE, SLOPE, SIZES, PER_SIZE].map(|buffer| tape.recorder.load_rows(buffer, dimension));
     let arguments = tape.recorder.load_rows(0, FIRST_RESULT);
-    (scratch.force, scratch.jacobian) = (arguments[FORCE], tape.recorder.load_rows(JACOBIAN, scratch.jacobian.len()));
+    scratch.force = arguments[FORCE];
     let (start, step) = (Start { state, slope, sizes, per_size }, context.load(&arguments[STEP]));
     // The stages that the step's curves and the next step are made from.
     let (estimates, stages) = match context.system.elimination.as_ref().filter(|_| is_implicit) {

@@ -21,8 +21,6 @@ pub struct Scratch<R> {
     pub(super) trial: Vec<R>,
     pub(super) error: Vec<R>,
     pub(super) jacobian: Vec<R>,
-    /// The fastest rate of relaxation in the Jacobian.
-    pub(super) fastest: R,
     pub(super) matrix: Vec<R>,
     pub(super) switches: Vec<R>,
     pub(super) force: R,
@@ -91,7 +89,6 @@ impl<R: Copy + Default> Scratch<R> {
             trial: zeros(system.dimension()),
             error: zeros(system.dimension()),
             jacobian: zeros(system.full.jacobian().results.len()),
-            fastest: R::default(),
             matrix: zeros(system.elimination.as_ref().map_or(0, Elimination::slots)),
             switches: zeros(system.full.switches().results.len()),
             force: R::default(),

@@ -8,7 +8,7 @@ use crate::solver::adaptive::scratch::Scratch;
 use crate::solver::adaptive::sizes::Sizes;
 use crate::solver::adaptive::switches::{Edges, next_edges};
 use crate::solver::adaptive::trial::{self, Start};
-use crate::solver::adaptive::{Stepping, dormand_prince, quantities, rosenbrock};
+use crate::solver::adaptive::{LAST_STAGE, Stepping, dormand_prince, quantities, rosenbrock};
 use crate::solver::step_control::{LONGEST_STEP, MAX_TURN, StepControl, StepLimits, excess};
 
 /// After this many tries a step is accepted regardless, which bounds its cost. Empirical: with fewer, bad steps are
@@ -19,8 +19,6 @@ const MAX_TRIES: f64 = 30.0;
 const SHORTEST_FAILING_STEP: f64 = 1e-11;
 /// Any other system may reach such a moment and rest there, as x' = −√x does. It fails only before its step underflows.
 const UNDERFLOWING_STEP: f64 = 1e-290;
-/// Below this h·|λ| the cheaper explicit method is preferred. It is just above that method's stability limit.
-const WORTH_IMPLICIT: f64 = 4.0;
 /// The implicit method is worth its cost only if its steps may be this many times as long.
 const IMPLICIT_COST: f64 = 2.0;
 /// The net number of steps that must favour the other method before a switch. Empirical: with fewer, the method
@@ -83,15 +81,11 @@ impl<R: Row> Stepper<R> {
         let edges = if starting.any() { self.start_step(starting, scratch, longest) } else { Edges::none() };
         let is_empty = starting.lanes & context.load(&self.length).equals(context.splat(0.0));
         let trying = context.only(starting.lanes | self.is_retrying).without(is_empty);
-        let implicit = trying.only(self.is_implicit);
         let methods = [
             (context.only(is_empty), Some(Method::None)),
             (trying.without(self.is_implicit), Some(Method::Explicit)),
-            (implicit, system.elimination.as_ref().map(Method::Implicit)),
+            (trying.only(self.is_implicit), system.elimination.as_ref().map(Method::Implicit)),
         ];
-        if implicit.only(starting.lanes).any() {
-            rosenbrock::linearise(implicit, scratch, &self.state);
-        }
         for (lanes, method) in methods {
             let Some(method) = method.filter(|_| lanes.any()) else { continue };
             let accepted = self.try_method(lanes, scratch, method, system.attainable(request.tolerance));
@@ -275,12 +269,12 @@ impl<R: Row> Stepper<R> {
 
     #[inline(always)]
     fn fit_curves<V: Doubles<Row = R>>(&mut self, context: Context<V>, scratch: &Scratch<R>, method: Method, step: V) {
-        let results = scratch.stages.iter().zip(&scratch.trial);
-        for ((curve, from), (stages, to)) in self.curves.iter_mut().zip(&self.state).zip(results) {
+        let (starts, results) = (self.state.iter().zip(&self.slope), scratch.stages.iter().zip(&scratch.trial));
+        for ((curve, (from, slope)), (stages, to)) in self.curves.iter_mut().zip(starts).zip(results) {
             let ends = [context.load(from), context.load(to)];
             let fitted = match method {
                 Method::Implicit(_) => rosenbrock::curve(context, stages, ends),
-                _ => dormand_prince::curve(context, stages, ends, step),
+                _ => dormand_prince::curve(ends, [context.load(slope), context.load(&stages[LAST_STAGE])], step),
             };
             context.put_curve(curve, fitted);
         }
@@ -301,12 +295,12 @@ impl<R: Row> Stepper<R> {
             scratch.compiled(context).and_then(|it| if is_implicit { &it.implicit } else { &it.explicit }.as_ref());
         scratch.unsolved -= context.lanes;
         let estimates = match (part, method) {
-            (Some(part), _) => part.try_step(context, scratch, start, step, is_implicit),
+            (Some(part), _) => part.try_step(context, scratch, start, step),
             (None, Method::Implicit(elimination)) => trial::implicit(context, elimination, scratch, start, step),
             (None, _) => trial::explicit(context, scratch, start, step),
         };
         let favours_the_other = match is_implicit {
-            true => (step * context.load(&scratch.fastest)).is_below(context.splat(WORTH_IMPLICIT)),
+            true => estimates.stiffness.is_below(context.splat(0.0)),
             false => {
                 let Stepping { longest_step, noise_hold, .. } = context.system.stepping;
                 let longest = longest_step.min(noise_hold.unwrap_or(f64::INFINITY));
@@ -338,8 +332,8 @@ impl<R: Row> Stepper<R> {
             );
         }
         let changes_method = context.lanes - context.load(&self.votes).is_below(context.splat(VOTES));
-        if let Method::Explicit = method {
-            self.keep_slope(context.without(has_event.lanes | has_switch.lanes | changes_method), scratch, 6);
+        if has_length {
+            self.keep_slope(context.without(has_event.lanes | has_switch.lanes), scratch, LAST_STAGE);
         }
         self.move_to_end(context, scratch);
         if changes_method.any() {
