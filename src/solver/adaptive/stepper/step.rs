@@ -23,7 +23,7 @@ const UNDERFLOWING_STEP: f64 = 1e-290;
 const IMPLICIT_COST: f64 = 2.0;
 /// The net number of steps that must favour the other method before a switch. Empirical: with fewer, the method
 /// alternates.
-const VOTES: f64 = 6.0;
+const VOTES: f64 = 3.0;
 /// A state that slides along a discontinuity has step after step rejected. Each repeated rejection multiplies the
 /// tolerance by `LOOSENING`, up to `LOOSEST` (−80 dB), and each accepted step by `TIGHTENING`. The factors are
 /// empirical: faster tightening brings the rejections back, and slower loses accuracy for longer.
