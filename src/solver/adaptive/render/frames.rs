@@ -29,6 +29,8 @@ impl Renderer {
         let traced = if wanted.keeps_trail || wanted.measures_pitch && !counts_peaks { &self.traced[..] } else { &[] };
         let Solutions { stepper, queues, outputs, work_credits, .. } = pack;
         let (mut queue, output, credit) = (queues.get_mut(lane), &mut outputs[lane], &mut work_credits[lane]);
+        // The work of these frames is taken from the credit only at their end.
+        let spent = self.work(lane);
         let rate_in = |frame: usize| f64::from(inputs.rate.of_lane(frame, index)).max(0.0);
         let mut trace = {
             #[inline(always)]
@@ -64,7 +66,7 @@ impl Renderer {
                     );
                 }
                 let begun = (cursor.frame + 1).min(frames.end) - first;
-                *credit = (*credit + self.work_per_frame * f64::from(begun as u8)).min(MAX_WORK_CREDIT);
+                *credit = (*credit + self.work_per_frame * f64::from(begun as u8)).min(MAX_WORK_CREDIT + spent);
                 if cursor.frame == frames.end {
                     break;
                 }
@@ -79,7 +81,7 @@ impl Renderer {
                             output.begin_step(curve, length);
                             continue;
                         }
-                        None if *credit > 0.0 => return true,
+                        None if *credit > spent => return true,
                         None => self.has_stalled = true,
                     }
                 }

@@ -1,12 +1,15 @@
 //! Renders a pack of adaptive solutions. Each lane goes through the frames at its own pace, until it needs a step.
 //! All the lanes that need one then take it together, in half the pack if they fit in one.
 
+mod ahead;
 mod frames;
 mod solutions;
 
 pub use self::solutions::Solutions;
 
+use self::ahead::Ahead;
 use super::context::Context;
+use super::cubic::Cubic;
 use super::lane_output::FrameTime;
 use super::{Adaptive, Scratch, StepRequest};
 use crate::dsp::{DoubleTask, Doubles, FRAMES, Isa, LaneSet, Octet, PACK, Row, Tile, WholePack};
@@ -29,6 +32,8 @@ pub struct Renderer {
     isa: Isa,
     scratch: Scratch<Octet>,
     request: StepRequest<Octet>,
+    /// The output through the steps that have just been finished.
+    output: Cubic<Octet>,
     /// The variables whose trail is kept, and the one whose cycles may be counted.
     traced: Vec<usize>,
     pitch_variable: usize,
@@ -57,13 +62,13 @@ struct Cursor {
     rate: FrameTime,
     /// The system's time by which it may run ahead. It is zero while any input moves.
     lead: f64,
+    /// The part of that lead which the rest of the frames take.
+    to_render: f64,
     /// The pitch variable's highest value in the frame.
     highest: f32,
     /// Whether its parameters are read again in each frame, and the frame in which they were last read.
     is_gliding: bool,
     parameters_from: Option<usize>,
-    /// The work that has been taken from its credit.
-    charged: f64,
 }
 
 impl Renderer {
@@ -72,6 +77,7 @@ impl Renderer {
             isa,
             scratch: Scratch::for_pack(system, isa),
             request: StepRequest { tolerance: system.stepping.tolerance, ..StepRequest::default() },
+            output: Cubic::default(),
             traced,
             pitch_variable,
             has_stalled: false,
@@ -169,7 +175,7 @@ impl Renderer {
         has_new_parameters: LaneSet,
         which: usize,
     ) -> LaneSet {
-        let (Self { scratch, request, .. }, Solutions { stepper, queues, outputs, is_beginning, .. }) = (self, pack);
+        let (Self { scratch, request, output, .. }, Solutions { stepper, is_beginning, .. }) = (self, pack);
         if has_new_parameters.any() {
             scratch.prepare(context.only(has_new_parameters));
             stepper.parameters_have_moved(has_new_parameters);
@@ -184,14 +190,7 @@ impl Renderer {
         }
         let finished = context.only(stepper.attempt(context, scratch, request));
         if finished.any() {
-            let length = stepper.length;
-            let curve = *stepper.output(finished, scratch, which);
-            for lane in finished.lanes.lanes() {
-                match queues.get_mut(lane) {
-                    Some(queue) => queue.push(stepper, lane, curve.of_lane(lane)),
-                    None => outputs[lane].begin_step(curve.of_lane(lane), length.get(lane)),
-                }
-            }
+            *output = *stepper.output(finished, scratch, which);
         }
         finished.lanes
     }
@@ -222,22 +221,28 @@ impl DoubleTask for Playing<'_, '_> {
         let context = Context::<V>::new(token, system, moving);
         // The lanes that are rendered next, those that wait for a step, and those that are taking one.
         let (mut rendering, mut waiting, mut stepping) = (moving, LaneSet::NONE, LaneSet::NONE);
-        let mut has_parameters = LaneSet::NONE;
+        let (mut ahead, mut has_still_inputs) = (Ahead::default(), LaneSet::NONE);
         loop {
             for lane in rendering.lanes() {
-                let needs_step = renderer.render(context, pack, lane, &mut cursors[lane], work, &mut wanted);
-                waiting |= LaneSet::of(lane).if_true(needs_step);
-            }
-            let ahead = if waiting.any() { pack.may_run_ahead(&cursors, waiting) } else { LaneSet::NONE };
-            let mut has_new_parameters = LaneSet::NONE;
-            for lane in ((waiting | ahead) - stepping - (ahead & has_parameters)).lanes() {
-                if renderer.read_inputs(system, pack, lane, &mut cursors[lane], work, wanted.first_lane + lane) {
-                    has_new_parameters |= LaneSet::of(lane);
+                let cursor = &mut cursors[lane];
+                waiting |= LaneSet::of(lane).if_true(renderer.render(context, pack, lane, cursor, work, &mut wanted));
+                if let Some(queue) = pack.queues.get(lane) {
+                    cursor.to_render =
+                        cursor.lead.min((work.frames.end - cursor.frame) as i64 as f64 * cursor.rate.time);
+                    ahead.update(lane, queue, cursor, pack.work_credits[lane] - renderer.work(lane));
                 }
             }
-            (stepping, has_parameters) = (stepping | waiting | ahead, has_parameters | has_new_parameters);
+            let starting = (waiting | ahead.joining(waiting, pack.stepper.implicit_lanes())) - stepping;
+            let mut has_new_parameters = LaneSet::NONE;
+            for lane in (starting - has_still_inputs).lanes() {
+                let cursor = &mut cursors[lane];
+                let is_new = renderer.read_inputs(system, pack, lane, cursor, work, wanted.first_lane + lane);
+                has_new_parameters |= LaneSet::of(lane).if_true(is_new);
+                has_still_inputs |= LaneSet::of(lane).if_true(cursor.lead > 0.0 && work.inputs.signals.is_empty());
+            }
+            stepping |= starting;
             if !stepping.any() {
-                return moving;
+                break;
             }
             let which = work.which[0];
             let finished = match V::half_with(token, stepping) {
@@ -251,11 +256,20 @@ impl DoubleTask for Playing<'_, '_> {
                     || renderer.step(context.only(stepping), pack, has_new_parameters, which),
                 ),
             };
-            (rendering, waiting, stepping) = (finished & waiting, waiting - finished, stepping - finished);
             for lane in finished.lanes() {
-                let done = renderer.work(lane);
-                pack.work_credits[lane] -= done - std::mem::replace(&mut cursors[lane].charged, done);
+                let (curve, length) = (renderer.output.of_lane(lane), pack.stepper.length.get(lane));
+                match pack.queues.get_mut(lane) {
+                    Some(queue) => {
+                        queue.push(&pack.stepper, lane, curve);
+                        ahead.update(lane, queue, &cursors[lane], pack.work_credits[lane] - renderer.work(lane));
+                    }
+                    None => pack.outputs[lane].begin_step(curve, length),
+                }
             }
+            rendering = (finished & waiting) - ahead.short;
+            (waiting, stepping) = (waiting - rendering, stepping - finished);
         }
+        moving.lanes().for_each(|lane| pack.work_credits[lane] -= renderer.work(lane));
+        moving
     }
 }

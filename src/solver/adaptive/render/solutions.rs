@@ -1,6 +1,6 @@
 //! What the voices of one pack keep from block to block.
 
-use super::{Cursor, MAX_WORK_CREDIT};
+use super::MAX_WORK_CREDIT;
 use crate::dsp::{LaneSet, Octet, PACK};
 use crate::solver::adaptive::cubic::Cubic;
 use crate::solver::adaptive::lane_output::LaneOutput;
@@ -74,22 +74,6 @@ impl Solutions {
     #[inline(always)]
     pub fn value(&self, lane: usize, variable: usize) -> f32 {
         heard_curve(&self.stepper, self.queues.get(lane), lane, variable).at(self.outputs[lane].share()) as f32
-    }
-
-    /// The lanes that may take a step along with those that `need` one. A further half of the pack joins in only once one
-    /// of its lanes has used up half its lead.
-    #[inline(always)]
-    pub(super) fn may_run_ahead(&self, cursors: &[Cursor; PACK], need: LaneSet) -> LaneSet {
-        let (mut may, mut should) = (LaneSet::NONE, need);
-        for (lane, ((queue, cursor), &credit)) in self.queues.iter().zip(cursors).zip(&self.work_credits).enumerate() {
-            let is_able = queue.has_room() & (credit > MAX_WORK_CREDIT / 2.0);
-            may |= LaneSet::of(lane).if_true(is_able & (queue.time < cursor.lead));
-            should |= LaneSet::of(lane).if_true(is_able & (2.0 * queue.time < cursor.lead));
-        }
-        // A second method would double the cost of the step.
-        let implicit = self.stepper.implicit_lanes();
-        let unwanted = implicit.if_true(!(need & implicit).any()) | (may - implicit).if_true(!(need - implicit).any());
-        (may - unwanted) & (should - unwanted).whole_halves()
     }
 }
 
