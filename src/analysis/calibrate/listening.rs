@@ -22,6 +22,9 @@ pub const PERIODIC: f64 = 1.02;
 const STEADY_PARTS: usize = 4;
 /// A system whose output ends in this fraction of its range has left the motion that was recorded.
 const COLLAPSED: f64 = 0.05;
+/// That does not hold for a long ring, in which each eighth of the record keeps this fraction of the range. At 440 Hz it
+/// lasts for over four seconds.
+const RINGING: f64 = 0.4;
 
 /// What a listener would make of a record.
 pub struct Hearing {
@@ -59,10 +62,7 @@ pub fn listen(subject: &Subject, record: &Trajectory, moving: &[usize], longest_
         }
     }
     let (column, peak) = best;
-    let tail = record.part(record.times.len() * 7 / 8..record.times.len());
-    let peak = peak.filter(|peak| {
-        peak.share >= MIN_SHARE && (wanders(column) || tail.span(column) > COLLAPSED * record.span(column))
-    });
+    let peak = peak.filter(|peak| peak.share >= MIN_SHARE && (wanders(column) || !collapses(record, column)));
     let level = record.level(column);
     let crossings = record.rises(column, level.mean.into(), (CROSSING_HYSTERESIS * level.span()).into()).len().max(1);
     // In some systems the peak moves about, or the rest of the spectrum takes turns with it.
@@ -82,6 +82,12 @@ pub fn listen(subject: &Subject, record: &Trajectory, moving: &[usize], longest_
         is_clear: peak.is_some_and(|peak| peak.is_clear() && is_steady(&peak)),
         wanders: wanders(column),
     }
+}
+
+fn collapses(record: &Trajectory, column: usize) -> bool {
+    let points = record.times.len();
+    let spans: [f64; 8] = std::array::from_fn(|it| record.part(points * it / 8..points * (it + 1) / 8).span(column));
+    spans[7] <= COLLAPSED * record.span(column) && spans.array_windows().any(|[last, next]| *next <= RINGING * last)
 }
 
 /// Whether a pitch at this frequency can still be heard in a short record, whose spectrum is rougher.
