@@ -4,6 +4,7 @@
 //! distance from those of the tight tolerance is an error in timbre.
 
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
 
 use realfft::num_complex::Complex64;
 
@@ -16,7 +17,9 @@ const CANDIDATES: [f64; 6] = [1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7];
 const LOOSEST_WHILE_MOVING: f64 = 1e-5;
 /// No step is longer than this fraction of the key's period, so that a knob is heard at once even on a low key.
 const STEPS_PER_KEY_PERIOD: f64 = 16.0;
-const PERIODS: usize = 6;
+/// Steps can fall alike in several periods in a row, which hides their noise. So as many periods are compared as are
+/// cheap, within these limits.
+const PERIODS: RangeInclusive<usize> = 6..=24;
 const HARMONICS: usize = 32;
 /// Each piece of a step is integrated by Simpson's rule. This many in a period give the highest harmonic eight a cycle.
 const PIECES_PER_PERIOD: f64 = 8.0 * HARMONICS as f64;
@@ -30,23 +33,26 @@ const ROUGH: f64 = 3e-3;
 
 type Harmonics = [Complex64; HARMONICS];
 
-/// The output's Fourier coefficients in each of so many periods, or `None` if they cost more than a stage's work.
+/// The output's Fourier coefficients in each of so many periods, or `None` if the fewest cost too much.
 fn harmonics(
     subject: &Subject,
     stepping: Stepping,
     start: &[f64],
     period: f64,
-    count: usize,
+    counts: RangeInclusive<usize>,
 ) -> Option<Vec<Harmonics>> {
     let solver = subject.solver(Some(stepping));
     let mut orbit = Orbit::new(&solver, &subject.parameters, start);
     let (mut probe, mut time) = (orbit.clone(), 0.0);
+    let count = *counts.end();
     let mut periods = vec![[Complex64::ZERO; HARMONICS]; count];
     // The steps run on across the ends of the periods, as they do in a note.
     while time < count as f64 {
         let step = orbit.adaptive_step(f64::INFINITY, stepping.tolerance) / period;
-        if orbit.work()? > subject.work() / 4 {
-            return None;
+        let has_enough = time >= *counts.start() as f64;
+        if orbit.work()? > subject.work() / if has_enough { 16 } else { 4 } {
+            periods.truncate(time as usize);
+            return has_enough.then_some(periods);
         }
         let (mut from, end) = (time, (time + step).min(count as f64));
         while from < end {
@@ -77,11 +83,12 @@ fn is_inaudible(exact: &Harmonics, periods: &[Harmonics]) -> bool {
     else {
         return false;
     };
-    let drift = size(periods[PERIODS - 1][strongest] - periods[0][strongest]) / level;
-    let period_error = drift / (TAU * ((strongest + 1) * (PERIODS - 1)) as f64);
+    let last = periods.len() - 1;
+    let drift = size(periods[last][strongest] - periods[0][strongest]) / level;
+    let period_error = drift / (TAU * ((strongest + 1) * last) as f64);
     period_error < MAX_PERIOD_ERROR
         && !has_noise(periods, MAX_NOISE)
-        && periods[PERIODS - 1]
+        && periods[last]
             .iter()
             .zip(exact)
             .all(|(&found, &exact)| (size(found) - size(exact)).abs() < MAX_SHAPE_ERROR * level)
@@ -105,7 +112,7 @@ pub fn is_rough(subject: &Subject, stepping: Stepping, start: &[f64], period: f6
 pub fn loosened(subject: &Subject, tight: Stepping, start: &[f64], period: f64, key_period: f64) -> Option<Stepping> {
     let loosest = if subject.request.moving.is_empty() { f64::INFINITY } else { LOOSEST_WHILE_MOVING };
     let longest_step = tight.longest_step.max(key_period / STEPS_PER_KEY_PERIOD);
-    let exact = harmonics(subject, tight, start, period, 1)?[0];
+    let exact = harmonics(subject, tight, start, period, 1..=1)?[0];
     let looser = CANDIDATES.into_iter().filter(|&tolerance| tight.tolerance < tolerance && tolerance <= loosest);
     let candidates = looser.chain((longest_step > tight.longest_step).then_some(tight.tolerance));
     candidates.map(|tolerance| Stepping { tolerance, longest_step, ..tight }).find(|&stepping| {
