@@ -23,19 +23,22 @@ const LOOSEST_TOLERANCE: f64 = 1e-4;
 const MAX_DRAWS_PER_CYCLE: f64 = 128.0;
 const MIN_DRAWS_PER_CYCLE: f64 = 16.0;
 
+/// The factor by which the work grows when the tolerance changes, for an order between four and five.
+fn work_ratio(from: f64, to: f64) -> f64 {
+    (from / to).powf(0.22)
+}
+
 /// The settings for a period of `time`, which cost `work` in the first run.
 pub fn stepping(time: f64, work: f64) -> Stepping {
-    // The step count grows as tolerance^(−1/p), with an order p between four and five.
-    let highest_hertz = |tolerance: f64| MODEST_WORK / (work * (FIRST_RUN_TOLERANCE / tolerance).powf(0.22));
+    let highest_hertz = |tolerance: f64| MODEST_WORK / (work * work_ratio(FIRST_RUN_TOLERANCE, tolerance));
     let affordable = TOLERANCES.into_iter().find(|&(tolerance, hertz)| highest_hertz(tolerance) >= hertz);
     let tolerance = affordable.map_or(LOOSEST_TOLERANCE, |(tolerance, _)| tolerance);
     Stepping::quiet(tolerance, time / MIN_STEPS_PER_CYCLE)
 }
 
-/// The same for an orbit that never repeats. Its own spectrum masks the solver's noise, so the loosest tolerance is used
+/// Adapts them to an orbit that never repeats. Its own spectrum masks the solver's noise, so the loosest tolerance is used
 /// wherever key 96 would otherwise be expensive.
-pub fn aperiodic_stepping(time: f64, work: f64) -> Stepping {
-    let stepping = stepping(time, work);
+pub fn for_aperiodic(stepping: Stepping) -> Stepping {
     if stepping.tolerance > FIRST_RUN_TOLERANCE {
         Stepping { tolerance: LOOSEST_TOLERANCE, ..stepping }
     } else {
@@ -119,8 +122,10 @@ impl Measurement {
             }
         }
         let through_middle = Crossings::through_middle(trajectory, crossings.variable, HYSTERESIS).mean();
+        let stepping = if manner == Manner::Followed { for_aperiodic(self.stepping) } else { self.stepping };
+        let allowed_work = WORK_PER_SECOND * work_ratio(stepping.tolerance, self.stepping.tolerance);
         let fit = Fit {
-            stepping: subject.equations.is_flow().then_some(self.stepping),
+            stepping: subject.equations.is_flow().then_some(stepping),
             crossings: match manner {
                 Manner::Restarted => 0.0,
                 Manner::Cycle => through_middle.map_or(1.0, |mean| (period / mean).round().max(1.0)) as f32,
@@ -130,7 +135,7 @@ impl Measurement {
                 is_smooth: crossings.are_smooth(),
                 shortest_wait: (crossings.shortest_wait / period) as f32,
             }),
-            highest_hertz: (self.highest_hertz(period) * WORK_PER_SECOND / MODEST_WORK) as f32,
+            highest_hertz: (self.highest_hertz(period) * allowed_work / MODEST_WORK) as f32,
             forced_span: subject.forced_span(trajectory),
             ..subject.fit(manner, crossings.variable)
         };

@@ -341,7 +341,8 @@ impl Motion<'_> {
         {
             return Ok(calibration);
         }
-        let stepping = adaptive_steps::aperiodic_stepping(period, heard.work * period / heard.trajectory.duration());
+        let stepping = adaptive_steps::stepping(period, heard.work * period / heard.trajectory.duration());
+        let stepping = adaptive_steps::for_aperiodic(stepping);
         let stepping = Stepping { longest_step: stepping.longest_step.min(self.stepping.longest_step), ..stepping };
         let stepping = adaptive_steps::with_noise(subject, stepping, self.behaviour.work_per_step());
         let measurement = Measurement::new(subject, stepping, state, MEASURED_CYCLES * period.max(self.cycle_time))?;
