@@ -32,6 +32,11 @@ const MAX_FOLD_STEPS_IF_SMOOTH: f64 = 150.0;
 /// The step count falls only when the need is below this fraction of the next lower count. Empirical: nearer 1 the
 /// count toggles between blocks, and lower it wastes steps.
 const STEP_HYSTERESIS: f32 = 0.9;
+/// The slowest beat between the steps and the cycle that is allowed, as a fraction of the note's frequency. It matters only
+/// if the note needs more than `BEATING_NEED` of its steps. Both are empirical: less lets sidebands exceed −90 dB, and
+/// more wastes steps.
+const SLOWEST_BEAT: f32 = 0.03;
+const BEATING_NEED: f64 = 0.7;
 /// The most steps per frame that allow half rate. One step in two frames is 0.5, and this leaves a safety factor of 2.
 const HALF_RATE_STEPS: f32 = 0.25;
 /// The whole step reserve is used once force, parameter swing and the shaper's square root sum to the reciprocal of
@@ -204,6 +209,10 @@ impl TimeScale {
 
         let needed = (needed * slowing).max(self.rate.start / step);
         self.needed = steps_against_aliases(setup, playing, needed * reserve(setup, playing), top_cycles);
+        if playing.drive_bounds.is_none() {
+            let steps = steps_against_beats(self.needed, self.cycles_per_frame * slowing);
+            self.needed = points.aperiodic.select(self.needed, steps);
+        }
         let needed = self.needed.largest();
         self.allows_half_rate = needed <= HALF_RATE_STEPS;
         if needed > self.steps as f32 || needed < STEP_HYSTERESIS * (self.steps - 1) as f32 {
@@ -245,6 +254,19 @@ fn steps_against_aliases(setup: &Setup, playing: &Playing, steps: Pack, cycles: 
     let if_smooth = (steps * FOLD_STEPS_IF_SMOOTH).min(cycles * MAX_FOLD_STEPS_IF_SMOOTH);
     // Aliases must also land above the audible band, which matters where a frame has few steps.
     playing.shaper.sqrt().mul_add(if_smooth.max(steps * FOLD_STEPS_IF_STIFF) + MAX_FREQUENCY, steps)
+}
+
+/// The period depends a little on where the steps fall in the cycle. If nearly a whole number of them fit in it, that is a
+/// slow vibrato, whose sidebands grow as it slows. So such a note takes one more step in each frame.
+#[inline(always)]
+fn steps_against_beats(steps: Pack, cycles: Pack) -> Pack {
+    if steps.largest() <= 1.0 {
+        return steps;
+    }
+    let whole = (steps + 0.5).round();
+    let per_period = whole / cycles;
+    let beats = (per_period - per_period.round()).abs().is_below(Pack::splat(SLOWEST_BEAT));
+    (beats & Pack::ONE.is_below(steps) & (whole * BEATING_NEED).is_below(steps)).select(whole + 0.5, steps)
 }
 
 /// For each lane, the highest of 1, ½, ¼ and so on that brings `value` down to `limit`.

@@ -122,6 +122,19 @@ fn every_cycle_is_in_tune_clean_and_true_to_its_equations() {
 }
 
 #[test]
+fn a_period_of_nearly_a_whole_number_of_steps_gets_no_sidebands() {
+    for (settings, key, rate) in [
+        ("osc1.param.mu=9.5412", 104, 44_100),
+        ("osc1.system=brusselator osc1.param.a=2.1236 osc1.param.b=7.7061", 108, 48_000),
+        ("osc1.system=bow osc1.param.gamma=0.9471 osc1.param.v0=0.2539", 103, 44_100),
+    ] {
+        let samples = samples_of(&mut tone(&patch(settings), hertz(key), rate, Isa::chosen()), 2 * rate as usize);
+        let inharmonic = worst_inharmonic(&spectrum_at(&samples[rate as usize..], rate), hertz(key), 1.0);
+        assert!(inharmonic < -90.0, "{settings}: {inharmonic} dB");
+    }
+}
+
+#[test]
 fn the_period_error_of_the_longest_step_is_corrected_however_many_steps_a_frame_has() {
     for settings in ["osc1.system=lienard osc1.param.mu=10", "osc1.system=circular-van-der-pol"] {
         let patch = patch(settings);
