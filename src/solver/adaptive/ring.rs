@@ -16,7 +16,6 @@ const _: () = assert!(GAP >= REPEATED);
 pub struct Rings {
     samples: Vec<f32>,
     rings: Vec<Ring>,
-    per_lane: usize,
 }
 
 impl Rings {
@@ -28,7 +27,7 @@ impl Rings {
             per_lane += length + GAP;
         }
         rings.iter_mut().for_each(|ring| ring.per_lane = per_lane);
-        Self { samples: resident(lanes * per_lane, 0.0), rings, per_lane }
+        Self { samples: resident(lanes * per_lane, 0.0), rings }
     }
 
     pub fn layout(&self, ring: usize) -> Ring {
@@ -52,7 +51,8 @@ impl Rings {
 
     /// Copies a lane without allocating, and returns whether the rings were alike so that it could.
     pub fn take_over(&mut self, lane: usize, old: &Self) -> bool {
-        let own = lane * self.per_lane..(lane + 1) * self.per_lane;
+        let per_lane = self.rings.first().map_or(0, |ring| ring.per_lane);
+        let own = lane * per_lane..(lane + 1) * per_lane;
         let is_alike = self.rings == old.rings;
         if is_alike {
             self.samples[own.clone()].copy_from_slice(&old.samples[own]);
@@ -63,8 +63,8 @@ impl Rings {
     /// `place` may be beyond the ring's length.
     #[inline(always)]
     pub fn write(&mut self, lane: usize, ring: usize, place: usize, sample: f32) {
-        let Ring { start, mask, .. } = self.rings[ring];
-        let (start, place) = (lane * self.per_lane + start, place & mask);
+        let Ring { per_lane, start, mask, .. } = self.rings[ring];
+        let (start, place) = (lane * per_lane + start, place & mask);
         self.samples[start + place] = sample;
         if place < REPEATED {
             self.samples[start + mask + 1 + place] = sample;
@@ -81,9 +81,9 @@ pub trait Samples: Stored {
 impl<V: Doubles> Samples for V {
     #[inline(always)]
     fn samples(context: Context<V>, rings: &Rings, ring: usize, shifted: V) -> [V; 4] {
-        let (Ring { start, mask, .. }, shifted) = (rings.rings[ring], shifted.stored());
+        let (Ring { per_lane, start, mask, .. }, shifted) = (rings.rings[ring], shifted.stored());
         let look_up = |lane: usize| {
-            let place = lane * rings.per_lane + start + (shifted.get(lane).to_bits() as usize & mask);
+            let place = lane * per_lane + start + (shifted.get(lane).to_bits() as usize & mask);
             rings.samples.get(place..).and_then(<[f32]>::first_chunk).copied().unwrap_or([0.0; 4])
         };
         // A vector cannot be loaded until the separate stores to its lanes have finished, which one lane need not wait for.
