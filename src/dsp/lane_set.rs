@@ -23,16 +23,24 @@ impl LaneSet {
         Self(self.0 * u8::from(condition))
     }
 
+    /// Whether it has any lanes in the first half of the pack, and in the second.
+    #[inline(always)]
+    pub(super) fn in_each_half(self) -> [bool; 2] {
+        [self.0 & LOWER != 0, self.0 & !LOWER != 0]
+    }
+
     /// The halves of the pack in which it has any lanes.
     #[inline(always)]
     pub fn halves(self) -> std::ops::Range<usize> {
-        usize::from(self.0 & LOWER == 0)..1 + usize::from(self.0 & !LOWER != 0)
+        let [has_lower, has_upper] = self.in_each_half();
+        usize::from(!has_lower)..1 + usize::from(has_upper)
     }
 
-    /// All lanes of each half of the pack in which it has any.
+    /// All lanes of each of those halves.
     #[inline(always)]
     pub fn whole_halves(self) -> Self {
-        Self(LOWER).if_true(self.0 & LOWER != 0) | Self(!LOWER).if_true(self.0 & !LOWER != 0)
+        let [has_lower, has_upper] = self.in_each_half();
+        Self(LOWER).if_true(has_lower) | Self(!LOWER).if_true(has_upper)
     }
 
     #[inline(always)]

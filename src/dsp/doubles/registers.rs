@@ -222,7 +222,7 @@ impl<S: Simd> WholePack for Whole<S> {
 
     #[inline(always)]
     fn half_with((simd, _): Self::Token, lanes: LaneSet) -> Option<(S, HalfOfLanes)> {
-        let (has_lower, has_upper) = (lanes.0 << HALF != 0, lanes.0 >> HALF != 0);
+        let [has_lower, has_upper] = lanes.in_each_half();
         (has_lower != has_upper).then_some((simd, HalfOfLanes { is_upper: has_upper }))
     }
 
