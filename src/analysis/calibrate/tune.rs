@@ -108,12 +108,13 @@ fn measure<'a>(
     let trim = first.settle(guess);
     *work += first.performance.work;
     let (audible, offsets) = first.attack(trim?);
-    let in_attack = std::iter::repeat_n(offsets.first(), audible).flatten().chain(&offsets).chain(&[0.0]);
-    let mut correction =
-        Correction { steady: (guess + trim?) as f32, in_attack: in_attack.map(|&offset| offset as f32).collect() };
+    let steady = (guess + trim?) as f32;
+    let Some(first_offset) = offsets.first() else { return Some(Correction { steady, in_attack: Vec::new() }) };
+    let in_attack = std::iter::repeat_n(first_offset, audible).chain(&offsets).chain(&[0.0]);
+    let mut correction = Correction { steady, in_attack: in_attack.map(|&offset| offset as f32).collect() };
     let mut again = listen();
     let periods = audible..audible + offsets.len();
-    while !periods.is_empty() && again.periods.len() <= periods.end {
+    while again.periods.len() <= periods.end {
         again.next_block(correction.at(again.tuning.age()), 0.0)?;
     }
     *work += again.performance.work;
