@@ -111,6 +111,9 @@ impl Registers<f64> for [f64] {
     }
 }
 
+/// The setup comes first in `Program::sections`.
+const SETUP_INDEX: usize = 0;
+
 /// Operations, and the registers that hold their results until another section runs.
 #[derive(Clone, Debug, Default)]
 pub struct Section {
@@ -130,7 +133,8 @@ impl Section {
     /// The registers that it writes for other code to read, each once. The setup is read by all other sections.
     pub fn kept_registers(&self) -> BTreeSet<Register> {
         let results: BTreeSet<_> = self.results.iter().collect();
-        self.ops.iter().map(|op| op.result).filter(|register| self.index == 0 || results.contains(register)).collect()
+        let is_kept = |register: &Register| self.index == SETUP_INDEX || results.contains(register);
+        self.ops.iter().map(|op| op.result).filter(is_kept).collect()
     }
 }
 
