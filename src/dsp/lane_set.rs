@@ -36,7 +36,13 @@ impl LaneSet {
         usize::from(!has_lower)..1 + usize::from(has_upper)
     }
 
-    /// All lanes of each of those halves.
+    /// Those of its lanes that are in the first or the second half.
+    #[inline(always)]
+    pub fn in_half(self, half: usize) -> Self {
+        self & Self(if half == 0 { LOWER } else { !LOWER })
+    }
+
+    /// All lanes of each half in which it has any.
     #[inline(always)]
     pub fn whole_halves(self) -> Self {
         let [has_lower, has_upper] = self.in_each_half();

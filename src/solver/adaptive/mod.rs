@@ -193,8 +193,8 @@ impl Adaptive {
     }
 
     #[cfg(test)]
-    pub fn has_compiled_step(&self) -> bool {
-        self.compiled.get().is_some_and(|compiled| compiled.explicit.is_some())
+    pub fn compiled_step(&self) -> Option<&crate::solver::machine_code::Routine> {
+        Some(&self.compiled.get()?.explicit.as_ref()?.routine)
     }
 
     pub fn has_lines(&self) -> bool {

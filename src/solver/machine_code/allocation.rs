@@ -158,7 +158,7 @@ impl Allocator<'_> {
         let in_registers = || inputs.iter().copied().filter(|&input| Some(input) != stays_in_memory);
         in_registers().for_each(|input| _ = self.in_register(input, inputs));
         let mut operands: Vec<Operand> = inputs.iter().map(|&input| self.operand(input)).collect();
-        if let (Operation::Samples { .. }, Operand::Register(register)) = (operation, operands[0]) {
+        if let (Operation::Samples { .. }, &[Operand::Register(register)]) = (operation, &operands[..]) {
             // One lane is taken from memory more quickly than from a register.
             self.save(register);
             operands = Vec::from_iter(self.homes[inputs[0].0]);

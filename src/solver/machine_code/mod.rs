@@ -11,6 +11,7 @@ mod sections;
 #[cfg(test)]
 mod tests;
 mod traced;
+mod vectorise;
 mod x86;
 
 use std::ops::Range;
@@ -18,9 +19,11 @@ use std::ptr::null_mut;
 
 use memmap2::{Mmap, MmapMut};
 
+use self::recording::WIDTH;
 pub use self::recording::{Place, Precision, Recorder, Ring, Value};
 pub use self::sections::TracedRegisters;
 pub use self::traced::{Double, Single, Traced};
+use crate::dsp::LaneSet;
 
 /// The bytes of one vector.
 const VECTOR_BYTES: usize = 32;
@@ -28,12 +31,15 @@ const VECTOR_BYTES: usize = 32;
 const MAX_BUFFERS: usize = 10;
 /// Longer code would be slow to generate, and would not fit in the processor's caches.
 const MAX_INSTRUCTIONS: usize = 50_000;
+/// Code for a single lane is used if it has at most this fraction of the instructions. Empirical: with more, it is hardly
+/// faster.
+const WORTH_ONE_LANE: f64 = 0.85;
 
 #[cfg(target_arch = "x86_64")]
-type Entry = unsafe extern "sysv64" fn(&[*mut u8; 1 + MAX_BUFFERS]);
+type Entry = unsafe extern "sysv64" fn(&[*mut u8; 1 + MAX_BUFFERS], usize);
 /// No other processor has a routine to call.
 #[cfg(not(target_arch = "x86_64"))]
-type Entry = unsafe extern "C" fn(&[*mut u8; 1 + MAX_BUFFERS]);
+type Entry = unsafe extern "C" fn(&[*mut u8; 1 + MAX_BUFFERS], usize);
 
 /// Something that a routine cannot compute, and leaves to its caller between two stretches of code.
 #[derive(Clone, Copy)]
@@ -45,6 +51,8 @@ pub struct Request {
 /// Code that runs without a break.
 pub struct Stretch {
     entry: usize,
+    /// The same for one lane of a vector, whose other lanes get its results too.
+    entry_for_one_lane: Option<usize>,
     /// What must be answered before the next stretch runs.
     pub requests: Vec<Request>,
 }
@@ -87,15 +95,24 @@ impl Routine {
     /// Gives nothing if the recording is incomplete or too long, or if the system forbids executable memory.
     pub fn new(recorder: Recorder) -> Option<Self> {
         let recording = recorder.finish().filter(|recording| recording.nodes.len() <= MAX_INSTRUCTIONS)?;
-        let mut assembler = x86::Assembler::new(&recording);
-        let (entries, spills) = allocation::emit(&recording, &schedule::stretches(&recording), &mut assembler);
+        let (mut assembler, scheduled) = (x86::Assembler::new(&recording), schedule::stretches(&recording));
+        let (entries, mut spills) = allocation::emit(&recording, &scheduled, &mut assembler);
+        let entry_for_one_lane = vectorise::for_one_lane(&recording).and_then(|recording| {
+            let shorter = schedule::stretches(&recording);
+            (shorter[0].len() as f64 <= WORTH_ONE_LANE * scheduled[0].len() as f64).then(|| {
+                let (entries, own_spills) = allocation::emit(&recording, &shorter, &mut assembler);
+                spills = spills.max(own_spills);
+                entries[0]
+            })
+        });
         let (bytes, mut extents) = assembler.finish()?;
         let mut memory = MmapMut::map_anon(bytes.len()).ok()?;
         memory.copy_from_slice(&bytes);
         let (vectors, first_spill) = (recording.row_bytes / VECTOR_BYTES, recording.rows * recording.row_bytes);
         let spill_stride = if entries.len() > 1 { spills * VECTOR_BYTES } else { 0 };
         extents[0].reach(first_spill + (vectors - 1) * spill_stride + spills * VECTOR_BYTES);
-        let stretch = |(index, entry)| Stretch { entry, requests: recording.requests_after(index).collect() };
+        let stretch =
+            |(index, entry)| Stretch { entry, entry_for_one_lane, requests: recording.requests_after(index).collect() };
         let (stretches, buffers) = (entries.into_iter().enumerate().map(stretch).collect(), recording.buffers());
         Some(Self { code: memory.make_exec().ok()?, stretches, extents, buffers, vectors, first_spill, spill_stride })
     }
@@ -113,6 +130,17 @@ impl Routine {
     /// run if a buffer is too short.
     #[inline(always)]
     pub fn run<const N: usize>(&self, stretch: usize, buffers: [&mut [u8]; N], vectors: Range<usize>) {
+        self.call(stretch, buffers, vectors, LaneSet::NONE);
+    }
+
+    /// The same, for these lanes of f64. What the others get is not defined.
+    #[inline(always)]
+    pub fn run_lanes<const N: usize>(&self, stretch: usize, buffers: [&mut [u8]; N], lanes: LaneSet) {
+        self.call(stretch, buffers, lanes.halves(), lanes);
+    }
+
+    #[inline(always)]
+    fn call<const N: usize>(&self, stretch: usize, buffers: [&mut [u8]; N], vectors: Range<usize>, lanes: LaneSet) {
         let (mut fits, mut starts) = ((vectors.end <= self.vectors) & (N >= self.buffers), [null_mut::<u8>(); N]);
         for (index, buffer) in buffers.into_iter().enumerate() {
             fits &= self.extents[index].end(vectors.end.saturating_sub(1)) <= buffer.len();
@@ -126,12 +154,15 @@ impl Routine {
             for index in 0..N {
                 bases[1 + index] = starts[index].wrapping_add(vector * self.extents[index].stride);
             }
+            let for_one_lane =
+                stretch.entry_for_one_lane.and_then(|entry| Some((entry, lanes.in_half(vector).single()?)));
+            let (entry, lane) = for_one_lane.unwrap_or((stretch.entry, 0));
             #[expect(unsafe_code, reason = "generated code can only be called through a pointer")]
             // SAFETY: a `Recorder` exists only for an instruction set with AVX2 and FMA. The entry begins a function of
             // that type, which keeps to the calling convention. It reads its own constants, and otherwise touches only
-            // memory within `extents`, which were checked above.
+            // memory within `extents`, which were checked above. The lane that it is given lies within one vector.
             unsafe {
-                std::mem::transmute::<*const u8, Entry>(self.code.as_ptr().add(stretch.entry))(&bases);
+                std::mem::transmute::<*const u8, Entry>(self.code.as_ptr().add(entry))(&bases, lane % WIDTH);
             }
         }
     }

@@ -6,6 +6,9 @@ use std::collections::HashMap;
 use super::Request;
 use crate::dsp::Isa;
 
+/// The f64 in one vector.
+pub const WIDTH: usize = 4;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Precision {
     Single,
@@ -74,12 +77,20 @@ pub enum Operation {
     Join {
         takes_upper: bool,
     },
+    /// The rest are for a routine of one lane of f64. This gives that lane of a place in every element.
+    Broadcast(Place),
+    /// For each element, the one that it is taken from.
+    Permute([u8; WIDTH]),
+    /// For each element, whether it is taken from the second input.
+    Blend([bool; WIDTH]),
 }
 
 impl Operation {
     pub fn inputs(self) -> usize {
         match self {
-            Self::Sqrt
+            Self::Broadcast(_) => 0,
+            Self::Permute(_)
+            | Self::Sqrt
             | Self::Round
             | Self::Floor
             | Self::ShiftLeft(_)
@@ -123,6 +134,8 @@ pub struct Recording {
     /// For each node, the first stretch in which it can be computed.
     pub stretch_of: Vec<usize>,
     pub goals: Vec<Goal>,
+    /// Lists of values whose neighbours are likely to be computed alike. They are kept if code for one lane is wanted.
+    pub arrays: Option<Vec<Vec<Value>>>,
     /// Each with the stretch that it follows.
     requests: Vec<(usize, Request)>,
     /// The rows of the first buffer that are taken.
@@ -132,6 +145,32 @@ pub struct Recording {
 }
 
 impl Recording {
+    fn new(precision: Precision, row_bytes: usize, rows: usize) -> Self {
+        let mut recording = Self {
+            precision,
+            row_bytes,
+            nodes: Vec::new(),
+            stretch_of: Vec::new(),
+            goals: Vec::new(),
+            arrays: None,
+            requests: Vec::new(),
+            rows,
+            known: HashMap::new(),
+            is_complete: true,
+        };
+        recording.add(Node::Constant(0), 0);
+        recording
+    }
+
+    /// An empty recording for the same buffers.
+    pub fn blank(&self) -> Self {
+        Self::new(self.precision, self.row_bytes, self.rows)
+    }
+
+    pub fn has(&self, node: Node) -> bool {
+        self.known.contains_key(&node)
+    }
+
     pub fn requests_after(&self, stretch: usize) -> impl Iterator<Item = Request> {
         self.requests.iter().filter(move |request| request.0 == stretch).map(|request| request.1)
     }
@@ -139,7 +178,7 @@ impl Recording {
     /// The number of buffers up to the last that is used. The first always is.
     pub fn buffers(&self) -> usize {
         let read = self.nodes.iter().filter_map(|node| match node {
-            Node::Load(place) => Some(place.buffer),
+            Node::Load(place) | Node::Computed(Operation::Broadcast(place), _) => Some(place.buffer),
             Node::Computed(Operation::Samples { ring, .. }, _) => Some(ring.buffer),
             _ => None,
         });
@@ -150,7 +189,7 @@ impl Recording {
         1 + self.requests.iter().map(|request| request.0 + 1).max().unwrap_or(0)
     }
 
-    fn add(&mut self, node: Node, earliest: usize) -> Value {
+    pub fn add(&mut self, node: Node, earliest: usize) -> Value {
         *self.known.entry(node).or_insert_with(|| {
             self.stretch_of.push(node.inputs().iter().map(|input| self.stretch_of[input.0]).fold(earliest, usize::max));
             self.nodes.push(node);
@@ -165,19 +204,7 @@ impl Recorder {
     /// The routine leaves the first `taken_rows` of its first buffer to its caller. Gives nothing for an instruction set
     /// that is interpreted.
     pub fn new(isa: Isa, precision: Precision, row_bytes: usize, taken_rows: usize) -> Option<Self> {
-        let mut recording = Recording {
-            precision,
-            row_bytes,
-            nodes: Vec::new(),
-            stretch_of: Vec::new(),
-            goals: Vec::new(),
-            requests: Vec::new(),
-            rows: taken_rows,
-            known: HashMap::new(),
-            is_complete: true,
-        };
-        recording.add(Node::Constant(0), 0);
-        isa.generates_code().then(|| Self(RefCell::new(recording)))
+        isa.generates_code().then(|| Self(RefCell::new(Recording::new(precision, row_bytes, taken_rows))))
     }
 
     pub(super) fn finish(self) -> Option<Recording> {
@@ -206,6 +233,18 @@ impl Recorder {
     /// If the value is needed at all, it is computed before those that are recorded later.
     pub fn keep_in_order(&self, value: Value) {
         self.0.borrow_mut().goals.push(Goal { value, place: None });
+    }
+
+    /// Asks for further code, for a lane of f64 that runs alone. It is made from the arrays that are noted from now on.
+    pub fn vectorise_arrays(&self) {
+        self.0.borrow_mut().arrays = Some(Vec::new());
+    }
+
+    /// Says that neighbours among these values are likely to be computed alike.
+    pub fn note_array(&self, values: impl Iterator<Item = Value>) {
+        if let Some(arrays) = &mut self.0.borrow_mut().arrays {
+            arrays.push(values.collect());
+        }
     }
 
     /// The four samples of each lane of f64 from a place on, which is in the low bits of `shifted`.

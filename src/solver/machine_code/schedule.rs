@@ -17,6 +17,7 @@ fn latency(operation: Operation) -> isize {
     match operation {
         Operation::Divide | Operation::Sqrt | Operation::Samples { .. } => 20,
         Operation::Add | Operation::Subtract | Operation::Multiply | Operation::MultiplyAdd { .. } => 5,
+        Operation::Broadcast(_) | Operation::Permute(_) => 8,
         _ => 1,
     }
 }

@@ -58,7 +58,7 @@ fn random_text(seed: u64, extras: &[&str], rate: &str) -> String {
 }
 
 /// The bits of all outputs and of the last states. Each lane has its own rate, knob and force.
-fn played(solver: &Arc<dyn Solver>, isa: Isa, packs: usize, rate: f64) -> Vec<u32> {
+fn played(solver: &Arc<dyn Solver>, isa: Isa, packs: usize, rate: Pack) -> Vec<u32> {
     let (mut bank, mut heard) = (Bank::new(solver.clone(), &BankSetup::plain(isa, packs)), Vec::new());
     let note = solver.shape().seconds.iter().flat_map(|seconds| seconds.test_note.into_array());
     let values: Vec<f64> = solver.about().defaults().into_iter().map(f64::from).chain(note).collect();
@@ -84,16 +84,23 @@ fn played(solver: &Arc<dyn Solver>, isa: Isa, packs: usize, rate: f64) -> Vec<u3
 
 #[track_caller]
 fn assert_same(text: &str, is_adaptive: bool, packs: usize, rate: f64) {
+    assert_same_at(text, is_adaptive, packs, Pack::splat(rate as f32));
+}
+
+/// Returns whether there is code for one lane, unless there is no machine code at all.
+#[track_caller]
+fn assert_same_at(text: &str, is_adaptive: bool, packs: usize, rate: Pack) -> Option<bool> {
     let equations = read("test", text).unwrap_or_else(|problem| panic!("{problem} in {text}"));
     let stepping = Stepping { tolerance: 1e-4, ..Stepping::as_written(&equations) };
     let solver: Arc<dyn Solver> = Arc::new(Typed::stepped(equations, is_adaptive.then_some(stepping)));
     for isa in Isa::all().into_iter().filter(|isa| isa.generates_code()) {
         let [compiled, interpreted] = [isa, isa.interpreted()].map(|isa| played(&solver, isa, packs, rate));
-        let has_code = solver.adaptive().map_or(solver.compile(isa) > 0, |system| system.has_compiled_step());
+        let has_code = solver.adaptive().map_or(solver.compile(isa) > 0, |system| system.compiled_step().is_some());
         assert_eq!(has_code, !text.contains("table"), "{text}");
         assert!(compiled.iter().any(|&bits| bits != compiled[0]), "nothing moves in {text}");
         assert!(compiled == interpreted, "{} differs on {text}", isa.name());
     }
+    Some(solver.adaptive()?.compiled_step()?.stretches()[0].entry_for_one_lane.is_some())
 }
 
 #[test]
@@ -113,6 +120,28 @@ fn adaptive_steps_are_the_same_as_the_interpreters() {
         assert_same(&random_text(seed, &[], ["1", "3000"][seed as usize % 2]), true, 1, 0.05);
     }
     assert_same("v'=0.04*v^2+5*v+150-u\nu'=a*(0.2*v-u)\npar a=0.02\nglobal 1 v-30 {v=-55;u=u+4}", true, 2, 0.3);
+}
+
+#[test]
+fn a_lane_that_steps_alone_is_the_same_with_its_arrays_vectorised() {
+    let mut vectorised = Vec::new();
+    for seed in 0..32 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (length, lane) = (random.usize(5..20), seed as usize % 8);
+        let leaves = ["x[j]", "x[j-1]", "x[j+1]", "v[j]", "[j]", "a", "total", "s"].map(String::from);
+        let total: String =
+            (1..=length).map(|index| format!("{}x{index}*{index}", ["+", "-"][index % 3 / 2])).collect();
+        let text = format!(
+            "par a=0.75\n#out total\ns'=-s\nx0=s\nx{}=0\ntotal=0{total}\nx[1..{length}]'=v[j]\n\
+             v[1..{length}]'=atan({})+x[j-1]-2*x[j]+x[j+1]\ninit s=1, x2=0.5",
+            length + 1,
+            expression(&mut random, &leaves, 2)
+        );
+        // Every other time, one more lane runs in the pack's other half.
+        let is_running = |it: usize| it == lane || seed / 8 % 2 == 1 && it == 7 - lane;
+        vectorised.extend(assert_same_at(&text, true, 1, Pack::from_fn(|it| if is_running(it) { 0.05 } else { 0.0 })));
+    }
+    assert!(4 * vectorised.iter().filter(|&&it| it).count() >= 3 * vectorised.len(), "{vectorised:?}");
 }
 
 #[test]

@@ -15,7 +15,7 @@ const BASES: [Register; 1 + MAX_BUFFERS] = {
     use Register::*;
     [RDI, RAX, RCX, RDX, RSI, R8, R9, R10, R11, RBP, R12]
 };
-/// Holds the place of a sample.
+/// Holds the place of a sample, or in a routine of one lane, that lane's place in its vector.
 const INDEX: [Register; 2] = [Register::EBX, Register::RBX];
 /// Of those registers, the ones that the System V convention makes a function preserve.
 const SAVED: [Register; 3] = [Register::RBX, Register::RBP, Register::R12];
@@ -98,10 +98,11 @@ impl Assembler {
         }
     }
 
-    /// Its argument is the list of the addresses for `BASES`. Returns where it begins.
+    /// Its arguments are the list of the addresses for `BASES`, and a lane's place. Returns where it begins.
     pub fn begin_function(&mut self) -> usize {
         let entry = self.length;
         SAVED.into_iter().for_each(|register| self.push(Instruction::with1(Code::Push_r64, register)));
+        self.push(Instruction::with2(Code::Mov_r64_rm64, INDEX[1], Register::RSI));
         for index in (0..=self.buffers).rev() {
             let address = MemoryOperand::with_base_displ(Register::RDI, (index * size_of::<usize>()) as i64);
             self.push(Instruction::with2(Code::Mov_r64_rm64, BASES[index], address));
@@ -162,12 +163,18 @@ impl Assembler {
         self.extents[buffer].stride = VECTOR_BYTES / size_of::<f64>() * per_lane * BYTES;
     }
 
+    fn broadcast(&mut self, result: usize, place: Place) {
+        let Ok(row) = self.address(Operand::Place(place)) else { return self.has_failed = true };
+        let lane = MemoryOperand { index: INDEX[1], scale: size_of::<f64>() as u32, ..row };
+        self.push(Instruction::with2(Code::VEX_Vbroadcastsd_ymm_m64, vector(result), lane));
+    }
+
     /// The inputs of which any one may be in memory.
     pub fn may_be_in_memory(operation: Operation) -> Range<usize> {
         use Operation::*;
         match operation {
             ShiftLeft(_) | ShiftRight(_) => 0..0,
-            Subtract | Divide | Min | Max | IsLess | IsUnordered | Interleave { .. } | Join { .. } => 1..2,
+            Subtract | Divide | Min | Max | IsLess | IsUnordered | Interleave { .. } | Join { .. } | Blend(_) => 1..2,
             Select => 2..3,
             _ => 0..operation.inputs(),
         }
@@ -175,8 +182,10 @@ impl Assembler {
 
     /// For a fused multiply-add, `result` must be among the `inputs`.
     pub fn compute(&mut self, operation: Operation, result: usize, inputs: &[Operand]) {
-        if let Operation::Samples { ring, lane } = operation {
-            return self.load_samples(result, inputs[0], ring, lane);
+        match operation {
+            Operation::Samples { ring, lane } => return self.load_samples(result, inputs[0], ring, lane),
+            Operation::Broadcast(place) => return self.broadcast(result, place),
+            _ => {}
         }
         let register = |operand| if let Operand::Register(it) = operand { vector(it) } else { Register::None };
         let (own, result) = (Operand::Register(result), vector(result));
@@ -202,6 +211,14 @@ impl Assembler {
             Operation::IsUnordered => instruction!(self, with4(code, result, a; b; UNORDERED)),
             Operation::Join { takes_upper } => {
                 instruction!(self, with4(code, result, a; b; HALVES[usize::from(takes_upper)]))
+            }
+            Operation::Permute(sources) => {
+                let order = sources.into_iter().rfold(0, |bits, source| bits << 2 | u32::from(source));
+                instruction!(self, with3(code, result; b; order))
+            }
+            Operation::Blend(is_taken) => {
+                let mask = is_taken.into_iter().rfold(0, |bits, is_taken| bits << 1 | u32::from(is_taken));
+                instruction!(self, with4(code, result, a; b; mask))
             }
             Operation::Select => instruction!(self, with4(code, result, a; b; register(inputs[0]))),
             _ => instruction!(self, with3(code, result, a; b)),
@@ -244,6 +261,9 @@ fn codes(operation: Operation, form: Form) -> [Code; 2] {
         Operation::Interleave { takes_odd: false } => [VEX_Vunpcklpd_ymm_ymm_ymmm256; 2],
         Operation::Interleave { takes_odd: true } => [VEX_Vunpckhpd_ymm_ymm_ymmm256; 2],
         Operation::Join { .. } => [VEX_Vperm2f128_ymm_ymm_ymmm256_imm8; 2],
+        Operation::Broadcast(_) => [VEX_Vbroadcastsd_ymm_m64; 2],
+        Operation::Permute(_) => [VEX_Vpermpd_ymm_ymmm256_imm8; 2],
+        Operation::Blend(_) => [VEX_Vblendpd_ymm_ymm_ymmm256_imm8; 2],
         Operation::MultiplyAdd { negates_product, negates_term } => {
             FUSED[2 * usize::from(negates_product) + usize::from(negates_term)][form as usize]
         }

@@ -34,7 +34,7 @@ const FIRST_RESULT: usize = 2;
 const FIRST_POSITION: usize = 7;
 
 pub struct Part {
-    routine: Routine,
+    pub routine: Routine,
     /// What the interpreter would be charged for it.
     work: u64,
 }
@@ -79,7 +79,7 @@ impl Part {
         pass_positions(context, scratch);
         let Scratch { spills, registers, memory, .. } = scratch;
         let buffers = [bytes(spills), bytes(registers), memory.lines.rings.bytes(), memory.signals.equalised.bytes()];
-        self.routine.run(0, buffers, context.lanes.halves());
+        self.routine.run_lanes(0, buffers, context.lanes);
     }
 
     /// As `trial::explicit` or `trial::implicit`.
@@ -108,7 +108,7 @@ impl Part {
                 bytes(start.slope),
                 bytes(start.sizes),
             ];
-            self.routine.run(index, buffers, context.lanes.halves());
+            self.routine.run_lanes(index, buffers, context.lanes);
             self.answer(context, scratch, index);
         }
         scratch.charge(context, self.work);
@@ -135,7 +135,7 @@ impl Part {
                 bytes(curves),
                 bytes(stages),
             ];
-            self.routine.run(index, buffers, context.lanes.halves());
+            self.routine.run_lanes(index, buffers, context.lanes);
             self.answer(context, scratch, index);
         }
         scratch.charge(context, self.work);

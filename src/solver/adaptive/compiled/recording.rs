@@ -69,7 +69,9 @@ impl Evaluates for Traced<'_, Double> {
     fn evaluate(context: Context<Self>, scratch: &mut Scratch<Value>, section: &Section) {
         let read = &|reading, index, time| scratch.memory.read(context, reading, index, context.load(&time)).value;
         let (recorder, values) = (&context.token.recorder, &mut scratch.registers[..]);
+        recorder.note_array(values[..context.system.dimension()].iter().copied());
         context.system.full.program.run::<Self>(section, &mut TracedRegisters { recorder, values, read });
+        recorder.note_array(section.results.iter().map(|&result| values[usize::from(result)]));
     }
 
     fn charge(context: Context<Self>, _: &mut Scratch<Value>, operations: u64) {
@@ -115,6 +117,10 @@ impl Compiled {
 
 fn record_trial(context: Tracing, scratch: &mut Scratch<Value>, is_implicit: bool) {
     let (tape, dimension) = (context.token, context.system.dimension());
+    // The elimination of an implicit step has no regular pattern.
+    if !is_implicit {
+        tape.recorder.vectorise_arrays();
+    }
     let [state, slope, sizes, per_size] =
         &mut [STATE, SLOPE, SIZES, PER_SIZE].map(|buffer| tape.recorder.load_rows(buffer, dimension));
     let arguments = tape.recorder.load_rows(0, FIRST_RESULT);
