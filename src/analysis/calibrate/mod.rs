@@ -32,7 +32,7 @@ use super::tuning::fit::{Fit, Manner};
 use super::tuning::{Model, PHASES, Table, catalogue};
 use crate::analysis::behaviour::Regime;
 use crate::equations::Equations;
-use crate::solver::{ADAPTIVE_BOUND, Solver, Typed};
+use crate::solver::{ADAPTIVE_BOUND, Solver, Stepping, Typed};
 use crate::systems::Play;
 use crate::workers::{Cancelled, Progress};
 
@@ -145,7 +145,7 @@ impl Calibration {
         varied.about.pitch_variable = fit.pitch_variable;
         // Only fixed steps of a flow can be taken backwards.
         varied.about.reversible &= fit.stepping.is_none() && equations.is_flow();
-        let solver = Arc::new(Typed::stepped(varied, fit.stepping));
+        let solver = Arc::new(Typed::stepped(varied, fit.stepping.map(Stepping::for_playing)));
         let shape = solver.shape().clone();
 
         let values = table.states.chunks(table.dimension).flat_map(|state| state.iter().enumerate());

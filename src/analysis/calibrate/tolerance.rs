@@ -41,7 +41,7 @@ fn harmonics(
     period: f64,
     counts: RangeInclusive<usize>,
 ) -> Option<Vec<Harmonics>> {
-    let solver = subject.solver(Some(stepping));
+    let solver = subject.solver(Some(stepping.for_playing()));
     let mut orbit = Orbit::new(&solver, &subject.parameters, start);
     let (mut probe, mut time) = (orbit.clone(), 0.0);
     let count = *counts.end();

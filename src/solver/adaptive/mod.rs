@@ -11,6 +11,7 @@ mod integrals;
 mod lane_output;
 mod lines;
 mod memory;
+mod purpose;
 mod quantities;
 mod queue;
 mod render;
@@ -41,6 +42,7 @@ use self::context::Context;
 use self::elimination::Elimination;
 use self::lines::Lines;
 use self::memory::Memory;
+use self::purpose::{Purpose, Rules};
 use self::signals::Signals;
 use crate::equations::{Dynamics, Equations, FullProgram, Register, Section, StartProgram, USUAL_STEP};
 
@@ -81,12 +83,18 @@ pub struct Stepping {
     pub longest_step: f64,
     /// The time for which each random number is held, or nothing for no noise.
     pub noise_hold: Option<f64>,
+    #[serde(skip)]
+    pub purpose: Purpose,
 }
 
 impl Stepping {
     /// With no noise.
     pub fn quiet(tolerance: f64, longest_step: f64) -> Self {
-        Self { tolerance, is_relative: false, longest_step, noise_hold: None }
+        Self { tolerance, is_relative: false, longest_step, noise_hold: None, purpose: Purpose::default() }
+    }
+
+    pub fn for_playing(self) -> Self {
+        Self { purpose: Purpose::Playing, ..self }
     }
 
     /// With the noise that the text asks for.
@@ -97,7 +105,7 @@ impl Stepping {
             let written = equations.options.tolerance.map(|tolerance| tolerance.clamp(1e-10, 1e-3));
             let tolerance = written.unwrap_or(TOLERANCES_IN_SECONDS[usize::from(is_rough)]);
             let noise_hold = Some(noise_step(equations).max(1.0 / POINTS_PER_SECOND));
-            return Self { noise_hold, ..Self::quiet(tolerance, LONGEST_STEP_SECONDS) };
+            return Self { noise_hold, ..Self::quiet(tolerance, LONGEST_STEP_SECONDS).for_playing() };
         }
         Self { noise_hold: Some(noise_step(equations)), ..Self::quiet(1e-8, f64::INFINITY) }
     }
@@ -203,6 +211,11 @@ impl Adaptive {
 
     pub fn is_extended(&self) -> bool {
         self.is_extended
+    }
+
+    #[inline(always)]
+    fn rules(&self) -> &'static Rules {
+        self.stepping.purpose.rules()
     }
 
     fn is_in_seconds(&self) -> bool {

@@ -9,7 +9,7 @@ use crate::solver::adaptive::sizes::Sizes;
 use crate::solver::adaptive::switches::{Edges, next_edges};
 use crate::solver::adaptive::trial::{self, Start};
 use crate::solver::adaptive::{LAST_STAGE, Stepping, dormand_prince, quantities, rosenbrock};
-use crate::solver::step_control::{LONGEST_STEP, MAX_TURN, StepControl, StepLimits, excess};
+use crate::solver::step_control::{LONGEST_STEP, MAX_TURN, StepControl, excess};
 
 /// After this many tries a step is accepted regardless, which bounds its cost. Empirical: with fewer, bad steps are
 /// accepted at jumps.
@@ -19,11 +19,6 @@ const MAX_TRIES: f64 = 30.0;
 const SHORTEST_FAILING_STEP: f64 = 1e-11;
 /// Any other system may reach such a moment and rest there, as x' = −√x does. It fails only before its step underflows.
 const UNDERFLOWING_STEP: f64 = 1e-290;
-/// The implicit method is worth its cost only if its steps may be this many times as long.
-const IMPLICIT_COST: f64 = 2.0;
-/// The net number of steps that must favour the other method before a switch. Empirical: with fewer, the method
-/// alternates.
-const VOTES: f64 = 3.0;
 /// A state that slides along a discontinuity has step after step rejected. Each repeated rejection multiplies the
 /// tolerance by `LOOSENING`, up to `LOOSEST` (−80 dB), and each accepted step by `TIGHTENING`. The factors are
 /// empirical: faster tightening brings the rejections back, and slower loses accuracy for longer.
@@ -65,7 +60,9 @@ impl<R: Row> Stepper<R> {
         request: &StepRequest<R>,
     ) -> LaneSet {
         let (system, fresh) = (context.system, context.without(self.is_retrying));
-        self.sizes.decay(fresh, &self.state, context.load(&self.time), request.tolerance);
+        if system.rules().lowers_sizes {
+            self.sizes.decay(fresh, &self.state, context.load(&self.time), request.tolerance);
+        }
         let is_stuck = (fresh.lanes - self.sizes.cover(fresh, &self.state)) | self.events.have_accumulated;
         self.lend_memory(system, scratch);
         scratch.force = request.force;
@@ -99,7 +96,7 @@ impl<R: Row> Stepper<R> {
 
     #[inline(always)]
     fn control<V: Doubles<Row = R>>(&self, context: Context<V>) -> StepControl<V> {
-        StepControl::new(StepLimits::EMBEDDED, context.load(&self.next_step))
+        StepControl::new(context.system.rules().limits, context.load(&self.next_step))
     }
 
     #[inline(always)]
@@ -304,7 +301,8 @@ impl<R: Row> Stepper<R> {
             false => {
                 let Stepping { longest_step, noise_hold, .. } = context.system.stepping;
                 let longest = longest_step.min(noise_hold.unwrap_or(f64::INFINITY));
-                estimates.stiffness.is_above(context.splat(0.0)) & step.is_below(context.splat(longest / IMPLICIT_COST))
+                estimates.stiffness.is_above(context.splat(0.0))
+                    & (step * context.system.rules().implicit_cost).is_below(context.splat(longest))
             }
         };
         (context.splat(f64::INFINITY).within(scratch.unsolved, estimates.error), favours_the_other)
@@ -331,7 +329,8 @@ impl<R: Row> Stepper<R> {
                 },
             );
         }
-        let changes_method = context.lanes - context.load(&self.votes).is_below(context.splat(VOTES));
+        let changes_method =
+            context.lanes - context.load(&self.votes).is_below(context.splat(context.system.rules().votes));
         if has_length {
             self.keep_slope(context.without(has_event.lanes | has_switch.lanes), scratch, LAST_STAGE);
         }
