@@ -1,5 +1,7 @@
 //! The upward crossings of a level by one variable, detected with a Schmitt trigger.
 
+use serde::{Deserialize, Serialize};
+
 use super::trajectory::Trajectory;
 
 /// A crossing counts once the variable has been this fraction of its range below the level. Empirical: less counts
@@ -20,6 +22,26 @@ const GAP: f64 = 3.0;
 /// Bursting spends at least this fraction of its time in gaps. Empirical: with less, chaos that sometimes misses a
 /// crossing counts as bursting.
 const FRACTION_IN_GAPS: f64 = 0.12;
+
+/// Pitch control takes no interval for more than this many times the mean, so a longer one would pull it off the key.
+const UNEVEN: f64 = 2.0;
+/// The most that a crossing's time is off by, as a fraction of the period. Empirical: more loses a spike of a dense burst.
+const TIMING_ERROR: f64 = 0.005;
+
+/// The crossings by which pitch control times a limit cycle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Markers {
+    /// How many there are in one period of the key. With none, the pitch cannot be corrected.
+    pub count: f32,
+    /// A crossing is one of them only after this fraction of the period without any.
+    pub gap: f32,
+}
+
+impl Markers {
+    pub fn even(count: f32) -> Self {
+        Self { count, gap: 0.0 }
+    }
+}
 
 pub struct Crossings {
     pub variable: usize,
@@ -80,6 +102,25 @@ impl Crossings {
 
     pub fn mean(&self) -> Option<f64> {
         (self.count() > 1).then(|| (self.times[self.count() - 1] - self.times[0]) / (self.count() - 1) as f64)
+    }
+
+    /// The crossings that mark time in the first `period`, for a record of at least two. If they are far from evenly
+    /// spaced, only those after a long gap count.
+    pub fn markers(&self, period: f64) -> Markers {
+        let Some(&first) = self.times.first() else { return Markers::default() };
+        // The same crossing a period later may be timed a little early.
+        let times = self.times.iter().copied().take_while(|&time| time < first + period * (1.0 - TIMING_ERROR));
+        let times: Vec<f64> = times.chain([first + period]).collect();
+        let mut intervals: Vec<f64> = times.windows(2).map(|pair| (pair[1] - pair[0]) / period).collect();
+        intervals.sort_by(|a, b| b.total_cmp(a));
+        let widest = (1..intervals.len())
+            .max_by(|&a, &b| (intervals[a - 1] / intervals[a]).total_cmp(&(intervals[b - 1] / intervals[b])));
+        match widest.filter(|_| intervals[0] * intervals.len() as f64 > UNEVEN) {
+            Some(count) => {
+                Markers { count: count as f32, gap: (intervals[count - 1] * intervals[count]).sqrt() as f32 }
+            }
+            None => Markers { count: intervals.len() as f32, gap: 0.0 },
+        }
     }
 
     /// The ratio of the longest interval to the shortest.

@@ -2,7 +2,7 @@
 
 use super::subject::{FIRST_RUN_TOLERANCE, Subject};
 use super::{Calibration, Unplayable};
-use crate::analysis::behaviour::crossings::{Crossings, HYSTERESIS};
+use crate::analysis::behaviour::crossings::{Crossings, HYSTERESIS, Markers};
 use crate::analysis::behaviour::integrator::Integrator;
 use crate::analysis::behaviour::trajectory::Trajectory;
 use crate::analysis::tuning::fit::{Fit, Manner, Rhythm};
@@ -121,15 +121,15 @@ impl Measurement {
                     trajectory.column(trajectory.output_column(output.min(last_output))).last().unwrap_or(0.0) as f32;
             }
         }
-        let through_middle = Crossings::through_middle(trajectory, crossings.variable, HYSTERESIS).mean();
+        let through_middle = Crossings::through_middle(trajectory, crossings.variable, HYSTERESIS);
         let stepping = if manner == Manner::Followed { for_aperiodic(self.stepping) } else { self.stepping };
         let allowed_work = WORK_PER_SECOND * work_ratio(stepping.tolerance, self.stepping.tolerance);
         let fit = Fit {
             stepping: subject.equations.is_flow().then_some(stepping),
-            crossings: match manner {
-                Manner::Restarted => 0.0,
-                Manner::Cycle => through_middle.map_or(1.0, |mean| (period / mean).round().max(1.0)) as f32,
-                _ => 1.0,
+            markers: match manner {
+                Manner::Restarted => Markers::default(),
+                Manner::Cycle if through_middle.count() > 1 => through_middle.markers(period),
+                _ => Markers::even(1.0),
             },
             rhythm: is_followed.then(|| Rhythm {
                 is_smooth: crossings.are_smooth(),

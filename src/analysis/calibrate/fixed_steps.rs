@@ -4,7 +4,7 @@
 use super::Calibration;
 use super::subject::Subject;
 use crate::analysis::behaviour::Regime;
-use crate::analysis::behaviour::crossings::{Crossings, HYSTERESIS};
+use crate::analysis::behaviour::crossings::{Crossings, HYSTERESIS, Markers};
 use crate::analysis::behaviour::integrator::Integrator;
 use crate::analysis::behaviour::section::{Effort, find_attractor};
 use crate::analysis::behaviour::trajectory::Trajectory;
@@ -89,7 +89,7 @@ pub fn calibrate(subject: &Subject) -> Result<Option<Calibration>, Cancelled> {
     let fit = Fit {
         has_capped_steps,
         coarse_rows,
-        crossings: crossings_per_period(&trajectory, pitch_variable, regime),
+        markers: markers(&trajectory, pitch_variable, regime),
         forced_span: subject.forced_span(&trajectory),
         ..subject.fit(manner, pitch_variable)
     };
@@ -107,11 +107,9 @@ fn busiest(trajectory: &Trajectory, integrator: &Integrator) -> usize {
     counts.iter().position(|&count| count >= 0.95 * most).unwrap_or(0)
 }
 
-/// `trajectory` is two periods. Crossings are counted in the second, as the first can miss one at its start.
-fn crossings_per_period(trajectory: &Trajectory, variable: usize, regime: Regime) -> f32 {
-    let Regime::Periodic { period, .. } = regime else { return 1.0 };
-    Crossings::through_middle(trajectory, variable, HYSTERESIS).times.iter().filter(|&&time| time > period).count()
-        as f32
+fn markers(trajectory: &Trajectory, variable: usize, regime: Regime) -> Markers {
+    let Regime::Periodic { period, .. } = regime else { return Markers::even(1.0) };
+    Crossings::through_middle(trajectory, variable, HYSTERESIS).markers(period)
 }
 
 /// Tabulates as many of the moving parameters as the budget allows. Pitch control corrects for the others.

@@ -225,7 +225,7 @@ impl Run {
         if subject.request.is_by_ear
             && !(mark_cycles(&crossings, period) && stay_regular(subject, stepping, &measurement.trajectory)?)
         {
-            calibration.fit.crossings = 0.0;
+            calibration.fit.markers.count = 0.0;
         }
         Ok(calibration)
     }

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::{Request, Unplayable};
 use crate::analysis::behaviour::Regime;
 use crate::analysis::behaviour::crossings::Crossings;
+use crate::analysis::behaviour::crossings::Markers;
 use crate::analysis::behaviour::trajectory::Trajectory;
 use crate::analysis::behaviour::transient::{Behaviour, Budget, observe};
 use crate::analysis::tuning::fit::{Fit, Manner};
@@ -104,7 +105,7 @@ impl<'a> Subject<'a> {
             written_start: self
                 .sustained_start()
                 .filter(|_| self.variation.restart.is_none() && manner != Manner::Struck),
-            crossings: 0.0,
+            markers: Markers::default(),
             rhythm: None,
             highest_hertz: f32::MAX,
             has_capped_steps: false,

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::test_note::TestNote;
+use crate::analysis::behaviour::crossings::Markers;
 use crate::analysis::behaviour::trajectory::Trajectory;
 use crate::equations::{Equations, Variation};
 use crate::solver::Stepping;
@@ -78,8 +79,7 @@ pub struct Fit {
     /// The range that a force is scaled to, if it was measured over a whole run.
     pub forced_span: Option<f32>,
     pub written_start: Option<WrittenStart>,
-    /// The pitch variable's upward crossings in one period of the key. With none, the pitch cannot be corrected.
-    pub crossings: f32,
+    pub markers: Markers,
     pub rhythm: Option<Rhythm>,
     /// Above this a note costs too much, and is played in a lower octave.
     pub highest_hertz: f32,

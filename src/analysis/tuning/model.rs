@@ -6,6 +6,7 @@ use super::fit::{Fit, Manner, Rhythm};
 use super::tabulate::CROSSING_HYSTERESIS;
 use super::test_note::TestNote;
 use super::{OperatingPoint, Table, spring};
+use crate::analysis::behaviour::crossings::Markers;
 use crate::dsp::Isa;
 use crate::equations::StartProgram;
 use crate::equations::seconds::Seconds;
@@ -135,9 +136,9 @@ impl Model {
             })
     }
 
-    /// The upward crossings in one period, for correcting the pitch off the table. Zero if they cannot be used.
-    pub fn crossings_per_period(&self) -> f32 {
-        self.fit.as_ref().map_or(f32::from(self.about().spring_parameter.is_some()), |fit| fit.crossings)
+    /// The crossings by which the pitch is corrected off the table.
+    pub fn markers(&self) -> Markers {
+        self.fit.as_ref().map_or(Markers::even(self.about().spring_parameter.is_some().into()), |fit| fit.markers)
     }
 
     /// For equations in seconds, what they say of themselves and what has been measured.

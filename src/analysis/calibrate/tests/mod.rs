@@ -215,6 +215,20 @@ fn the_pitch_holds_however_many_knobs_have_left_their_calibration() {
 }
 
 #[test]
+fn a_period_that_is_one_burst_stays_at_the_key_when_a_knob_changes_its_spikes() {
+    let mut patch =
+        typed("par c=-51,i=10\nv'=0.04*v^2+5*v+140-u+i\nu'=0.02*(0.2*v-u)\nglobal 1 v-30 {v=c;u=u+2}\ninit v=-65");
+    patch.set("osc1.play", "period").unwrap();
+    for parameters in [[-50.9, 10.0], [-47.0, 10.0], [-53.0, 12.0]] {
+        let mut tone = tone(&patch, 220.0, RATE, Isa::chosen());
+        tone.parameters = parameters.to_vec();
+        let sound = samples_of(&mut tone, 96_000).split_off(48_000);
+        assert!(cents_off(&sound, 220.0).abs() < 0.5, "{parameters:?}: {} cents", cents_off(&sound, 220.0));
+        assert!(worst_inharmonic(&spectrum(&sound), 220.0, 1.0) < -40.0, "{parameters:?}");
+    }
+}
+
+#[test]
 fn a_runaway_is_named_with_its_variable_and_its_time() {
     let refusal = |text: &str| {
         let patch = typed(text);

@@ -7,6 +7,7 @@ use std::f32::consts::LN_2;
 
 use super::detectors::{Crossing, RangeTracker, SchmittTrigger, TurnCounter};
 use crate::analysis::Model;
+use crate::analysis::behaviour::crossings::Markers;
 use crate::dsp::{Lane, Mask, PACK, Pack};
 use crate::engine::oscillator::table_reader::OperatingPoints;
 use crate::systems::Tuning;
@@ -90,8 +91,8 @@ pub struct LockSettings {
     pub min_interval: f32,
     /// The lanes that are locked even where the table knows their period.
     pub always_locked: Mask,
-    /// For a limit cycle that is off its table. With none, such a lane cannot be locked.
-    pub crossings_per_period: f32,
+    /// For a limit cycle that is off its table.
+    pub markers: Markers,
     /// Whether an aperiodic wave is played at the table's period, which is a spectral peak's, and not at its cycle time.
     pub is_by_peak: bool,
 }
@@ -131,8 +132,9 @@ struct LoopFilter {
     correction: Pack,
     trend: Pack,
     mean_error: Pack,
-    /// The periods of the reference since the last crossing.
+    /// The periods of the reference since the last crossing that was counted, and what that was at the last of any kind.
     interval: Pack,
+    last_crossing: Pack,
 }
 
 #[derive(Clone)]
@@ -161,14 +163,15 @@ impl CycleLock {
             gains,
             min_interval: model.rhythm().map_or(0.0, |rhythm| rhythm.shortest_wait),
             always_locked: Mask::splat(tuning == Tuning::Follow),
-            crossings_per_period: model.crossings_per_period(),
+            markers: model.markers(),
             is_by_peak: model.is_tuned_by_peak(),
         };
         Self::new(settings, detector)
     }
 
     pub fn clear(&mut self, lane: usize) {
-        let LoopFilter { correction, trend, mean_error, interval } = &mut self.filter;
+        let LoopFilter { correction, trend, mean_error, interval, last_crossing } = &mut self.filter;
+        last_crossing[lane] = 0.0;
         (correction[lane], trend[lane], mean_error[lane], interval[lane]) = (0.0, 0.0, 0.0, NO_CROSSING_YET);
         match &mut self.detector {
             Detector::Level { trigger, range, .. } => {
@@ -193,17 +196,16 @@ impl CycleLock {
     /// Call it once a block. It gives the lanes that are locked, and resets the others.
     #[inline(always)]
     pub fn set_reference(&mut self, points: &OperatingPoints, cycles_per_frame: Pack) -> Mask {
-        let LockSettings { always_locked, crossings_per_period, is_by_peak, .. } = self.settings;
+        let LockSettings { always_locked, markers, is_by_peak, .. } = self.settings;
         let followed = always_locked | points.aperiodic;
-        let off_table = points.off_table & !followed & Mask::splat(crossings_per_period > 0.0);
+        let off_table = points.off_table & !followed & Mask::splat(markers.count > 0.0);
         let locked = followed | off_table;
         let crossings_per_cycle = if is_by_peak { points.period / points.cycle_time } else { Pack::ONE };
         let open_loop = !points.off_table & Pack::splat(MAX_MISCOUNT).is_below((crossings_per_cycle - 1.0).abs());
         self.filter.correction = (locked & !open_loop).keep(self.filter.correction);
         self.filter.interval = locked.select(self.filter.interval, Pack::splat(NO_CROSSING_YET));
         self.reference = locked.any().then_some(Reference {
-            crossings_per_frame: cycles_per_frame
-                * off_table.select(Pack::splat(crossings_per_period), crossings_per_cycle),
+            crossings_per_frame: cycles_per_frame * off_table.select(Pack::splat(markers.count), crossings_per_cycle),
             crossings_per_cycle,
             open_loop,
             level: points.crossing_level,
@@ -276,7 +278,10 @@ impl LoopFilter {
                 off_table.select(Pack::splat(LoopGains::OFF_TABLE.$field), Pack::splat(settings.gains.$field))
             };
         }
-        let lanes = lanes & !self.interval.is_below(Pack::splat(settings.min_interval));
+        let (gap, Markers { count, gap: min_gap }) = (self.interval - self.last_crossing, settings.markers);
+        let is_within_burst = off_table & Mask::splat(min_gap > 0.0) & gap.is_below(Pack::splat(min_gap * count));
+        self.last_crossing = lanes.select(self.interval, self.last_crossing);
+        let lanes = lanes & !is_within_burst & !self.interval.is_below(Pack::splat(settings.min_interval));
         let (overshoot, was_rest) =
             (reference.crossings_per_frame * fraction_after, !self.interval.is_below(gain!(max_interval)));
         let error = (self.interval - overshoot - 1.0).min(gain!(max_error));
@@ -294,5 +299,6 @@ impl LoopFilter {
         self.correction =
             (lanes & !reference.open_loop).select(was_rest.select(after_rest, corrected), self.correction);
         self.interval = lanes.select(overshoot, self.interval);
+        self.last_crossing = lanes.select(overshoot, self.last_crossing);
     }
 }

@@ -43,7 +43,7 @@ impl PitchControl {
             Tuning::Free => Self::Free(model.reference.period),
             // The signal that would be measured is not computed while another output is chosen.
             _ if model.is_tuned_on_output() && setup.switches.outputs.start > 0 => Self::Table,
-            Tuning::Exact if !model.is_ever_aperiodic && model.crossings_per_period() == 0.0 => Self::Table,
+            Tuning::Exact if !model.is_ever_aperiodic && model.markers().count == 0.0 => Self::Table,
             tuning => {
                 let lock = CycleLock::for_model(model, tuning);
                 if model.rhythm().is_some() {

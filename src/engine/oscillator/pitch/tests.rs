@@ -7,6 +7,7 @@ use super::cycle_lock::{CycleLock, Detector, LockSettings, LoopGains};
 use super::detectors::{RangeTracker, SchmittTrigger, TurnCounter};
 use super::phase_detector::PhaseDetector;
 use super::{PeakLock, PitchControl};
+use crate::analysis::behaviour::crossings::Markers;
 use crate::dsp::{FRAMES, Lane, Mask, Pack};
 use crate::engine::Format;
 use crate::engine::oscillator::table_reader::OperatingPoints;
@@ -64,7 +65,7 @@ fn lock(gains: LoopGains) -> CycleLock {
         gains,
         min_interval: 0.0,
         always_locked: Mask::NONE,
-        crossings_per_period: 1.0,
+        markers: Markers::even(1.0),
         is_by_peak: false,
     };
     CycleLock::new(settings, Detector::level(0.01))
