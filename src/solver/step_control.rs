@@ -22,8 +22,6 @@ pub struct StepLimits {
 impl StepLimits {
     /// For a method with an embedded error estimate.
     pub const EMBEDDED: Self = Self { safety: 0.85, min_factor: 0.1, max_factor: 5.0, max_factor_after_rejection: 1.0 };
-    /// The same, with fewer rejections.
-    pub const CAUTIOUS: Self = Self { safety: 0.8, ..Self::EMBEDDED };
     /// For step doubling. Its steps are also the samples that tables are measured from, so they change more gently.
     pub const DOUBLING: Self = Self { safety: 0.8, min_factor: 0.2, max_factor: 2.0, max_factor_after_rejection: 2.0 };
 }

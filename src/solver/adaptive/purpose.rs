@@ -1,7 +1,5 @@
 //! The rules of step control that differ between analysing a system and playing it.
 
-use crate::solver::step_control::StepLimits;
-
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Purpose {
     /// How a borderline system is classified depends on the exact steps, and saved sounds depend on that. So these rules
@@ -13,7 +11,9 @@ pub enum Purpose {
 }
 
 pub struct Rules {
-    pub limits: StepLimits,
+    /// A step aims at half the tolerance, and is rejected above this many times it. Empirical: with 1 a stiff system has a
+    /// quarter of its steps rejected, and more than 2 gains little.
+    pub largest_error: f64,
     /// The net number of steps that must favour the other method before a switch. Empirical: with fewer than three, the
     /// method alternates.
     pub votes: f64,
@@ -27,12 +27,8 @@ impl Purpose {
     #[inline(always)]
     pub fn rules(self) -> &'static Rules {
         match self {
-            Self::Analysis => {
-                &Rules { limits: StepLimits::EMBEDDED, votes: 6.0, implicit_cost: 0.0, lowers_sizes: false }
-            }
-            Self::Playing => {
-                &Rules { limits: StepLimits::CAUTIOUS, votes: 3.0, implicit_cost: 2.0, lowers_sizes: true }
-            }
+            Self::Analysis => &Rules { largest_error: 1.0, votes: 6.0, implicit_cost: 0.0, lowers_sizes: false },
+            Self::Playing => &Rules { largest_error: 2.0, votes: 3.0, implicit_cost: 2.0, lowers_sizes: true },
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::dsp::{Doubles, LaneSet, Row};
 const BORROWED_SIZE: f64 = 1e-9;
 /// The error that a faint variable may have in a step, as a fraction of its recent magnitude. An oscillation then gets
 /// steps of just under one radian, and Dormand–Prince's method is stable on the imaginary axis up to one.
-const FAINT_TOLERANCE: f64 = 1.6e-3;
+const FAINT_TOLERANCE: f64 = 1.3e-3;
 /// Sizes are lowered by at most this factor each time that so many frames have passed, which is about 100 dB a second.
 const DECAY: f64 = 0.8;
 const DECAY_FRAMES: f64 = 1920.0;

@@ -9,7 +9,7 @@ use crate::solver::adaptive::sizes::Sizes;
 use crate::solver::adaptive::switches::{Edges, next_edges};
 use crate::solver::adaptive::trial::{self, Start};
 use crate::solver::adaptive::{LAST_STAGE, Stepping, dormand_prince, quantities, rosenbrock};
-use crate::solver::step_control::{LONGEST_STEP, MAX_TURN, StepControl, excess};
+use crate::solver::step_control::{LONGEST_STEP, MAX_TURN, StepControl, StepLimits, excess};
 
 /// After this many tries a step is accepted regardless, which bounds its cost. Empirical: with fewer, bad steps are
 /// accepted at jumps.
@@ -96,7 +96,7 @@ impl<R: Row> Stepper<R> {
 
     #[inline(always)]
     fn control<V: Doubles<Row = R>>(&self, context: Context<V>) -> StepControl<V> {
-        StepControl::new(context.system.rules().limits, context.load(&self.next_step))
+        StepControl::new(StepLimits::EMBEDDED, context.load(&self.next_step))
     }
 
     #[inline(always)]
@@ -232,19 +232,19 @@ impl<R: Row> Stepper<R> {
         let (error, favours_the_other) = self.try_length(context, scratch, method, step);
         let (tries, factor) = (context.load(&self.tries), context.load(&self.tolerance_factor));
         let (allowed, mut is_last_try) = (factor * tolerance, tries.equals(context.splat(MAX_TRIES)));
-        let mut error_ratio = error / allowed;
+        let (mut error_ratio, largest) = (error / allowed, context.splat(context.system.rules().largest_error));
         let shortest = match context.system.is_extended {
             true => context.load(&self.time) * SHORTEST_FAILING_STEP,
             false => context.splat(UNDERFLOWING_STEP),
         };
         is_last_try |= step.is_at_most(shortest) - error_ratio.finite_lanes();
-        let mut accepted = context.only(error_ratio.is_at_most(one) | is_last_try);
+        let mut accepted = context.only(error_ratio.is_at_most(largest) | is_last_try);
         if accepted.any() {
             self.fit_curves(accepted, scratch, method, step);
             if context.system.is_extended {
                 let of_output = self.output.fit(accepted, scratch, &mut self.curves, step) / allowed;
                 error_ratio = error_ratio.max(of_output).within(accepted.lanes, error_ratio);
-                accepted = accepted.only(error_ratio.is_at_most(one) | is_last_try);
+                accepted = accepted.only(error_ratio.is_at_most(largest) | is_last_try);
             }
         }
         let (mut control, excess, rejected) =
