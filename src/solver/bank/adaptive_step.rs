@@ -109,11 +109,9 @@ impl AdaptiveStep {
                 keeps_trail: plan.keeps_trail,
                 measures_pitch: plan.measures_pitch,
             };
-            for lane in self.renderer.play(system, solutions, workspace, wanted).lanes() {
-                state
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(variable, values)| values[lane] = solutions.value(lane, variable));
+            let moved = self.renderer.play(system, solutions, workspace, wanted);
+            solutions.copy_state(moved, state);
+            for lane in moved.lanes() {
                 group.last_output[lane] = outputs[0][frames.end - 1].0[column.first_lane() + lane];
                 let (steps, recent) =
                     (self.renderer.work(lane) as f32 / OPERATIONS_PER_STEP, &mut group.recent_steps[lane]);

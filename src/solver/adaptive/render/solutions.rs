@@ -1,7 +1,7 @@
 //! What the voices of one pack keep from block to block.
 
 use super::MAX_WORK_CREDIT;
-use crate::dsp::{LaneSet, Octet, PACK};
+use crate::dsp::{LaneSet, Mask, Octet, PACK, Pack};
 use crate::solver::adaptive::cubic::Cubic;
 use crate::solver::adaptive::lane_output::LaneOutput;
 use crate::solver::adaptive::queue::Queue;
@@ -70,10 +70,25 @@ impl Solutions {
         self.outputs[lane].settle(resting.into());
     }
 
-    /// A variable's value at the time up to which the lane's output has been rendered.
+    /// Writes the state of these lanes at the time up to which their output has been rendered.
     #[inline(always)]
-    pub fn value(&self, lane: usize, variable: usize) -> f32 {
-        heard_curve(&self.stepper, self.queues.get(lane), lane, variable).at(self.outputs[lane].share()) as f32
+    pub fn copy_state(&self, lanes: LaneSet, state: &mut [Pack]) {
+        let (mut shares, mut mask) = ([0.0; PACK], Mask::NONE);
+        for lane in lanes.lanes() {
+            shares[lane] = self.outputs[lane].share();
+            mask.set(lane, true);
+            if let Some(queue) = self.queues.get(lane) {
+                state
+                    .iter_mut()
+                    .zip(0..)
+                    .for_each(|(values, it)| values[lane] = queue.curve(it).at(shares[lane]) as f32);
+            }
+        }
+        if self.queues.is_empty() {
+            for (values, curves) in state.iter_mut().zip(self.stepper.curves()) {
+                *values = mask.select(Pack::from_fn(|lane| curves.of_lane(lane).at(shares[lane]) as f32), *values);
+            }
+        }
     }
 }
 
