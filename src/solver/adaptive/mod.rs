@@ -56,9 +56,11 @@ const SHORTEST_PULSE: f64 = 1.0 / 256.0;
 const POINTS_PER_SECOND: f64 = 96_000.0;
 /// Otherwise the longest line has this many. Empirical: fewer blur the jumps of events, and more cost high notes.
 const POINTS_PER_SPAN: f64 = 256.0;
-/// The longest step that reads stored samples, in points. Its stages then miss no pulse in them. The second value is
-/// for the longer grid of a system that is not in seconds.
-const POINTS_PER_STEP: [f64; 2] = [2.0, 16.0];
+/// The longest step that reads a delay line, in points. Its stages are then at most a point and a half apart, and miss
+/// no pulse. The second value is for the longer grid of a system that is not in seconds.
+const POINTS_PER_STEP: [f64; 2] = [3.0, 16.0];
+/// The same for an audio signal, which may be far brighter than anything in a line.
+const POINTS_PER_STEP_OF_SIGNAL: f64 = 2.0;
 /// In seconds, a change of the note or of a knob is seen within this time.
 const LONGEST_STEP_SECONDS: f64 = 1.0 / 3000.0;
 /// In seconds, the tolerance for smooth equations, and for those with stored samples or noise, whose steps are short
@@ -147,7 +149,10 @@ impl Adaptive {
         let longest_span = dynamics.lines.iter().fold(1e-12_f64, |most, line| most.max(line.span));
         let points_per_time = if seconds.is_some() { POINTS_PER_SECOND } else { POINTS_PER_SPAN / longest_span };
         let reads_samples = dynamics.time_in_step.is_some();
-        let longest_reading = POINTS_PER_STEP[usize::from(seconds.is_none())] / points_per_time;
+        let longest_reading = match seconds {
+            Some(seconds) if !seconds.signals.is_empty() => POINTS_PER_STEP_OF_SIGNAL,
+            _ => POINTS_PER_STEP[usize::from(seconds.is_none())],
+        } / points_per_time;
         let is_newton_input = |variable: &usize| {
             dynamics.unknowns.contains(variable) || full.newton().variables.contains(&(*variable as Register))
         };
