@@ -5,6 +5,7 @@
 //! It rounds exactly as the code that it was recorded from.
 
 mod allocation;
+mod interleave;
 mod recording;
 mod schedule;
 mod sections;
@@ -34,6 +35,8 @@ const MAX_INSTRUCTIONS: usize = 50_000;
 /// Code for a single lane is used if it has at most this fraction of the instructions. Empirical: with more, it is hardly
 /// faster.
 const WORTH_ONE_LANE: f64 = 0.85;
+/// Two vectors are interleaved in code of up to this many instructions. Empirical: longer code has work enough.
+const LONGEST_INTERLEAVED: usize = 1200;
 
 #[cfg(target_arch = "x86_64")]
 type Entry = unsafe extern "sysv64" fn(&[*mut u8; 1 + MAX_BUFFERS], usize);
@@ -53,6 +56,8 @@ pub struct Stretch {
     entry: usize,
     /// The same for one lane of a vector, whose other lanes get its results too.
     entry_for_one_lane: Option<usize>,
+    /// The same for both vectors of a row at once.
+    entry_for_both: Option<usize>,
     /// What must be answered before the next stretch runs.
     pub requests: Vec<Request>,
 }
@@ -105,14 +110,26 @@ impl Routine {
                 entries[0]
             })
         });
+        let is_short = scheduled.iter().map(Vec::len).sum::<usize>() <= LONGEST_INTERLEAVED;
+        let (mut entries_for_both, mut spills_of_both) = (Vec::new(), 0);
+        if is_short && recording.interleaves {
+            let both = interleave::for_both_vectors(&recording);
+            let emit = |assembler: &mut _| allocation::emit(&both, &schedule::stretches(&both), assembler);
+            (entries_for_both, spills_of_both) = assembler.with_rows_of(&both, emit);
+        }
         let (bytes, mut extents) = assembler.finish()?;
         let mut memory = MmapMut::map_anon(bytes.len()).ok()?;
         memory.copy_from_slice(&bytes);
         let (vectors, first_spill) = (recording.row_bytes / VECTOR_BYTES, recording.rows * recording.row_bytes);
         let spill_stride = if entries.len() > 1 { spills * VECTOR_BYTES } else { 0 };
         extents[0].reach(first_spill + (vectors - 1) * spill_stride + spills * VECTOR_BYTES);
-        let stretch =
-            |(index, entry)| Stretch { entry, entry_for_one_lane, requests: recording.requests_after(index).collect() };
+        extents[0].reach(first_spill + spills_of_both * VECTOR_BYTES);
+        let stretch = |(index, entry)| Stretch {
+            entry,
+            entry_for_one_lane,
+            entry_for_both: entries_for_both.get(index).copied(),
+            requests: recording.requests_after(index).collect(),
+        };
         let (stretches, buffers) = (entries.into_iter().enumerate().map(stretch).collect(), recording.buffers());
         Some(Self { code: memory.make_exec().ok()?, stretches, extents, buffers, vectors, first_spill, spill_stride })
     }
@@ -149,14 +166,15 @@ impl Routine {
         debug_assert!(fits);
         let Some(stretch) = self.stretches.get(stretch).filter(|_| fits) else { return };
         let mut bases = [null_mut(); 1 + MAX_BUFFERS];
-        for vector in vectors {
+        let for_both = stretch.entry_for_both.filter(|_| vectors.len() == 2);
+        for vector in vectors.start..if for_both.is_some() { 1 } else { vectors.end } {
             bases[0] = starts[0].wrapping_add(self.first_spill + vector * self.spill_stride);
             for index in 0..N {
                 bases[1 + index] = starts[index].wrapping_add(vector * self.extents[index].stride);
             }
             let for_one_lane =
                 stretch.entry_for_one_lane.and_then(|entry| Some((entry, lanes.in_half(vector).single()?)));
-            let (entry, lane) = for_one_lane.unwrap_or((stretch.entry, 0));
+            let (entry, lane) = for_both.map(|entry| (entry, 0)).or(for_one_lane).unwrap_or((stretch.entry, 0));
             #[expect(unsafe_code, reason = "generated code can only be called through a pointer")]
             // SAFETY: a `Recorder` exists only for an instruction set with AVX2 and FMA. The entry begins a function of
             // that type, which keeps to the calling convention. It reads its own constants, and otherwise touches only

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use super::Request;
+use super::{Request, VECTOR_BYTES};
 use crate::dsp::Isa;
 
 /// The f64 in one vector.
@@ -136,6 +136,8 @@ pub struct Recording {
     pub goals: Vec<Goal>,
     /// Lists of values whose neighbours are likely to be computed alike. They are kept if code for one lane is wanted.
     pub arrays: Option<Vec<Vec<Value>>>,
+    /// Whether code for both vectors of a row at once is wanted.
+    pub interleaves: bool,
     /// Each with the stretch that it follows.
     requests: Vec<(usize, Request)>,
     /// The rows of the first buffer that are taken.
@@ -153,6 +155,7 @@ impl Recording {
             stretch_of: Vec::new(),
             goals: Vec::new(),
             arrays: None,
+            interleaves: false,
             requests: Vec::new(),
             rows,
             known: HashMap::new(),
@@ -162,9 +165,9 @@ impl Recording {
         recording
     }
 
-    /// An empty recording for the same buffers.
+    /// An empty recording for the same buffers, with the same breaks.
     pub fn blank(&self) -> Self {
-        Self::new(self.precision, self.row_bytes, self.rows)
+        Self { requests: self.requests.clone(), ..Self::new(self.precision, self.row_bytes, self.rows) }
     }
 
     pub fn has(&self, node: Node) -> bool {
@@ -238,6 +241,12 @@ impl Recorder {
     /// Asks for further code, for a lane of f64 that runs alone. It is made from the arrays that are noted from now on.
     pub fn vectorise_arrays(&self) {
         self.0.borrow_mut().arrays = Some(Vec::new());
+    }
+
+    /// Asks for further code, for both vectors at once. Nothing comes of it unless a row is two vectors of f64.
+    pub fn interleave_vectors(&self) {
+        let recording = &mut *self.0.borrow_mut();
+        recording.interleaves = recording.precision == Precision::Double && recording.row_bytes == 2 * VECTOR_BYTES;
     }
 
     /// Says that neighbours among these values are likely to be computed alike.

@@ -86,6 +86,14 @@ impl Assembler {
         }
     }
 
+    /// For further code, whose rows have another length. It must touch nothing that the code so far does not.
+    pub fn with_rows_of<T>(&mut self, recording: &Recording, emit: impl FnOnce(&mut Self) -> T) -> T {
+        let kept = (std::mem::replace(&mut self.row_bytes, recording.row_bytes), self.extents);
+        let result = emit(self);
+        (self.row_bytes, self.extents) = kept;
+        result
+    }
+
     /// The code, and how far it reaches into each buffer.
     pub fn finish(mut self) -> Option<(Vec<u8>, [Extent; MAX_BUFFERS])> {
         (!self.has_failed).then(|| (self.encoder.take_buffer(), self.extents))

@@ -117,8 +117,10 @@ impl Compiled {
 
 fn record_trial(context: Tracing, scratch: &mut Scratch<Value>, is_implicit: bool) {
     let (tape, dimension) = (context.token, context.system.dimension());
-    // The elimination of an implicit step has no regular pattern.
-    if !is_implicit {
+    // The elimination of an implicit step has long chains of operations, and no regular pattern.
+    if is_implicit {
+        tape.recorder.interleave_vectors();
+    } else {
         tape.recorder.vectorise_arrays();
     }
     let [state, slope, sizes, per_size] =
