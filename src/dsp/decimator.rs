@@ -1,6 +1,8 @@
 //! A polyphase FIR decimator from frames to output samples, which also compensates for the B-spline's droop.
 
-use std::f64::consts::TAU;
+use std::f64::consts::PI;
+
+use realfft::num_complex::Complex64;
 
 use super::{FRAMES, Isa, PACK, Rate, TILE_PACKS, Task, Vector, kaiser, spline};
 
@@ -25,10 +27,13 @@ pub(super) fn design(rate: Rate, gain: impl Fn(f64) -> f64) -> Vec<f64> {
         kaiser::length((stop - pass) / frames, ATTENUATION_DECIBELS).next_multiple_of(rate.frames_per_sample());
     const SLICES: usize = 1024;
     let slice = (pass + stop) / 2.0 / frames / SLICES as f64;
-    let wanted: Vec<(f64, f64)> = (0..SLICES).map(|i| (i as f64 + 0.5) * slice).map(|f| (f, gain(f))).collect();
+    let gains: Vec<f64> = (0..SLICES).map(|i| gain((i as f64 + 0.5) * slice)).collect();
     let half = (length - 1) as f64 / 2.0;
     let tap = |time: f64| {
-        let ideal: f64 = wanted.iter().map(|(frequency, gain)| gain * (TAU * frequency * time).cos()).sum();
+        // Each slice's cosine follows from the last by a rotation.
+        let half_turn = Complex64::new((PI * slice * time).cos(), (PI * slice * time).sin());
+        let phasors = std::iter::successors(Some(half_turn), |phasor| Some(phasor * (half_turn * half_turn)));
+        let ideal: f64 = gains.iter().zip(phasors).map(|(gain, phasor)| gain * phasor.re).sum();
         2.0 * slice * ideal * kaiser::window(time / half, ATTENUATION_DECIBELS)
     };
     (0..length).map(|i| tap(i as f64 - half)).collect()
@@ -135,7 +140,7 @@ mod tests {
                 let sum: f64 = taps
                     .iter()
                     .zip(0..)
-                    .map(|(tap, i)| tap * (TAU * hertz / frames * (f64::from(i) - half)).cos())
+                    .map(|(tap, i)| tap * (2.0 * PI * hertz / frames * (f64::from(i) - half)).cos())
                     .sum();
                 20.0 * (sum.abs() * spline::droop(hertz / frames)).log10()
             };
