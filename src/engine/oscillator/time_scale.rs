@@ -256,16 +256,17 @@ fn steps_against_aliases(setup: &Setup, playing: &Playing, steps: Pack, cycles: 
     playing.shaper.sqrt().mul_add(if_smooth.max(steps * FOLD_STEPS_IF_STIFF) + MAX_FREQUENCY, steps)
 }
 
-/// The period depends a little on where the steps fall in the cycle. If nearly a whole number of them fit in it, that is a
-/// slow vibrato, whose sidebands grow as it slows. So such a note takes one more step in each frame.
+/// The period depends a little on where the steps fall in the cycle. If nearly a whole number of them fit in one or two
+/// periods, that is a slow vibrato, whose sidebands grow as it slows. So such a note takes one more step in each frame.
 #[inline(always)]
 fn steps_against_beats(steps: Pack, cycles: Pack) -> Pack {
     if steps.largest() <= 1.0 {
         return steps;
     }
     let whole = (steps + 0.5).round();
-    let per_period = whole / cycles;
-    let beats = (per_period - per_period.round()).abs().is_below(Pack::splat(SLOWEST_BEAT));
+    let [in_one, in_two] = [whole / cycles, whole * 2.0 / cycles];
+    let beat = (in_one - in_one.round()).abs().min((in_two - in_two.round()).abs());
+    let beats = beat.is_below(Pack::splat(SLOWEST_BEAT));
     (beats & Pack::ONE.is_below(steps) & (whole * BEATING_NEED).is_below(steps)).select(whole + 0.5, steps)
 }
 

@@ -127,6 +127,7 @@ fn a_period_of_nearly_a_whole_number_of_steps_gets_no_sidebands() {
         ("osc1.param.mu=9.5412", 104, 44_100),
         ("osc1.system=brusselator osc1.param.a=2.1236 osc1.param.b=7.7061", 108, 48_000),
         ("osc1.system=bow osc1.param.gamma=0.9471 osc1.param.v0=0.2539", 103, 44_100),
+        ("osc1.system=bow osc1.param.gamma=0.4737 osc1.param.v0=0.5519", 103, 44_100),
     ] {
         let samples = samples_of(&mut tone(&patch(settings), hertz(key), rate, Isa::chosen()), 2 * rate as usize);
         let inharmonic = worst_inharmonic(&spectrum_at(&samples[rate as usize..], rate), hertz(key), 1.0);
