@@ -128,7 +128,12 @@ impl Measurement {
             stepping: subject.equations.is_flow().then_some(stepping),
             markers: match manner {
                 Manner::Restarted => Markers::default(),
-                Manner::Cycle if through_middle.count() > 1 => through_middle.markers(period),
+                Manner::Cycle if subject.request.is_by_ear && through_middle.count() > 1 => {
+                    through_middle.markers(period)
+                }
+                Manner::Cycle => {
+                    Markers::even(through_middle.mean().map_or(1.0, |mean| (period / mean).round().max(1.0)) as f32)
+                }
                 _ => Markers::even(1.0),
             },
             rhythm: is_followed.then(|| Rhythm {

@@ -89,7 +89,7 @@ pub fn calibrate(subject: &Subject) -> Result<Option<Calibration>, Cancelled> {
     let fit = Fit {
         has_capped_steps,
         coarse_rows,
-        markers: markers(&trajectory, pitch_variable, regime),
+        markers: markers(subject, &trajectory, pitch_variable, regime),
         forced_span: subject.forced_span(&trajectory),
         ..subject.fit(manner, pitch_variable)
     };
@@ -107,9 +107,14 @@ fn busiest(trajectory: &Trajectory, integrator: &Integrator) -> usize {
     counts.iter().position(|&count| count >= 0.95 * most).unwrap_or(0)
 }
 
-fn markers(trajectory: &Trajectory, variable: usize, regime: Regime) -> Markers {
+/// `trajectory` is two periods. Crossings are counted in the second, as the first can miss one at its start.
+fn markers(subject: &Subject, trajectory: &Trajectory, variable: usize, regime: Regime) -> Markers {
     let Regime::Periodic { period, .. } = regime else { return Markers::even(1.0) };
-    Crossings::through_middle(trajectory, variable, HYSTERESIS).markers(period)
+    let crossings = Crossings::through_middle(trajectory, variable, HYSTERESIS);
+    match subject.request.is_by_ear {
+        true => crossings.markers(period),
+        false => Markers::even(crossings.times.iter().filter(|&&time| time > period).count() as f32),
+    }
 }
 
 /// Tabulates as many of the moving parameters as the budget allows. Pitch control corrects for the others.
