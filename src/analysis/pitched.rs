@@ -27,12 +27,20 @@ pub const NO_CLEAR_PITCH: &str = "this sound has no clear pitch";
 
 /// Whether each output is pitched, for an aperiodic system of which that can be told.
 pub fn outputs(model: &Model, parameters: &[f32]) -> Option<Vec<bool>> {
-    // Calibration has a far longer record, but only of the first output and at its own parameters.
-    let calibrated = model.fit.as_ref().filter(|fit| fit.parameters == parameters).and_then(|fit| fit.has_clear_pitch);
-    let Some(is_clear) = calibrated else { return measured(model, parameters) };
+    let Some(is_clear) = calibrated(model, parameters) else { return measured(model, parameters) };
     let mut answers = measured(model, parameters).unwrap_or(vec![is_clear; model.about().outputs.len()]);
     answers[0] = is_clear;
     Some(answers)
+}
+
+/// The same for one output, which often needs no measurement.
+pub fn output(model: &Model, parameters: &[f32], output: usize) -> Option<bool> {
+    calibrated(model, parameters).filter(|_| output == 0).or_else(|| outputs(model, parameters)?.get(output).copied())
+}
+
+/// Calibration has a far longer record, but only of the first output and at its own parameters.
+fn calibrated(model: &Model, parameters: &[f32]) -> Option<bool> {
+    model.fit.as_ref().filter(|fit| fit.parameters == parameters)?.has_clear_pitch
 }
 
 /// Returns `None` unless the system is an unforced chaotic flow within the budget.

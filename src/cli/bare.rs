@@ -48,8 +48,7 @@ pub fn report_fit(name: &str, model: &Model, patch: &Patch, slot: usize) {
         return warn(measured.caveats(seconds, model.about()).into_iter().map(|caveat| format!("{name}: {caveat}")));
     }
     let (parameters, output) = (model.played(patch.system_values(slot)), patch.choices(slot).output.unwrap_or(0));
-    let is_unpitched =
-        pitched::outputs(model, &parameters).is_some_and(|is_pitched| is_pitched.get(output) == Some(&false));
+    let is_unpitched = pitched::output(model, &parameters, output) == Some(false);
     let manner = (fit.manner != Manner::Cycle).then(|| fit.manner.words());
     manner
         .into_iter()
