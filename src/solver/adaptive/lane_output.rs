@@ -63,6 +63,12 @@ impl LaneOutput {
         self.elapsed >= self.step
     }
 
+    /// The part of the step that has yet to be heard.
+    #[inline(always)]
+    pub fn unheard(&self) -> f64 {
+        self.step - self.elapsed
+    }
+
     pub fn take_over(&mut self, old: &Self) {
         (self.curve, self.plain, self.folded) = (Cubic::still(old.value()), old.plain, old.folded);
     }

@@ -4,6 +4,7 @@
 mod compiled;
 mod context;
 mod cubic;
+mod demand;
 mod dormand_prince;
 mod elimination;
 mod events;

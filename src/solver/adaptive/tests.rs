@@ -133,3 +133,31 @@ fn a_lane_runs_ahead_by_at_most_six_blocks_and_not_while_a_knob_moves() {
         assert!(if is_moving { -0.01..0.11 } else { 3.0..6.21 }.contains(&blocks_late), "{blocks_late}");
     }
 }
+
+/// A trail needs every curve of so small a system, and nothing else does until the frames end.
+#[test]
+fn leaving_out_the_curves_that_nothing_reads_changes_no_sample_and_no_state() {
+    let chain = "x0=0\nx7=0\nx[1..6]'=v[j]\nv[1..6]'=x[j+1]-2*x[j]+x[j-1]-x[j]^3\ninit x2=1\n";
+    let stiff = format!("{chain}u'=1e5*(x1-u)\n#out u*v3");
+    for (text, output) in [(chain, 0), (chain, 9), (&stiff, 0)] {
+        let solver = Arc::new(solver(text, |stepping| *stepping = Stepping::quiet(1e-5, 1.0).for_playing()));
+        let played = |keeps_trail: bool| {
+            let setup = BankSetup { outputs: output..output + 1, ..BankSetup::plain(Isa::chosen(), 1) };
+            let (mut bank, mut random, mut heard) =
+                (Bank::new(solver.clone(), &setup), fastrand::Rng::with_seed(1), Vec::new());
+            bank.inputs().rate.set_moving(true);
+            for frames in [0..FRAMES, 0..2, 2..3, 3..FRAMES].into_iter().cycle().take(40) {
+                for frame in frames.clone() {
+                    let rate = Pack::from_fn(|lane| 0.02 * lane as f32 * random.f32());
+                    bank.inputs().rate.write(Column::whole(0), frame, rate);
+                }
+                bank.run(StepPlan { keeps_trail, measures_pitch: true, ..StepPlan::plain(1, 1) }, frames.clone());
+                let signals = bank.output(0)[frames].iter().flat_map(|tile| &tile.0[..8]);
+                heard.extend(signals.chain(bank.state(0).iter().flat_map(|values| &values.0)).copied());
+            }
+            heard
+        };
+        let [whole, partial]: [Vec<f32>; 2] = [true, false].map(played);
+        assert!(whole == partial && whole.iter().any(|&value| value < -0.1), "output {output} of {text}");
+    }
+}

@@ -12,7 +12,7 @@ use super::context::Context;
 use super::cubic::Cubic;
 use super::lane_output::FrameTime;
 use super::{Adaptive, Scratch, StepRequest};
-use crate::dsp::{DoubleTask, Doubles, FRAMES, Isa, LaneSet, Octet, PACK, Row, Tile, WholePack};
+use crate::dsp::{DoubleTask, Doubles, FRAMES, Isa, LaneSet, Octet, PACK, Pack, Row, Tile, Vector, WholePack};
 use crate::solver::workspace::{Input, Inputs, Workspace};
 
 /// What one voice may ask for in a second, in plain operations: about a third of a core in the interpreter,
@@ -26,6 +26,9 @@ const MAX_WORK_CREDIT: f64 = 1.5e6;
 /// A lane runs ahead by at most this many times the frames that are asked for at once. That is at most about 4 ms, which is
 /// how late it may notice that a knob has begun to move. It is a period of middle C, and lower notes are cheap anyway.
 const MAX_BLOCKS_AHEAD: f64 = 6.0;
+
+/// A sum of the rates of a block, in f32, is sure to be too low once it is multiplied by this.
+const ROUNDING_MARGIN: f64 = 0.999;
 
 /// What the packs of one oscillator share.
 pub struct Renderer {
@@ -93,6 +96,34 @@ impl Renderer {
     /// Advances a pack through the workspace's frames. Returns the lanes that moved.
     pub fn play(&mut self, system: &Adaptive, pack: &mut Solutions, work: &mut Workspace, wanted: Wanted) -> LaneSet {
         self.isa.run_doubles(Playing { renderer: self, system, pack, work, wanted })
+    }
+
+    /// Tells the steps which curves these frames read. The whole state is read only at their end, unless steps are queued.
+    #[inline(always)]
+    fn set_demand(
+        &mut self,
+        zero: impl Vector,
+        system: &Adaptive,
+        pack: &Solutions,
+        work: &Workspace,
+        wanted: &Wanted,
+    ) {
+        let is_traced = wanted.keeps_trail || system.dynamics.angles.contains(&self.pitch_variable);
+        let others = if is_traced { &self.traced[..] } else { std::slice::from_ref(&self.pitch_variable) };
+        let demand = &mut self.scratch.demand;
+        demand.all_at = Octet::default();
+        if pack.queues.is_empty() && demand.follow(system, work.which[0], others) {
+            let (mut sum, mut durations) = (zero, Pack::ZERO);
+            for frame in work.frames.clone() {
+                sum = sum + work.inputs.rate.read(zero, frame, wanted.first_lane);
+            }
+            (sum * ROUNDING_MARGIN).put(&mut durations);
+            // A lane that is short of credit may stall in any step.
+            for lane in (0..pack.lanes()).filter(|&lane| pack.work_credits[lane] > MAX_WORK_CREDIT / 2.0) {
+                let now = pack.stepper.time.get(lane) - pack.outputs[lane].unheard();
+                demand.all_at.set(lane, now + f64::from(durations[lane]));
+            }
+        }
     }
 
     /// Gives a lane its signals. A lane in which no time passes is filled with its last value, and needs no cursor.
@@ -218,6 +249,7 @@ impl DoubleTask for Playing<'_, '_> {
                 (*cursor, moving) = (start, moving | LaneSet::of(lane));
             }
         }
+        renderer.set_demand(V::singles(token), system, pack, work, &wanted);
         let context = Context::<V>::new(token, system, moving);
         // The lanes that are rendered next, those that wait for a step, and those that are taking one.
         let (mut rendering, mut waiting, mut stepping) = (moving, LaneSet::NONE, LaneSet::NONE);

@@ -4,6 +4,7 @@ pub mod newton;
 
 use super::context::Context;
 use super::cubic::Cubic;
+use super::demand::Demand;
 use super::elimination::Elimination;
 use super::memory::Memory;
 use super::ring::Samples;
@@ -24,6 +25,7 @@ pub struct Scratch<R> {
     pub(super) matrix: Vec<R>,
     pub(super) switches: Vec<R>,
     pub(super) force: R,
+    pub(super) demand: Demand<R>,
     /// That of the stepper which is stepping.
     pub(super) memory: Box<Memory<R>>,
     /// The largest size that each of its unknowns has had.
@@ -92,6 +94,7 @@ impl<R: Copy + Default> Scratch<R> {
             matrix: zeros(system.elimination.as_ref().map_or(0, Elimination::slots)),
             switches: zeros(system.full.switches().results.len()),
             force: R::default(),
+            demand: Demand::new(system),
             memory: Box::default(),
             unknown_sizes: [R::default(); _],
             unsolved: LaneSet::NONE,

@@ -25,14 +25,15 @@ pub const BOUND: f64 = 1e12;
 #[derive(Clone)]
 pub struct Stepper<R> {
     state: Vec<R>,
-    /// Each variable through the last step.
+    /// Each variable through the last step in which the scratch memory's `Demand` asked for it.
     curves: Vec<Cubic<R>>,
     /// The derivatives at `state`, in the lanes that know them, and the force that they include.
     slope: Vec<R>,
     knows_slope: LaneSet,
     force_in_slope: R,
     sizes: Sizes<R>,
-    time: R,
+    /// The end of the last step.
+    pub(super) time: R,
     /// The length of the last step, which is zero at a jump. For a lane that is retrying, the length to try.
     pub(super) length: R,
     next_step: R,

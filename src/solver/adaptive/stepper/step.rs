@@ -3,12 +3,14 @@
 use super::Stepper;
 use crate::dsp::{Doubles, LaneSet, Row};
 use crate::solver::adaptive::context::Context;
+use crate::solver::adaptive::cubic::Cubic;
+use crate::solver::adaptive::demand::Demand;
 use crate::solver::adaptive::elimination::Elimination;
 use crate::solver::adaptive::scratch::Scratch;
 use crate::solver::adaptive::sizes::Sizes;
 use crate::solver::adaptive::switches::{Edges, next_edges};
 use crate::solver::adaptive::trial::{self, Start};
-use crate::solver::adaptive::{LAST_STAGE, Stepping, dormand_prince, quantities, rosenbrock};
+use crate::solver::adaptive::{LAST_STAGE, STAGES, Stepping, dormand_prince, quantities, rosenbrock};
 use crate::solver::step_control::{LONGEST_STEP, MAX_TURN, StepControl, StepLimits, excess};
 
 /// After this many tries a step is accepted regardless, which bounds its cost. Empirical: with fewer, bad steps are
@@ -47,6 +49,24 @@ enum Method<'a> {
     None,
     Explicit,
     Implicit(&'a Elimination),
+}
+
+impl Method<'_> {
+    /// One variable through a step, from its first value and slope, and its stages and last value.
+    #[inline(always)]
+    fn curve<V: Doubles>(
+        self,
+        context: Context<V>,
+        (from, slope): (&V::Row, &V::Row),
+        (stages, to): (&[V::Row; STAGES], &V::Row),
+        step: V,
+    ) -> Cubic<V> {
+        let ends = [context.load(from), context.load(to)];
+        match self {
+            Self::Implicit(_) => rosenbrock::curve(context, stages, ends),
+            _ => dormand_prince::curve(ends, [context.load(slope), context.load(&stages[LAST_STAGE])], step),
+        }
+    }
 }
 
 impl<R: Row> Stepper<R> {
@@ -266,14 +286,17 @@ impl<R: Row> Stepper<R> {
 
     #[inline(always)]
     fn fit_curves<V: Doubles<Row = R>>(&mut self, context: Context<V>, scratch: &Scratch<R>, method: Method, step: V) {
-        let (starts, results) = (self.state.iter().zip(&self.slope), scratch.stages.iter().zip(&scratch.trial));
-        for ((curve, (from, slope)), (stages, to)) in self.curves.iter_mut().zip(starts).zip(results) {
-            let ends = [context.load(from), context.load(to)];
-            let fitted = match method {
-                Method::Implicit(_) => rosenbrock::curve(context, stages, ends),
-                _ => dormand_prince::curve(ends, [context.load(slope), context.load(&stages[LAST_STAGE])], step),
-            };
-            context.put_curve(curve, fitted);
+        let Demand { followed, all_at } = &scratch.demand;
+        if context.without((context.load(&self.time) + step).is_below(context.load(all_at))).any() {
+            let (starts, results) = (self.state.iter().zip(&self.slope), scratch.stages.iter().zip(&scratch.trial));
+            for ((curve, start), result) in self.curves.iter_mut().zip(starts).zip(results) {
+                context.put_curve(curve, method.curve(context, start, result, step));
+            }
+        } else {
+            for &it in followed {
+                let (start, result) = ((&self.state[it], &self.slope[it]), (&scratch.stages[it], &scratch.trial[it]));
+                context.put_curve(&mut self.curves[it], method.curve(context, start, result, step));
+            }
         }
     }
 
