@@ -36,11 +36,14 @@ impl<L: Lane> Cubic<L> {
         b + share * (c * 2.0 + share * 3.0 * d)
     }
 
-    /// The same curve, over the stretch that begins at the fraction `from`.
+    /// The same curve, in the fraction that has passed since `from`. This is a Taylor shift by Horner's scheme.
     #[inline(always)]
-    pub fn part(&self, from: L, covered: L) -> Self {
-        let [.., c, d] = self.0;
-        Self([self.at(from), self.slope_at(from), c + from * 3.0 * d, d]).until(covered)
+    pub fn shifted(&self, from: L) -> Self {
+        let [a, b, c, d] = self.0;
+        let c = d.mul_add(from, c);
+        let b = c.mul_add(from, b);
+        let second = d.mul_add(from, c);
+        Self([b.mul_add(from, a), second.mul_add(from, b), d.mul_add(from, second), d])
     }
 
     /// The same curve, over a step that is cut short.

@@ -76,12 +76,12 @@ impl Integrals {
 }
 
 impl Weights {
-    /// What a whole frame adds to the sums, given the curve through that frame in every lane.
+    /// What a whole frame adds to the sums, given in every lane the curve from its start and the fraction that it covers.
     #[inline(always)]
-    pub fn of_frame<P: PackVector>(&self, Cubic(curve): Cubic<P>) -> P {
-        let mut added = curve[3] * curve[3].of(&self.whole[3]);
+    pub fn of_frame<P: PackVector>(&self, Cubic(curve): Cubic<P>, covered: P) -> P {
+        let mut added = curve[3] * covered.of(&self.whole[3]);
         for power in (0..3).rev() {
-            added = curve[power].mul_add(added.of(&self.whole[power]), added);
+            added = added.mul_add(covered, curve[power] * covered.of(&self.whole[power]));
         }
         added
     }

@@ -102,16 +102,17 @@ impl LaneOutput {
         mut finish: impl FnMut(usize, f32, f64),
     ) -> usize {
         let Self { step, mut elapsed, per_time, .. } = *self;
-        let (curve, mut sums) = (self.curve.splatted(zero), zero.of(&self.plain.0));
+        let (curve, mut sums, mut share) = (self.curve.splatted(zero), zero.of(&self.plain.0), elapsed * per_time);
         while frames.start < frames.end {
             let rate = rate(frames.start);
             if !(rate > 0.0 && elapsed + rate <= step) {
                 break;
             }
-            let part = curve.part(zero.constant(elapsed * per_time), zero.constant(rate * per_time));
-            let (sample, rest) = (sums + weights.of_frame(part)).pop_front();
+            let added = weights.of_frame(curve.shifted(zero.constant(share)), zero.constant(rate * per_time));
+            let (sample, rest) = (sums + added).pop_front();
             (sums, elapsed) = (rest, elapsed + rate);
-            finish(frames.start, sample, elapsed * per_time);
+            share = elapsed * per_time;
+            finish(frames.start, sample, share);
             frames.start += 1;
         }
         sums.put(&mut self.plain.0);
