@@ -246,6 +246,13 @@ impl Dynamics {
             && !is_computed
     }
 
+    /// Whether it could sound again by itself after `silence` has passed without a sound.
+    pub fn may_wake_after(&self, silence: f64) -> bool {
+        (0..self.start.len()).any(|variable| self.is_timer(variable) || self.is_noise(variable))
+            || !self.events.is_empty()
+            || self.lines.iter().any(|line| line.span > silence)
+    }
+
     pub fn is_noise(&self, variable: usize) -> bool {
         self.noises.iter().any(|noise| noise.variable == variable)
     }

@@ -126,6 +126,7 @@ pub trait Step<Kind, const N: usize, const P: usize>: System<N, P> + Sized {
             lane_registers: 0,
             work: 0,
             seconds: None,
+            can_die_away: false,
         }
     }
 }

@@ -34,6 +34,9 @@ use crate::dsp::Isa;
 use crate::equations::seconds::Seconds;
 use crate::systems::About;
 
+/// In seconds. A voice's held peak takes longer than this to fall from an audible level to silence.
+const LONGEST_PAUSE: f64 = 1.0;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
     /// Takes a step of any size.
@@ -71,6 +74,8 @@ pub struct Shape {
     pub work: u64,
     /// Present for equations in seconds.
     pub seconds: Option<Seconds>,
+    /// Whether it keeps its own level, and stays silent once it has been so for `LONGEST_PAUSE`.
+    pub can_die_away: bool,
 }
 
 impl Shape {

@@ -84,6 +84,24 @@ fn a_released_note_ends_once_it_has_died_away_but_not_between_its_echoes() {
 }
 
 #[test]
+fn a_released_note_waits_through_a_long_silence_for_what_is_timed() {
+    let mode = |push: &str| format!("w=2*pi*freq\nx'=w*y-30*x\ny'=-w*x-30*y+{push}\ninit x=1\n#level 1\n#out x\n");
+    for text in [
+        format!("{}global 1 t-5 {{x=1}}", mode("0")),
+        format!("{}s'=(1-s)/5\nglobal 1 s-1+exp(-1) {{x=1}}", mode("0")),
+        format!("{}s'=1", mode("1000*heav(s-5)")),
+        mode("60*sin(w*t)*exp(-((t-5.05)*20)^2)"),
+    ] {
+        let mut engine = playing(&text, "amp.release=20", 60, 127);
+        let first = level(&left(&mut engine, 0.1));
+        engine.send_midi(&[0x80, 60, 0]);
+        let [pause, again] =
+            [(4.4, 0.1), (0.4, 0.1)].map(|(skipped, heard)| level(&after(&mut engine, skipped, heard)));
+        assert!(pause < first - 80.0 && again > first - 40.0, "{first:.0}, {pause:.0} and {again:.0} dB in {text}");
+    }
+}
+
+#[test]
 fn every_value_of_the_note_reaches_the_equations() {
     let full = level(&after(&mut playing(&format!("{PHASOR}#out sin(p)"), "", 69, 100), 0.4, 0.1));
     assert!((full - level(&held("osc1.system=sine voice.velocity=0", 69))).abs() < 0.05);

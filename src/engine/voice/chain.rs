@@ -89,8 +89,9 @@ impl VoiceChain {
         for lane in voices.revived.lanes().filter(|&lane| may_have_offset(sounding, lane)) {
             amplifier.begin_again(lane);
         }
-        // Only equations in seconds keep their own level, and a route could wake them.
-        let can_die_away = !sounding.has_routes && oscillators.iter().flatten().all(Oscillator::is_in_seconds);
+        // A route could wake an oscillator.
+        let can_die_away =
+            !sounding.has_routes && oscillators.iter().flatten().all(|it| it.setup.model.shape().can_die_away);
         let mut peak = if can_die_away { peak_of_oscillators(pack, oscillators) } else { Pack::ONE };
         let has_onset = amplifier.has_onset(voices.active);
         self.mixer.aim(pack, sounding, buses.len());

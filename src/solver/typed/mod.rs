@@ -66,6 +66,7 @@ impl Typed {
             work: equations.program.field.work + 4 * equations.dynamics.start.len() as u64,
             lane_registers: if adaptive.is_some() { 0 } else { LANE_REGISTERS },
             seconds: equations.seconds().cloned(),
+            can_die_away: equations.seconds().is_some() && !equations.dynamics.may_wake_after(super::LONGEST_PAUSE),
         };
         Self { equations, shape, adaptive, compiled: OnceLock::new() }
     }
