@@ -97,13 +97,13 @@ impl VoicePack {
         self.active & !self.fresh
     }
 
-    /// Takes the peak of a block that lasted so many seconds.
+    /// Takes its peak in this block, from each rack that it sounds in.
     #[inline(always)]
-    pub fn hold_peak(&mut self, peak: Pack, seconds: f32) {
-        self.peak = peak.max(self.peak * Pack::splat(1.0 - seconds / PEAK_SECONDS)).min(Pack::ONE);
+    pub fn hold_peak(&mut self, peak: Pack) {
+        self.peak = peak.max(self.peak).min(Pack::ONE);
     }
 
-    /// Moves glide, fade and controllers on by a block, and publishes them as sources.
+    /// Moves glide, fade, peak and controllers on by a block, and publishes them as sources.
     #[inline(always)]
     pub fn advance(&mut self, seconds: f32, patch_glide_seconds: Pack) {
         if !self.pitch.equals(self.aim) {
@@ -111,6 +111,7 @@ impl VoicePack {
             let step = self.glide_span * Pack::splat(seconds) / glide_seconds.max(Pack::splat(1e-6));
             self.pitch = self.aim.max(self.pitch - step).min(self.pitch + step);
         }
+        self.peak = self.peak * Pack::splat(1.0 - seconds / PEAK_SECONDS);
         self.fade = (self.fade - self.fading.keep(Pack::splat(seconds / FADE_SECONDS))).max(Pack::ZERO);
         let share = self.fresh.select(Pack::ONE, Pack::splat(seconds / (seconds + CONTROLLER_SECONDS)));
         self.controllers.approach(&self.wanted, share);

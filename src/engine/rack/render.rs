@@ -226,7 +226,7 @@ impl Rack {
         let sounding =
             Sounding { voices, controls, fresh, pitch, lowest_hertz, has_routes, presence, oscillators, shaping };
         let peak = self.chain.process(pack, &sounding, mix);
-        voices.hold_peak(peak, self.format.rate.block_seconds());
+        voices.hold_peak(peak);
     }
 }
 
