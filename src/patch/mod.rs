@@ -78,6 +78,16 @@ pub struct Patch {
     values: Vec<f32>,
 }
 
+/// How a slot's typed equations are calibrated, and the values that new equations start with. The defaults differ, as
+/// they are for older presets.
+fn calibration_settings(slot: usize) -> impl Iterator<Item = (Param, f32)> {
+    let of_oscillator = [(Osc::Play, Play::Auto as usize as f32), (Osc::ByEar, 1.0)];
+    of_oscillator
+        .into_iter()
+        .filter(move |_| slot < OSCILLATORS)
+        .map(move |(what, value)| (Param::Osc(slot, what), value))
+}
+
 /// The plain sound of the preset `init`.
 impl Default for Patch {
     fn default() -> Self {
@@ -152,10 +162,8 @@ impl Patch {
     }
 
     fn replace_system(&mut self, slot: usize, system: System) {
-        if slot < OSCILLATORS {
-            let play = if system.text().is_some() { Play::Auto } else { Play::Period };
-            self.values[Param::Osc(slot, Osc::Play).index()] = play as usize as f32;
-            self.values[Param::Osc(slot, Osc::ByEar).index()] = system.text().is_some().into();
+        for (param, value) in calibration_settings(slot) {
+            self.values[param.index()] = if system.text().is_some() { value } else { self.default_of(param) };
         }
         self.systems[slot] = system;
         self.slotted[slot].clear();
@@ -172,11 +180,7 @@ impl Patch {
         self.choose_system(slot, system);
         if before.system(slot).text().is_some() {
             self.slotted[slot].clone_from(&before.slotted[slot]);
-        }
-        if slot < OSCILLATORS && before.system(slot).text().is_some() {
-            for param in Osc::CALIBRATION.map(|what| Param::Osc(slot, what)) {
-                self.put(param, before.get(param));
-            }
+            calibration_settings(slot).for_each(|(param, _)| self.put(param, before.get(param)));
         }
         for param in before.params().into_iter().filter(|param| param.depends_on_system(slot)) {
             let (id, spec) = (before.id(param), before.spec(param));

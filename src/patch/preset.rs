@@ -8,7 +8,8 @@ use super::entries::{self, Entry, quoted, take};
 use super::format::Format;
 use super::scala::Temperament;
 use super::{
-    Error, Heading, LFOS, Lfo, MatrixRow, OSCILLATORS, Osc, Param, Patch, SLOT_IDS, SYSTEM_SLOTS, System, files, value,
+    Error, Heading, LFOS, Lfo, MatrixRow, OSCILLATORS, Osc, Param, Patch, SLOT_IDS, SYSTEM_SLOTS, System,
+    calibration_settings, files, value,
 };
 use crate::systems::Kind;
 
@@ -57,7 +58,7 @@ pub fn read(text: &str) -> Result<Loaded, Error> {
         patch.set_draft(slot, draft.as_ref().map(|entry| entry.text.as_str()));
     }
     // New equations get the settings that suit them. A preset's get its stated settings, or else the defaults.
-    for param in (0..OSCILLATORS).flat_map(|slot| Osc::CALIBRATION.map(|what| Param::Osc(slot, what))) {
+    for (param, _) in (0..SYSTEM_SLOTS).flat_map(calibration_settings) {
         patch.put(param, patch.default_of(param));
     }
     let [scale, keymap] = ["tuning.scale", "tuning.keymap"].map(|id| take(&mut entries, id));

@@ -207,11 +207,6 @@ impl Lfo {
     pub const FADED: [Self; 5] = [Self::Shape, Self::Retrigger, Self::Drawn, Self::OneShot, Self::Unipolar];
 }
 
-impl Osc {
-    /// How typed equations are calibrated. New equations do not start on the defaults, which are for older presets.
-    pub const CALIBRATION: [Self; 2] = [Self::Play, Self::ByEar];
-}
-
 impl Route {
     pub const AMOUNTS: [Self; 4] = [Self::Fm, Self::Hertz, Self::Force, Self::Depth];
 }

@@ -55,7 +55,7 @@ impl Patch {
     pub(crate) fn take_back_system(&mut self, before: &Self, slot: usize) {
         self.take_system(slot, before, slot);
         let switches = [Lfo::Shape, Lfo::Drawn].map(|of_lfo| of_slot(slot, Osc::On, of_lfo));
-        let calibration = Osc::CALIBRATION.map(|what| Param::Osc(slot, what));
+        let calibration: Vec<Param> = super::calibration_settings(slot).map(|(param, _)| param).collect();
         let is_own = |param: &Param| {
             param.depends_on_system(slot) || switches.contains(&Some(*param)) || calibration.contains(param)
         };

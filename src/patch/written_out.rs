@@ -71,10 +71,8 @@ impl Patch {
 
     /// Looks for the output and the cycle with which the slot's built-in system is this text, and keeps its comments.
     fn choose_as_written(&mut self, slot: usize, text: &str) -> bool {
+        super::calibration_settings(slot).for_each(|(param, _)| self.put(param, self.default_of(param)));
         if slot < OSCILLATORS {
-            for param in Osc::CALIBRATION.map(|what| Param::Osc(slot, what)) {
-                self.put(param, self.default_of(param));
-            }
             let [output, cycle] = [Osc::Output, Osc::Cycle].map(|setting| Param::Osc(slot, setting));
             let cycles = self.system(slot).about().starts.len();
             for choice in 0..self.output_choices(slot).len() * cycles {
