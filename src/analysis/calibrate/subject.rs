@@ -4,8 +4,7 @@ use std::f64::consts::TAU;
 
 use super::{Request, Unplayable};
 use crate::analysis::behaviour::Regime;
-use crate::analysis::behaviour::crossings::Crossings;
-use crate::analysis::behaviour::crossings::Markers;
+use crate::analysis::behaviour::crossings::{Crossings, Markers};
 use crate::analysis::behaviour::trajectory::Trajectory;
 use crate::analysis::behaviour::transient::{Behaviour, Budget, observe};
 use crate::analysis::tuning::fit::{Fit, Manner};
