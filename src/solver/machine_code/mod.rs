@@ -5,6 +5,7 @@
 //! It rounds exactly as the code that it was recorded from.
 
 mod allocation;
+mod further;
 mod interleave;
 mod recording;
 mod schedule;
@@ -32,11 +33,6 @@ const VECTOR_BYTES: usize = 32;
 const MAX_BUFFERS: usize = 10;
 /// Longer code would be slow to generate, and would not fit in the processor's caches.
 const MAX_INSTRUCTIONS: usize = 50_000;
-/// Code for a single lane is used if it has at most this fraction of the instructions. Empirical: with more, it is hardly
-/// faster.
-const WORTH_ONE_LANE: f64 = 0.85;
-/// Two vectors are interleaved in code of up to this many instructions. Empirical: longer code has work enough.
-const LONGEST_INTERLEAVED: usize = 1200;
 
 #[cfg(target_arch = "x86_64")]
 type Entry = unsafe extern "sysv64" fn(&[*mut u8; 1 + MAX_BUFFERS], usize);
@@ -101,33 +97,20 @@ impl Routine {
     pub fn new(recorder: Recorder) -> Option<Self> {
         let recording = recorder.finish().filter(|recording| recording.nodes.len() <= MAX_INSTRUCTIONS)?;
         let (mut assembler, scheduled) = (x86::Assembler::new(&recording), schedule::stretches(&recording));
-        let (entries, mut spills) = allocation::emit(&recording, &scheduled, &mut assembler);
-        let entry_for_one_lane = vectorise::for_one_lane(&recording).and_then(|recording| {
-            let shorter = schedule::stretches(&recording);
-            (shorter[0].len() as f64 <= WORTH_ONE_LANE * scheduled[0].len() as f64).then(|| {
-                let (entries, own_spills) = allocation::emit(&recording, &shorter, &mut assembler);
-                spills = spills.max(own_spills);
-                entries[0]
-            })
-        });
-        let is_short = scheduled.iter().map(Vec::len).sum::<usize>() <= LONGEST_INTERLEAVED;
-        let (mut entries_for_both, mut spills_of_both) = (Vec::new(), 0);
-        if is_short && recording.interleaves {
-            let both = interleave::for_both_vectors(&recording);
-            let emit = |assembler: &mut _| allocation::emit(&both, &schedule::stretches(&both), assembler);
-            (entries_for_both, spills_of_both) = assembler.with_rows_of(&both, emit);
-        }
+        let (entries, spills) = allocation::emit(&recording, &scheduled, &mut assembler);
+        let further = further::emit(&recording, scheduled.iter().map(Vec::len).sum(), &mut assembler);
+        let spills = spills.max(further.spills_of_one_lane);
         let (bytes, mut extents) = assembler.finish()?;
         let mut memory = MmapMut::map_anon(bytes.len()).ok()?;
         memory.copy_from_slice(&bytes);
         let (vectors, first_spill) = (recording.row_bytes / VECTOR_BYTES, recording.rows * recording.row_bytes);
         let spill_stride = if entries.len() > 1 { spills * VECTOR_BYTES } else { 0 };
         extents[0].reach(first_spill + (vectors - 1) * spill_stride + spills * VECTOR_BYTES);
-        extents[0].reach(first_spill + spills_of_both * VECTOR_BYTES);
+        extents[0].reach(first_spill + further.spills_of_both * VECTOR_BYTES);
         let stretch = |(index, entry)| Stretch {
             entry,
-            entry_for_one_lane,
-            entry_for_both: entries_for_both.get(index).copied(),
+            entry_for_one_lane: further.for_one_lane,
+            entry_for_both: further.for_both.get(index).copied(),
             requests: recording.requests_after(index).collect(),
         };
         let (stretches, buffers) = (entries.into_iter().enumerate().map(stretch).collect(), recording.buffers());

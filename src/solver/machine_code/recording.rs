@@ -127,6 +127,17 @@ pub struct Goal {
     pub place: Option<Place>,
 }
 
+/// The code that is wanted besides that for one vector.
+pub enum Further {
+    Nothing,
+    /// For one lane. It is made from lists of values whose neighbours are likely to be computed alike.
+    OneLane {
+        arrays: Vec<Vec<Value>>,
+    },
+    /// For both vectors of a row at once.
+    BothVectors,
+}
+
 pub struct Recording {
     pub precision: Precision,
     pub row_bytes: usize,
@@ -134,10 +145,7 @@ pub struct Recording {
     /// For each node, the first stretch in which it can be computed.
     pub stretch_of: Vec<usize>,
     pub goals: Vec<Goal>,
-    /// Lists of values whose neighbours are likely to be computed alike. They are kept if code for one lane is wanted.
-    pub arrays: Option<Vec<Vec<Value>>>,
-    /// Whether code for both vectors of a row at once is wanted.
-    pub interleaves: bool,
+    pub further: Further,
     /// Each with the stretch that it follows.
     requests: Vec<(usize, Request)>,
     /// The rows of the first buffer that are taken.
@@ -154,8 +162,7 @@ impl Recording {
             nodes: Vec::new(),
             stretch_of: Vec::new(),
             goals: Vec::new(),
-            arrays: None,
-            interleaves: false,
+            further: Further::Nothing,
             requests: Vec::new(),
             rows,
             known: HashMap::new(),
@@ -240,18 +247,20 @@ impl Recorder {
 
     /// Asks for further code, for a lane of f64 that runs alone. It is made from the arrays that are noted from now on.
     pub fn vectorise_arrays(&self) {
-        self.0.borrow_mut().arrays = Some(Vec::new());
+        self.0.borrow_mut().further = Further::OneLane { arrays: Vec::new() };
     }
 
     /// Asks for further code, for both vectors at once. Nothing comes of it unless a row is two vectors of f64.
     pub fn interleave_vectors(&self) {
         let recording = &mut *self.0.borrow_mut();
-        recording.interleaves = recording.precision == Precision::Double && recording.row_bytes == 2 * VECTOR_BYTES;
+        if recording.precision == Precision::Double && recording.row_bytes == 2 * VECTOR_BYTES {
+            recording.further = Further::BothVectors;
+        }
     }
 
     /// Says that neighbours among these values are likely to be computed alike.
     pub fn note_array(&self, values: impl Iterator<Item = Value>) {
-        if let Some(arrays) = &mut self.0.borrow_mut().arrays {
+        if let Further::OneLane { arrays } = &mut self.0.borrow_mut().further {
             arrays.push(values.collect());
         }
     }

@@ -25,10 +25,9 @@ struct Vectoriser<'a> {
     homes: Vec<Option<Home>>,
 }
 
-/// Every lane of a row that it stores gets the one lane's result. Gives nothing unless that was asked for, or if `old`
-/// reads stored samples, makes requests, or stores to a place that it reads.
-pub fn for_one_lane(old: &Recording) -> Option<Recording> {
-    let arrays = old.arrays.as_ref()?;
+/// Every lane of a row that it stores gets the one lane's result. Gives nothing if `old` reads stored samples, makes
+/// requests, or stores to a place that it reads.
+pub fn for_one_lane(old: &Recording, arrays: &[Vec<Value>]) -> Option<Recording> {
     let is_read = |goal: &Goal| goal.place.is_some_and(|place| old.has(Node::Load(place)));
     if old.stretches() > 1 || old.goals.iter().any(is_read) {
         return None;
