@@ -139,7 +139,7 @@ fn a_lane_runs_ahead_by_at_most_six_blocks_and_not_while_a_knob_moves() {
 fn leaving_out_the_curves_that_nothing_reads_changes_no_sample_and_no_state() {
     let chain = "x0=0\nx7=0\nx[1..6]'=v[j]\nv[1..6]'=x[j+1]-2*x[j]+x[j-1]-x[j]^3\ninit x2=1\n";
     let stiff = format!("{chain}u'=1e5*(x1-u)\n#out u*v3");
-    for (text, output) in [(chain, 0), (chain, 9), (&stiff, 0)] {
+    for (text, output) in [(chain, 0), (chain, 2), (&stiff, 0)] {
         let solver = Arc::new(solver(text, |stepping| *stepping = Stepping::quiet(1e-5, 1.0).for_playing()));
         let played = |keeps_trail: bool| {
             let setup = BankSetup { outputs: output..output + 1, ..BankSetup::plain(Isa::chosen(), 1) };
