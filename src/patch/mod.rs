@@ -81,11 +81,12 @@ pub struct Patch {
 /// How a slot's typed equations are calibrated, and the values that new equations start with. The defaults differ, as
 /// they are for older presets.
 fn calibration_settings(slot: usize) -> impl Iterator<Item = (Param, f32)> {
-    let of_oscillator = [(Osc::Play, Play::Auto as usize as f32), (Osc::ByEar, 1.0)];
-    of_oscillator
-        .into_iter()
-        .filter(move |_| slot < OSCILLATORS)
-        .map(move |(what, value)| (Param::Osc(slot, what), value))
+    let settings = match slot.checked_sub(OSCILLATORS) {
+        _ if slot == INSERT => vec![],
+        None => vec![(Param::Osc(slot, Osc::Play), Play::Auto as usize as f32), (Param::Osc(slot, Osc::ByEar), 1.0)],
+        Some(lfo) => vec![(Param::Lfo(lfo, Lfo::Table), 0.0)],
+    };
+    settings.into_iter()
 }
 
 /// The plain sound of the preset `init`.

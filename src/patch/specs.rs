@@ -200,6 +200,7 @@ section!(Lfo {
     Unipolar => Spec::switch("unipolar", "Unipolar", false), "It runs from 0 to 1, and so turns a knob one way only.";
     Columns => Spec::new("columns", "Columns", 1.0, 32.0, 8.0).whole(), "The drawing’s grid has this many steps in a cycle.";
     Rows => Spec::new("rows", "Rows", 1.0, 48.0, 8.0).whole(), "The drawing’s grid has this many steps from bottom to top.";
+    Table => Spec::switch("table", "Table", true), "Measures typed equations over their modulated knobs, so that rate and depth follow those at once. New equations start with it off.";
 });
 
 impl Lfo {

@@ -64,8 +64,12 @@ impl Patch {
         // Other equations that are typed or opened over a preset's are new, and have no sound to keep.
         let (old, new) = (before.system(slot), self.system(slot));
         let is_new = old != new && (!is_revision || old.about().variables != new.about().variables);
-        if is_new && slot < OSCILLATORS && new.text().is_some() {
-            self.put(Param::Osc(slot, Osc::ByEar), 1.0);
+        if is_new && new.text().is_some() {
+            let settings = super::calibration_settings(slot);
+            // The way of playing is the player's own choice, and stays.
+            for (param, value) in settings.filter(|(param, _)| !matches!(param, Param::Osc(_, Osc::Play))) {
+                self.put(param, value);
+            }
         }
     }
 

@@ -69,6 +69,7 @@ pub static PARAMETERS: LazyLock<Vec<HostParameter>> = LazyLock::new(|| {
     let mut fixed = Param::all(|_| 0);
     // These need a new rack for every change.
     fixed.retain(|param| !matches!(param, Param::Osc(_, Osc::On | Osc::Unison | Osc::Play | Osc::ByEar)));
+    fixed.retain(|param| !matches!(param, Param::Lfo(_, Lfo::Table)));
     // The grid is not heard.
     fixed.retain(|param| !matches!(param, Param::Lfo(_, Lfo::Columns | Lfo::Rows)));
     let of_lfos: Vec<Param> = (0..LFOS).flat_map(|lfo| APPENDED_TO_LFOS.map(|what| Param::Lfo(lfo, what))).collect();

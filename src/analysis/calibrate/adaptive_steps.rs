@@ -128,7 +128,7 @@ impl Measurement {
             stepping: subject.equations.is_flow().then_some(stepping),
             markers: match manner {
                 Manner::Restarted => Markers::default(),
-                Manner::Cycle if subject.request.is_by_ear && through_middle.count() > 1 => {
+                Manner::Cycle if subject.request.times_bursts() && through_middle.count() > 1 => {
                     through_middle.markers(period)
                 }
                 Manner::Cycle => {

@@ -111,7 +111,7 @@ fn busiest(trajectory: &Trajectory, integrator: &Integrator) -> usize {
 fn markers(subject: &Subject, trajectory: &Trajectory, variable: usize, regime: Regime) -> Markers {
     let Regime::Periodic { period, .. } = regime else { return Markers::even(1.0) };
     let crossings = Crossings::through_middle(trajectory, variable, HYSTERESIS);
-    match subject.request.is_by_ear {
+    match subject.request.times_bursts() {
         true => crossings.markers(period),
         false => Markers::even(crossings.times.iter().filter(|&&time| time > period).count() as f32),
     }
@@ -129,7 +129,7 @@ fn tabulate(subject: &Subject, one_point: &Plan, search_work: f64) -> Result<Opt
     let mut axes: Vec<usize> = subject.request.moving.iter().copied().filter(changes_field).take(MAX_AXES).collect();
     let knots = |axes: usize| points.powf(1.0 / axes as f64) as usize;
     // Without a table, a system that rests at these parameters could not be played at all.
-    while axes.len() > usize::from(alone.is_none()) && knots(axes.len()) < MIN_KNOTS {
+    while axes.len() > usize::from(alone.is_none()) && (subject.request.is_steered || knots(axes.len()) < MIN_KNOTS) {
         axes.pop();
     }
     if axes.is_empty() {

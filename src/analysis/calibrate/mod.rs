@@ -65,14 +65,27 @@ pub struct Request {
     /// Whether the output is chosen for its pitch and tuned as it is heard. Presets that lack it keep their sound.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_by_ear: bool,
+    /// Whether the moving parameters are left to pitch control wherever they can be, as those of an LFO without a table are.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_steered: bool,
 }
 
 impl Request {
+    /// All that it asks besides the parameters.
+    pub fn method(&self) -> (Play, bool, bool) {
+        (self.play, self.is_by_ear, self.is_steered)
+    }
+
+    /// Whether pitch control times a burst as a whole. Older presets have every spike timed, and keep their sound.
+    fn times_bursts(&self) -> bool {
+        self.is_by_ear || self.is_steered
+    }
+
     /// Whether `model`, which answers this request, also serves `other`.
     pub fn covers(&self, model: &Model, other: &Self) -> bool {
         let is_same =
             |&(parameter, _): &(usize, f32)| other.parameters.get(parameter) == self.parameters.get(parameter);
-        (self.play, self.is_by_ear) == (other.play, other.is_by_ear)
+        self.method() == other.method()
             && other.moving.iter().all(|parameter| self.moving.contains(parameter))
             && model.untabulated.iter().all(is_same)
     }
@@ -177,6 +190,7 @@ impl Calibration {
             bound: if fit.stepping.is_some() { ADAPTIVE_BOUND as f32 } else { BOUND * reach },
             crossing_hysteresis: if fit.stepping.is_some() { HYSTERESIS as f32 } else { model.crossing_hysteresis },
             untabulated,
+            is_steered: request.is_steered,
             start_program: equations.start_program.clone().filter(|_| fit.written_start.is_some()),
             fit: Some(fit),
             ..model

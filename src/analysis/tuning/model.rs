@@ -28,6 +28,8 @@ pub struct Model {
     pub fit: Option<Fit>,
     /// Parameters that no table follows, with the values at which they were measured.
     pub untabulated: Vec<(usize, f32)>,
+    /// Whether pitch control must make up for those within a cycle, as it must for an LFO without a table.
+    pub is_steered: bool,
     /// Present if each note computes its own start, as the fit's `written_start` says.
     pub start_program: Option<StartProgram>,
     /// The operating point at the reference parameters, which *Free* tuning uses.
@@ -56,6 +58,7 @@ impl Model {
             tables,
             fit: None,
             untabulated: Vec::new(),
+            is_steered: false,
             start_program: None,
             crossing_hysteresis: CROSSING_HYSTERESIS,
             reference: OperatingPoint::default(),

@@ -82,7 +82,7 @@ fn file_name(text: &str, request: &Request) -> String {
     let version = (env!("CARGO_PKG_VERSION"), env!("HOPF_SOLVER_HASH"));
     let parameters: Vec<u32> = request.parameters.iter().map(|parameter| parameter.to_bits()).collect();
     let mut hasher = DefaultHasher::new();
-    (version, text, parameters, &request.moving, request.is_by_hand, request.play, request.is_by_ear).hash(&mut hasher);
+    (version, text, parameters, &request.moving, request.is_by_hand, request.method()).hash(&mut hasher);
     format!("{:016x}.toml", hasher.finish())
 }
 

@@ -132,7 +132,7 @@ impl Rack {
     pub fn may_be_outgrown_by(&self, param: Param) -> bool {
         match param {
             Param::Global(Global::Polyphony)
-            | Param::Lfo(_, Lfo::Shape | Lfo::Drawn)
+            | Param::Lfo(_, Lfo::Shape | Lfo::Drawn | Lfo::Table)
             | Param::Route { .. }
             | Param::Depth(_) => true,
             Param::Osc(_, what) => {

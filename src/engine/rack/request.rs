@@ -1,7 +1,7 @@
 //! What a patch asks of the calibration of its typed systems.
 
 use crate::analysis::calibrate::Request;
-use crate::patch::{OSCILLATORS, Osc, Param, Patch, ROUTE_SOURCES, Route};
+use crate::patch::{Lfo, OSCILLATORS, Osc, Param, Patch, ROUTE_SOURCES, Route, VOICE_SLOTS};
 use crate::systems::Play;
 
 /// The parameter values at which a slot's typed system must be calibrated. `touched` are the parameters that the user
@@ -10,7 +10,14 @@ pub fn request(patch: &Patch, slot: usize, touched: &[Param]) -> Request {
     // Equations in seconds are measured once, as they are written.
     if let Some(equations) = patch.system(slot).equations().filter(|equations| equations.seconds().is_some()) {
         let parameters = equations.about.defaults();
-        return Request { parameters, moving: Vec::new(), is_by_hand: false, play: Play::Period, is_by_ear: false };
+        return Request {
+            parameters,
+            moving: Vec::new(),
+            is_by_hand: false,
+            play: Play::Period,
+            is_by_ear: false,
+            is_steered: false,
+        };
     }
     let is_routed_from = |from, parameter| {
         patch.may_be_nonzero(Param::Route { to: slot, from, what: Route::Depth })
@@ -31,5 +38,7 @@ pub fn request(patch: &Patch, slot: usize, touched: &[Param]) -> Request {
         moving,
         play: if slot < OSCILLATORS { Play::from_value(patch.get(Param::Osc(slot, Osc::Play))) } else { Play::Period },
         is_by_ear: slot < OSCILLATORS && patch.is_on(Param::Osc(slot, Osc::ByEar)),
+        is_steered: (OSCILLATORS..VOICE_SLOTS).contains(&slot)
+            && !patch.is_on(Param::Lfo(slot - OSCILLATORS, Lfo::Table)),
     }
 }

@@ -43,7 +43,7 @@ pub fn find(text: &str, equations: &Equations, wanted: &Request) -> Option<(Cali
     let serves = |Subject { equations, request }: &Subject| {
         equations == text
             && request.parameters == wanted.parameters
-            && (request.play, request.is_by_ear) == (wanted.play, wanted.is_by_ear)
+            && request.method() == wanted.method()
             && wanted.moving.iter().all(|parameter| request.moving.contains(parameter))
     };
     let (subject, measured) = SHIPPED.iter().find(|(subject, _)| serves(subject))?;

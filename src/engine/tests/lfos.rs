@@ -4,7 +4,7 @@ use assert_no_alloc::{assert_no_alloc, violation_count};
 
 use crate::engine::blueprint::{Blueprint, Calibrations};
 use crate::engine::{Engine, Event, Format};
-use crate::patch::Patch;
+use crate::patch::{OSCILLATORS, Patch, System};
 use crate::testing::*;
 use crate::workers::Progress;
 
@@ -138,4 +138,47 @@ fn drawing_and_every_new_switch_act_on_a_held_note_without_a_click_or_an_allocat
         let rise = level(&sound[4800..]) - level(&earlier);
         assert!((rise - decibels).abs() < 0.3, "{id}: {rise:.1} dB");
     }
+}
+
+/// The macro takes mu from 1 to 8, which makes the period 2.4 times as long.
+fn typed_lfo(settings: &str) -> Patch {
+    let mut patch = patch(&format!("{ON_PITCH} lfo1.rate=2 amp.release=0.01"));
+    let text = "x'=y\ny'=mu*(1-x^2)*y-x\npar mu=1\n#range mu 1 8\ninit x=2";
+    patch.choose_system(OSCILLATORS, System::typed(text).unwrap());
+    let row = format!("mod2.source=macro1 mod2.target=lfo1.param.mu mod2.depth=1 macro1.value=1 {settings}");
+    row.split_whitespace().filter_map(|it| it.split_once('=')).for_each(|(id, value)| patch.set(id, value).unwrap());
+    patch
+}
+
+/// The length of each of the LFO's whole cycles in a sound, in seconds.
+fn cycle_lengths(sound: &[f32]) -> Vec<f64> {
+    let times = (5..sound.len() * 500 / RATE as usize - 5).map(|step| step as f64 / 500.0);
+    let values: Vec<(f64, f64)> = times.map(|time| (time, value_at(sound, time))).collect();
+    let rises: Vec<f64> = values.windows(2).filter(|it| it[0].1 < 0.0 && it[1].1 >= 0.0).map(|it| it[1].0).collect();
+    rises.windows(2).map(|pair| pair[1] - pair[0]).collect()
+}
+
+#[test]
+fn a_typed_lfo_without_a_table_finds_its_rate_in_three_cycles_and_keeps_it_for_the_next_note() {
+    let patch = typed_lfo("");
+    let built = Blueprint::new(&patch, &[], &mut Calibrations::default(), &Progress::default()).unwrap();
+    assert!(built.models[OSCILLATORS].as_ref().unwrap().tables[0].axes.is_empty());
+    let mut engine = playing(&patch);
+    let first = cycle_lengths(&left(&mut engine, 6.0));
+    engine.send_midi(&[0x80, A6, 0]);
+    left(&mut engine, 0.5);
+    engine.send_midi(&[0x90, A6, 100]);
+    let second = cycle_lengths(&left(&mut engine, 2.5));
+    assert!(first.len() > 6 && second.len() > 2 && first[0] > 1.0, "{first:?} {second:?}");
+    assert!(first[3..].iter().chain(&second).all(|length| (length - 0.5).abs() < 0.01), "{first:?} {second:?}");
+}
+
+#[test]
+fn a_preset_that_does_not_mention_the_table_has_one_and_is_at_its_rate_at_once() {
+    let saved = typed_lfo("").to_toml();
+    assert_eq!(Patch::from_toml(&saved).unwrap(), typed_lfo(""));
+    let older = Patch::from_toml(&saved.replace("table = false\n", "")).unwrap();
+    assert_eq!(older, typed_lfo("lfo1.table=on"));
+    let lengths = cycle_lengths(&left(&mut playing(&older), 2.5));
+    assert!(lengths.len() > 2 && lengths.iter().all(|length| (length - 0.5).abs() < 0.005), "{lengths:?}");
 }

@@ -5,7 +5,7 @@
 
 use std::f32::consts::LN_2;
 
-use super::detectors::{Crossing, RangeTracker, SchmittTrigger, TurnCounter};
+use super::detectors::{Crossing, Range, RangeTracker, SchmittTrigger, TurnCounter};
 use crate::analysis::Model;
 use crate::analysis::behaviour::crossings::Markers;
 use crate::dsp::{Lane, Mask, PACK, Pack};
@@ -23,6 +23,8 @@ pub const MEAN_WEIGHT: f64 = 0.3;
 const MAX_TREND: f64 = 0.15;
 /// A wave whose crossings are within this fraction of one in each period of its spectral peak skips none and adds none.
 const MAX_MISCOUNT: f32 = 0.005;
+/// The largest factor by which one cycle changes the time scale under deadbeat control. It bounds what a false crossing does.
+const MAX_DEADBEAT_RATIO: f64 = 3.0;
 /// In cycles. It is longer than any `max_interval`, so the first crossing of a note corrects nothing.
 const NO_CROSSING_YET: f32 = 1e4;
 
@@ -95,6 +97,9 @@ pub struct LockSettings {
     pub markers: Markers,
     /// Whether an aperiodic wave is played at the table's period, which is a spectral peak's, and not at its cycle time.
     pub is_by_peak: bool,
+    /// For an LFO off its table, whose cycles are too slow to wait for. Each period error is corrected whole, which is
+    /// deadbeat control, and a note starts from what was last measured.
+    pub is_deadbeat: bool,
 }
 
 /// What the loop compares the wave with in one block.
@@ -142,13 +147,15 @@ pub struct CycleLock {
     settings: LockSettings,
     detector: Detector,
     filter: LoopFilter,
+    /// Under deadbeat control, the correction and the range of the lane that was last corrected.
+    latest: Option<(f32, Range)>,
     /// `None` while no lane is locked.
     pub reference: Option<Reference>,
 }
 
 impl CycleLock {
     pub fn new(settings: LockSettings, detector: Detector) -> Self {
-        let mut lock = Self { settings, detector, filter: LoopFilter::default(), reference: None };
+        let mut lock = Self { settings, detector, filter: LoopFilter::default(), latest: None, reference: None };
         (0..PACK).for_each(|lane| lock.clear(lane));
         lock
     }
@@ -165,6 +172,7 @@ impl CycleLock {
             always_locked: Mask::splat(tuning == Tuning::Follow),
             markers: model.markers(),
             is_by_peak: model.is_tuned_by_peak(),
+            is_deadbeat: model.is_steered,
         };
         Self::new(settings, detector)
     }
@@ -176,7 +184,9 @@ impl CycleLock {
         match &mut self.detector {
             Detector::Level { trigger, range, .. } => {
                 trigger.clear(lane);
-                range.clear(lane);
+                let (first_correction, first_range) = self.latest.unwrap_or((0.0, Range::UNKNOWN));
+                correction[lane] = first_correction;
+                range.set(lane, first_range);
             }
             Detector::Turns(counter) => counter.clear(lane),
         }
@@ -239,7 +249,7 @@ impl CycleLock {
 
     #[inline(always)]
     pub fn measure(&mut self, frames: &[Pack], reference: &Reference, observer: &mut impl CycleObserver) {
-        let (Self { settings, detector, filter, .. }, off_table) = (self, reference.off_table);
+        let (Self { settings, detector, filter, latest, .. }, off_table) = (self, reference.off_table);
         match detector {
             Detector::Level { trigger, range, hysteresis } => {
                 if off_table.any() {
@@ -247,8 +257,14 @@ impl CycleLock {
                 }
                 let upper = off_table.select(range.level(), reference.level);
                 let lower = upper - off_table.select(range.hysteresis(), reference.span * Pack::splat(*hysteresis));
+                let before = filter.correction;
                 for &value in frames {
                     filter.next(trigger.next(value, [lower, upper]), settings, reference, observer);
+                }
+                if settings.is_deadbeat {
+                    let sounding = off_table & Pack::ZERO.is_below(reference.crossings_per_frame);
+                    let corrected = sounding & Pack::ZERO.is_below((filter.correction - before).abs());
+                    *latest = corrected.lanes().next().map(|it| (filter.correction[it], range.get(it))).or(*latest);
                 }
             }
             Detector::Turns(counter) => {
@@ -294,7 +310,13 @@ impl LoopFilter {
         let scheduled =
             off_table.select((self.mean_error.abs() / FULL_GAIN_ERROR + MIN_GAIN).min(Pack::ONE), Pack::ONE);
         let limit = gain!(max_octaves) * Pack::splat(LN_2);
-        let corrected = error.mul_add(gain!(integral) * scheduled, self.correction + trend).max(-limit).min(limit);
+        let mut corrected = error.mul_add(gain!(integral) * scheduled, self.correction + trend);
+        // With several markers in a period, one interval does not tell the period.
+        if settings.is_deadbeat && count == 1.0 {
+            let ratio = (self.interval - overshoot).limited(1.0 / MAX_DEADBEAT_RATIO, MAX_DEADBEAT_RATIO);
+            corrected = off_table.select(self.correction + ratio.ln(), corrected);
+        }
+        let corrected = corrected.max(-limit).min(limit);
         let after_rest = (off_table | Mask::splat(!settings.gains.restarts_after_rest)).keep(self.correction);
         self.correction =
             (lanes & !reference.open_loop).select(was_rest.select(after_rest, corrected), self.correction);

@@ -63,6 +63,18 @@ impl TurnCounter {
     }
 }
 
+/// What a `RangeTracker` knows of one lane.
+#[derive(Clone, Copy)]
+pub struct Range {
+    low: f32,
+    high: f32,
+    middle: f32,
+}
+
+impl Range {
+    pub const UNKNOWN: Self = Self { low: 1e30, high: -1e30, middle: 1e30 };
+}
+
 /// Follows a wave's extremes with two peak detectors, to set a trigger's thresholds where no table gives them.
 #[derive(Clone, Copy, Default)]
 pub struct RangeTracker {
@@ -81,8 +93,13 @@ impl RangeTracker {
     /// As a fraction of the range. Calibration counts crossings with the same hysteresis.
     const HYSTERESIS: f64 = 0.1;
 
-    pub fn clear(&mut self, lane: usize) {
-        (self.low[lane], self.high[lane], self.middle[lane]) = (1e30, -1e30, 1e30);
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Range {
+        Range { low: self.low[lane], high: self.high[lane], middle: self.middle[lane] }
+    }
+
+    pub fn set(&mut self, lane: usize, Range { low, high, middle }: Range) {
+        (self.low[lane], self.high[lane], self.middle[lane]) = (low, high, middle);
     }
 
     #[inline(always)]

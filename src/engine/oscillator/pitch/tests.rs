@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use super::burst::GapTimer;
 use super::cycle_lock::{CycleLock, Detector, LockSettings, LoopGains};
-use super::detectors::{RangeTracker, SchmittTrigger, TurnCounter};
+use super::detectors::{Range, RangeTracker, SchmittTrigger, TurnCounter};
 use super::phase_detector::PhaseDetector;
 use super::{PeakLock, PitchControl};
 use crate::analysis::behaviour::crossings::Markers;
@@ -40,7 +40,7 @@ fn only_whole_turns_of_an_angle_count_though_it_swings_back() {
 #[test]
 fn the_range_tracker_finds_the_middle_of_a_wave_again_after_it_moves() {
     let mut range = RangeTracker::default();
-    range.clear(0);
+    range.set(0, Range::UNKNOWN);
     for (centre, size) in [(5.0, 2.0), (-3.0, 0.5)] {
         let wave: Vec<Pack> =
             (0..25_000).map(|frame| splat(centre + size * (TAU * KEY * frame as f64).sin())).collect();
@@ -67,6 +67,7 @@ fn lock(gains: LoopGains) -> CycleLock {
         always_locked: Mask::NONE,
         markers: Markers::even(1.0),
         is_by_peak: false,
+        is_deadbeat: false,
     };
     CycleLock::new(settings, Detector::level(0.01))
 }
