@@ -4,7 +4,7 @@ use super::adaptive_steps::{self, Measurement};
 use super::choice::{self, CycleRecord, MAX_CYCLES_IN_A_PERIOD, MIN_TOP_HERTZ};
 use super::listening::{self, Hearing};
 use super::subject::{FIRST_RUN_TOLERANCE, Subject};
-use super::{Calibration, Unplayable, drift, fixed_steps, tolerance};
+use super::{Calibration, Request, Unplayable, drift, fixed_steps, tolerance};
 use crate::analysis::behaviour::Regime;
 use crate::analysis::behaviour::crossings::{Crossings, HYSTERESIS};
 use crate::analysis::behaviour::integrator::Integrator;
@@ -193,6 +193,12 @@ fn repeats_in_period(trajectory: &Trajectory, period: f64) -> usize {
     (2..=64).rfind(|&count| of_multiples(count) > share * of_multiples(1)).unwrap_or(1)
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Attractor {
+    Periodic,
+    Aperiodic,
+}
+
 #[derive(Clone, Copy)]
 struct Motion<'a> {
     subject: &'a Subject<'a>,
@@ -246,7 +252,7 @@ impl Motion<'_> {
         };
         let manner = choice::for_cycle(record, play);
         if manner == Manner::Cycle
-            && self.suits_fixed_steps(&measurement.trajectory, period, MAX_CYCLE_WORK)
+            && self.suits_fixed_steps(&measurement.trajectory, period, Attractor::Periodic)
             && let Some(calibration) = fixed_steps::calibrate(subject)?
             && !self.is_wasteful(&calibration, measurement.work * period / measurement.trajectory.duration())
         {
@@ -336,7 +342,7 @@ impl Motion<'_> {
     /// `heard` is the run in which the peak with this `period` was found.
     fn by_peak(&self, state: &[f64], period: f64, heard: &Measurement) -> Result<Calibration, Unplayable> {
         let subject = self.subject;
-        if self.suits_fixed_steps(&self.behaviour.record.later_half(), period, MAX_CHAOS_WORK)
+        if self.suits_fixed_steps(&self.behaviour.record.later_half(), period, Attractor::Aperiodic)
             && let Some(calibration) = fixed_steps::calibrate(subject)?
         {
             return Ok(calibration);
@@ -357,10 +363,10 @@ impl Motion<'_> {
         let crossings = subject.heard_crossings(&late);
         // The output may miss cycles that another variable shows, as Lorenz's x does.
         let busiest = Crossings::busiest(&late, &self.behaviour.moving_variables);
-        let is_even = subject.request.play == Play::Period
+        let is_even = self.insists_on_fixed_steps(Attractor::Aperiodic)
             || busiest.is_some_and(|crossings| !crossings.come_in_bursts() && !crossings.drift());
         if is_even
-            && self.suits_fixed_steps(&late, self.cycle_time, MAX_CHAOS_WORK)
+            && self.suits_fixed_steps(&late, self.cycle_time, Attractor::Aperiodic)
             && let Some(calibration) = fixed_steps::calibrate(subject)?
         {
             return Ok(Some(calibration));
@@ -376,7 +382,13 @@ impl Motion<'_> {
         Ok(followed(subject, &self.noisy_measurement(burst)?))
     }
 
-    fn suits_fixed_steps(&self, trajectory: &Trajectory, period: f64, max_work: f64) -> bool {
+    /// Costly fixed steps take seconds to calibrate. They are worth that for a cycle's table, and older presets have them.
+    fn insists_on_fixed_steps(&self, attractor: Attractor) -> bool {
+        let &Request { play, is_by_ear, is_steered, .. } = self.subject.request;
+        play == Play::Period && !is_steered && (attractor == Attractor::Periodic || !is_by_ear)
+    }
+
+    fn suits_fixed_steps(&self, trajectory: &Trajectory, period: f64, attractor: Attractor) -> bool {
         let solver = self.subject.quiet_solver();
         let (equations, points) = (solver.equations(), trajectory.times.len());
         // A variable that keeps growing soon exceeds the precision of f32.
@@ -391,14 +403,13 @@ impl Motion<'_> {
         lengths.sort_by(f64::total_cmp);
         // A fixed step must be as short as the lower quartile of the adaptive steps.
         let steps = for_stability.max(period / lengths[lengths.len() / 4]);
-        match self.subject.request.play {
-            Play::Period => steps <= 2.0 * fixed_steps::MAX_STEPS_PER_PERIOD,
-            _ => {
-                steps <= MAX_FIXED_STEPS
-                    && steps * solver.shape().work as f64 <= max_work
-                    && equations.fits_in_f32(&self.subject.parameters, states())
-            }
+        if self.insists_on_fixed_steps(attractor) {
+            return steps <= 2.0 * fixed_steps::MAX_STEPS_PER_PERIOD;
         }
+        steps <= MAX_FIXED_STEPS
+            && steps * solver.shape().work as f64
+                <= if attractor == Attractor::Periodic { MAX_CYCLE_WORK } else { MAX_CHAOS_WORK }
+            && equations.fits_in_f32(&self.subject.parameters, states())
     }
 }
 

@@ -168,3 +168,12 @@ fn a_string_keeps_its_pitch_however_hard_its_hammer_strikes() {
         }
     }
 }
+
+#[test]
+fn bursts_that_have_no_period_take_adaptive_steps_under_period_with_or_without_a_moving_knob() {
+    let bursts = "x'=y+3*x^2-x^3-z+i\ny'=1-5*x^2-y\nz'=0.0002*(4*(x+1.6)-z)\npar i=2.6\ninit x=-1,y=-5,z=2.4";
+    for moving in [&[][..], &[0]] {
+        let fit = model(&with(typed(bursts), "osc1.play=period"), moving).fit.clone().unwrap();
+        assert!(fit.manner == Manner::Fastest && fit.stepping.is_some(), "{:?} with {moving:?}", fit.manner);
+    }
+}
