@@ -67,6 +67,19 @@ fn an_lfo_gets_its_system_from_the_gallery_too() {
 }
 
 #[test]
+fn only_a_typed_lfo_has_a_switch_for_its_table() {
+    let mut player = Player::new("init");
+    ["LFO 1", "LFO 1 Shape", "System", "LFO system"].into_iter().for_each(|label| player.click(label));
+    assert!(player.shows("Choose the LFO’s system") && !player.shows("LFO 1 Table"));
+    let typed = crate::patch::System::typed("x'=y\ny'=mu*(1-x^2)*y-x\npar mu=1\ninit x=2").unwrap();
+    player.workbench().edit(|patch| patch.choose_system(4, typed));
+    ["LFO system", "LFO system"].into_iter().for_each(|label| player.click(label));
+    assert_eq!(player.patch().parameter("lfo1.table").unwrap().value(), 0.0);
+    player.click("LFO 1 Table");
+    assert_eq!(player.patch().parameter("lfo1.table").unwrap().value(), 1.0);
+}
+
+#[test]
 fn an_oscillator_is_copied_into_another_preset_and_swapped() {
     let mut player = Player::new("hopf-keys");
     player.right_click("Osc 2");
