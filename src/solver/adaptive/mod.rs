@@ -208,7 +208,7 @@ impl Adaptive {
 
     #[cfg(test)]
     pub fn compiled_step(&self) -> Option<&crate::solver::machine_code::Routine> {
-        Some(&self.compiled.get()?.explicit.as_ref()?.routine)
+        Some(self.compiled.get()?.explicit.as_ref()?.routine())
     }
 
     pub fn has_lines(&self) -> bool {

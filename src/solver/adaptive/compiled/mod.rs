@@ -34,7 +34,7 @@ const FIRST_RESULT: usize = 2;
 const FIRST_POSITION: usize = 7;
 
 pub struct Part {
-    pub routine: Routine,
+    routine: Routine,
     /// What the interpreter would be charged for it.
     work: u64,
 }
@@ -73,6 +73,11 @@ fn pass_positions<V: Doubles>(context: Context<V>, Scratch { memory, spills, .. 
 }
 
 impl Part {
+    #[cfg(test)]
+    pub fn routine(&self) -> &Routine {
+        &self.routine
+    }
+
     /// Runs a section at the state in the registers.
     #[inline(always)]
     pub fn run_section<V: Doubles>(&self, context: Context<V>, scratch: &mut Scratch<V::Row>) {
