@@ -251,7 +251,9 @@ impl Motion<'_> {
             highest_hertz: measurement.highest_hertz(period),
         };
         let manner = choice::for_cycle(record, play);
+        // Without a table, a knob could make the cycle too stiff for the fixed step that was measured.
         if manner == Manner::Cycle
+            && !subject.request.is_steered
             && self.suits_fixed_steps(&measurement.trajectory, period, Attractor::Periodic)
             && let Some(calibration) = fixed_steps::calibrate(subject)?
             && !self.is_wasteful(&calibration, measurement.work * period / measurement.trajectory.duration())

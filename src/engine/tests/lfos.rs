@@ -142,9 +142,13 @@ fn drawing_and_every_new_switch_act_on_a_held_note_without_a_click_or_an_allocat
 
 /// The macro takes mu from 1 to 8, which makes the period 2.4 times as long.
 fn typed_lfo(settings: &str) -> Patch {
+    typed_lfo_up_to(8, settings)
+}
+
+fn typed_lfo_up_to(mu: u8, settings: &str) -> Patch {
     let mut patch = patch(&format!("{ON_PITCH} lfo1.rate=2 amp.release=0.01"));
-    let text = "x'=y\ny'=mu*(1-x^2)*y-x\npar mu=1\n#range mu 1 8\ninit x=2";
-    patch.choose_system(OSCILLATORS, System::typed(text).unwrap());
+    let text = format!("x'=y\ny'=mu*(1-x^2)*y-x\npar mu=1\n#range mu 1 {mu}\ninit x=2");
+    patch.choose_system(OSCILLATORS, System::typed(&text).unwrap());
     let row = format!("mod2.source=macro1 mod2.target=lfo1.param.mu mod2.depth=1 macro1.value=1 {settings}");
     row.split_whitespace().filter_map(|it| it.split_once('=')).for_each(|(id, value)| patch.set(id, value).unwrap());
     patch
@@ -181,4 +185,11 @@ fn a_preset_that_does_not_mention_the_table_has_one_and_is_at_its_rate_at_once()
     assert_eq!(older, typed_lfo("lfo1.table=on"));
     let lengths = cycle_lengths(&left(&mut playing(&older), 2.5));
     assert!(lengths.len() > 2 && lengths.iter().all(|length| (length - 0.5).abs() < 0.005), "{lengths:?}");
+}
+
+#[test]
+fn a_typed_lfo_without_a_table_finds_its_rate_where_its_knob_makes_it_stiff() {
+    let lengths = cycle_lengths(&left(&mut playing(&typed_lfo_up_to(50, "lfo1.rate=4")), 12.0));
+    let last = lengths.last_chunk::<4>();
+    assert!(last.is_some_and(|last| last.iter().all(|length| (length - 0.25).abs() < 0.01)), "{lengths:?}");
 }
