@@ -24,9 +24,10 @@ impl Renderer {
     ) -> bool {
         let (index, angles) = (wanted.first_lane + lane, &context.system.dynamics.angles);
         let (zero, weights, pitch_variable) = (V::singles(context.token), &*WEIGHTS, self.pitch_variable);
+        let is_angle = angles.contains(&pitch_variable);
         // A spike narrower than a frame must still count as a cycle.
-        let counts_peaks = wanted.measures_pitch && !angles.contains(&pitch_variable);
-        let traced = if wanted.keeps_trail || wanted.measures_pitch && !counts_peaks { &self.traced[..] } else { &[] };
+        let counts_peaks = wanted.measures_pitch && !is_angle;
+        let traced = if wanted.reads_trail(is_angle) { &self.traced[..] } else { &[] };
         let Solutions { stepper, queues, outputs, work_credits, .. } = pack;
         let (mut queue, output, credit) = (queues.get_mut(lane), &mut outputs[lane], &mut work_credits[lane]);
         // The work of these frames is taken from the credit only at their end.

@@ -56,6 +56,14 @@ pub struct Wanted<'a> {
     pub measures_pitch: bool,
 }
 
+impl Wanted<'_> {
+    /// Whether the traced variables are read in each frame. An angle's turns are counted from its trail.
+    #[inline(always)]
+    fn reads_trail(&self, is_pitch_an_angle: bool) -> bool {
+        self.keeps_trail || self.measures_pitch && is_pitch_an_angle
+    }
+}
+
 /// How far a lane has got through the frames.
 #[derive(Clone, Copy, Default)]
 struct Cursor {
@@ -108,7 +116,7 @@ impl Renderer {
         work: &Workspace,
         wanted: &Wanted,
     ) {
-        let is_traced = wanted.keeps_trail || system.dynamics.angles.contains(&self.pitch_variable);
+        let is_traced = wanted.reads_trail(system.dynamics.angles.contains(&self.pitch_variable));
         let others = if is_traced { &self.traced[..] } else { std::slice::from_ref(&self.pitch_variable) };
         let demand = &mut self.scratch.demand;
         demand.all_at = Octet::default();
