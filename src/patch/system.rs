@@ -65,6 +65,11 @@ impl System {
         if let Self::Typed { text, .. } = self { Some(text) } else { None }
     }
 
+    /// Whether it is typed in a time of its own, which calibration scales to the key.
+    pub fn is_calibrated(&self) -> bool {
+        self.equations().is_some_and(|equations| equations.seconds().is_none())
+    }
+
     pub fn equations(&self) -> Option<&Equations> {
         if let Self::Typed { solver, .. } = self { Some(solver.equations()) } else { None }
     }

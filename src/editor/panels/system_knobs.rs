@@ -55,7 +55,7 @@ impl SystemKnobs {
             let (knob, _, value) = model.woken()?;
             Some(format!("It would not oscillate, so {} is played at {value}.", model.about().parameters[knob].id))
         });
-        Self { knobs, modes, is_calibrated: is_typed && !is_in_seconds, notice }
+        Self { knobs, modes, is_calibrated: system.is_calibrated(), notice }
     }
 
     pub fn height(&self) -> Height {

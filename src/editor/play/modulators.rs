@@ -192,8 +192,7 @@ fn system_cell(ui: &mut Ui, cx: &mut ViewContext, slot: usize, size: Vec2) {
     let opener = widgets::named(knob::button_cell(ui, size, "Edit ▾", "System", None), "LFO system");
     let system = cx.patch().system(slot).clone();
     let count = system.about().main_parameters.min(MAX_TURNED_PARAMETERS);
-    let is_calibrated = system.text().is_some() && system.as_solver().shape().seconds.is_none();
-    let table = (is_calibrated && count > 0).then_some(Param::Lfo(slot - OSCILLATORS, Lfo::Table));
+    let table = (system.is_calibrated() && count > 0).then_some(Param::Lfo(slot - OSCILLATORS, Lfo::Table));
     let parameters: Vec<Param> = (0..count).map(|knob| Param::System(slot, knob)).chain(table).collect();
     knob::knobs_under(&opener, cx, &parameters, GREEN, |ui, cx| {
         if widgets::dropdown_button(ui, "Choose the LFO’s system", &system.about().name).clicked() {
