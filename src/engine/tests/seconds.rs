@@ -90,6 +90,7 @@ fn a_released_note_waits_through_a_long_silence_for_what_is_timed() {
         format!("{}global 1 t-5 {{x=1}}", mode("0")),
         format!("{}s'=(1-s)/5\nglobal 1 s-1+exp(-1) {{x=1}}", mode("0")),
         format!("{}s'=1", mode("1000*heav(s-5)")),
+        format!("{}s'=(1-s)/5\nclock'=1", mode("1000*heav(s-1+exp(-1))")),
         mode("60*sin(w*t)*exp(-((t-5.05)*20)^2)"),
     ] {
         let mut engine = playing(&text, "amp.release=20", 60, 127);
