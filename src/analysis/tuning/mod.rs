@@ -13,6 +13,6 @@ pub mod test_note;
 #[cfg(test)]
 mod tests;
 
-pub use model::Model;
+pub use model::{Model, SMALLEST_NORMALISED};
 pub use operating_point::OperatingPoint;
 pub use table::{MAX_AXES, PHASES, Table};

@@ -15,7 +15,7 @@ use crate::systems::{About, MAX_VARIABLES, MEASURED_OUTPUTS, Scaling};
 
 /// Near a Hopf bifurcation a cycle shrinks to nothing. Below this fraction of its usual size it is left to fade, which
 /// limits the gain to 22 dB. Empirical: less amplifies transients, and more makes small cycles quiet.
-const SMALLEST_NORMALISED: f32 = 0.08;
+pub const SMALLEST_NORMALISED: f32 = 0.08;
 
 pub struct Model {
     pub solver: Arc<dyn Solver>,
@@ -28,7 +28,7 @@ pub struct Model {
     pub fit: Option<Fit>,
     /// Parameters that no table follows, with the values at which they were measured.
     pub untabulated: Vec<(usize, f32)>,
-    /// Whether pitch control must make up for those within a cycle, as it must for an LFO without a table.
+    /// Whether the period and the range are measured as it plays, within a few cycles, as for an LFO without a table.
     pub is_steered: bool,
     /// Present if each note computes its own start, as the fit's `written_start` says.
     pub start_program: Option<StartProgram>,

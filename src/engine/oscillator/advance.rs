@@ -104,7 +104,7 @@ impl Oscillator {
         if diverged.any() {
             self.restart_diverged(group, frames.clone(), diverged);
         }
-        let (model, UnisonCopy { pack, time_scale, level, signals, .. }) =
+        let (model, UnisonCopy { pack, time_scale, level, measured_range, signals, .. }) =
             (&*self.setup.model, &mut self.copies[group]);
         if time_scale.pitch.is_measuring() {
             let tiles =
@@ -112,6 +112,12 @@ impl Oscillator {
             let trail = &mut self.traced[frames.clone()];
             column.copy_out(self.setup.isa, &tiles[frames.clone()], self.packs[*pack].active, trail);
             time_scale.pitch.measure(trail);
+            if let Some(range) = measured_range {
+                // Only an LFO has one, and its block is one frame.
+                let PackState { active, readers, .. } = &self.packs[*pack];
+                let output = self.bank.output(0)[0].pack(column);
+                range.measure(output, *active & readers[0].points.off_table, time_scale.pitch.at_marker());
+            }
         }
         level.add_residue(&mut signals[0][frames.clone()]);
         let pack = *pack;

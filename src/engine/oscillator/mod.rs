@@ -6,6 +6,7 @@ mod cycles;
 mod drive;
 mod inputs;
 mod level;
+mod measured_range;
 mod pitch;
 mod planning;
 mod prepare;
@@ -22,6 +23,7 @@ pub use self::setup::{Centre, DriveBounds, Notes, Playing, Pricing, Setup, Switc
 
 use self::cycles::CycleSelector;
 use self::level::Level;
+use self::measured_range::MeasuredRange;
 use self::planning::Schedule;
 use self::seconds::NoteFeed;
 use self::table_reader::TableReader;
@@ -66,6 +68,7 @@ struct UnisonCopy {
     pack: usize,
     time_scale: TimeScale,
     level: Level,
+    measured_range: Option<MeasuredRange>,
     cycles: CycleSelector,
     carrier_phase: Pack,
     /// One for each output.
@@ -80,6 +83,7 @@ impl UnisonCopy {
             pack,
             time_scale: TimeScale::new(setup),
             level: Level::default(),
+            measured_range: MeasuredRange::of(&setup.model),
             cycles: CycleSelector::default(),
             carrier_phase: Pack::ZERO,
             signals,

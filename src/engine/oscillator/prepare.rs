@@ -122,7 +122,15 @@ impl Oscillator {
             copy.time_scale.set(setup, playing, points, hertz, limits.step);
         }
         let has_no_level = if self.pending == Pending::NewOutput { playing.active } else { playing.fresh };
-        copy.level.set(copy.time_scale.cycles_per_block(setup), has_no_level, points, limits.min_span);
+        let cycles = copy.time_scale.cycles_per_block(setup);
+        match &mut copy.measured_range {
+            Some(range) => {
+                // The measured range includes every peak, so there is nothing to limit.
+                points.off_table.lanes().for_each(|lane| copy.level.forget_peaks(lane));
+                copy.level.set(cycles, has_no_level, &range.apply(points, cycles), limits.min_span);
+            }
+            None => copy.level.set(cycles, has_no_level, points, limits.min_span),
+        }
         if let Some(parameter) = setup.model.about().milliseconds_parameter {
             let per_millisecond = copy.time_scale.rate.end * Pack::splat(setup.frames_per_second / 1000.0);
             self.bank.set_delay_units(

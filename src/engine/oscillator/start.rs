@@ -111,6 +111,7 @@ impl Oscillator {
         let reader = &self.packs[group / self.setup.copies].readers[copy.cycles.cycle(lane)];
         self.bank.settle_outputs(group, lane, reader.points.centre[lane]);
         copy.level.forget_peaks(lane);
+        copy.measured_range.iter_mut().for_each(|range| range.clear(lane));
     }
 
     /// Starts the oscillation when the parameters have just crossed the bifurcation. A state exactly at the fixed point
@@ -196,6 +197,9 @@ impl Oscillator {
             new.time_scale.pitch.take_over(&old.time_scale.pitch);
             lanes.lanes().for_each(|lane| new.cycles.on_second.set(lane, old.cycles.on_second.has(lane)));
             lanes.lanes().for_each(|lane| new.level.strength[lane] = old.level.strength[lane]);
+            if let Some((new, old)) = new.measured_range.as_mut().zip(old.measured_range.as_ref()) {
+                new.take_over(old);
+            }
             new.carrier_phase = old.carrier_phase;
         }
     }

@@ -142,13 +142,17 @@ fn drawing_and_every_new_switch_act_on_a_held_note_without_a_click_or_an_allocat
 
 /// The macro takes mu from 1 to 8, which makes the period 2.4 times as long.
 fn typed_lfo(settings: &str) -> Patch {
-    typed_lfo_up_to(8, settings)
+    modulated_lfo(&van_der_pol_up_to(8), settings)
 }
 
-fn typed_lfo_up_to(mu: u8, settings: &str) -> Patch {
+fn van_der_pol_up_to(mu: u8) -> String {
+    format!("x'=y\ny'=mu*(1-x^2)*y-x\npar mu=1\n#range mu 1 {mu}\ninit x=2")
+}
+
+/// The macro takes the text's knob `mu` to the top of its range.
+fn modulated_lfo(text: &str, settings: &str) -> Patch {
     let mut patch = patch(&format!("{ON_PITCH} lfo1.rate=2 amp.release=0.01"));
-    let text = format!("x'=y\ny'=mu*(1-x^2)*y-x\npar mu=1\n#range mu 1 {mu}\ninit x=2");
-    patch.choose_system(OSCILLATORS, System::typed(&text).unwrap());
+    patch.choose_system(OSCILLATORS, System::typed(text).unwrap());
     let row = format!("mod2.source=macro1 mod2.target=lfo1.param.mu mod2.depth=1 macro1.value=1 {settings}");
     row.split_whitespace().filter_map(|it| it.split_once('=')).for_each(|(id, value)| patch.set(id, value).unwrap());
     patch
@@ -189,7 +193,48 @@ fn a_preset_that_does_not_mention_the_table_has_one_and_is_at_its_rate_at_once()
 
 #[test]
 fn a_typed_lfo_without_a_table_finds_its_rate_where_its_knob_makes_it_stiff() {
-    let lengths = cycle_lengths(&left(&mut playing(&typed_lfo_up_to(50, "lfo1.rate=4")), 12.0));
+    let lengths = cycle_lengths(&left(&mut playing(&modulated_lfo(&van_der_pol_up_to(50), "lfo1.rate=4")), 12.0));
     let last = lengths.last_chunk::<4>();
     assert!(last.is_some_and(|last| last.iter().all(|length| (length - 0.25).abs() < 0.01)), "{lengths:?}");
+}
+
+/// A circular limit cycle, whose centre and radius are formulas of `mu`.
+fn circle(centre: &str, radius: &str) -> String {
+    format!("u=x-({centre})\ng=1-(u^2+y^2)/({radius})^2\nx'=g*u-y\ny'=g*y+u\npar mu=0\n#range mu 0 1\ninit x=1")
+}
+
+/// The LFO's values over one second of a sound.
+fn values_from(sound: &[f32], seconds: f64) -> Vec<f64> {
+    (0..500).map(|step| value_at(sound, seconds + f64::from(step) / 500.0)).collect()
+}
+
+#[test]
+fn a_typed_lfo_without_a_table_keeps_its_depth_and_its_shape_when_a_knob_moves_or_resizes_its_cycle() {
+    for (centre, radius) in [("0", "1-0.8*mu"), ("0", "1+4*mu"), ("1.5*mu", "1"), ("-0.5*mu", "1-0.7*mu")] {
+        let patch = modulated_lfo(&circle(centre, radius), "");
+        let mut engine = playing(&patch);
+        // A sine of full depth has a mean square of a half, and a clipped one has more.
+        let assert_sine = |engine: &mut Engine, seconds: f64, case: &str| {
+            let values = values_from(&left(engine, seconds + 1.1), seconds);
+            let mean = |of: fn(&f64) -> f64| values.iter().map(of).sum::<f64>() / values.len() as f64;
+            let (offset, power) = (mean(|it| *it), mean(|it| it * it));
+            assert!(offset.abs() < 0.03 && (power - 0.5).abs() < 0.03, "{centre}, {radius}, {case}: {offset}, {power}");
+        };
+        for position in ["1", "0.5", "0", "1"] {
+            engine.send(setting(&patch, "macro1.value", position));
+            assert_sine(&mut engine, 5.0, position);
+        }
+        engine.send_midi(&[0x80, A6, 0]);
+        left(&mut engine, 0.5);
+        engine.send_midi(&[0x90, A6, 100]);
+        assert_sine(&mut engine, 0.5, "the next note");
+    }
+}
+
+#[test]
+fn a_typed_lfo_that_dies_away_does_so_without_a_table_too() {
+    let damped = "x'=y\ny'=-x-(0.1+0.02*mu^2)*y\npar mu=0\n#range mu 0 1\ninit x=1";
+    let sound = left(&mut playing(&modulated_lfo(damped, "")), 5.2);
+    let [early, late] = [0.1, 4.0].map(|from| values_from(&sound, from).into_iter().fold(0.0, f64::max));
+    assert!(early > 0.5 && late < 0.15 * early, "{early} and then {late}");
 }

@@ -25,6 +25,9 @@ const MAX_TREND: f64 = 0.15;
 const MAX_MISCOUNT: f32 = 0.005;
 /// The largest factor by which one cycle changes the time scale under deadbeat control. It bounds what a false crossing does.
 const MAX_DEADBEAT_RATIO: f64 = 3.0;
+/// Under deadbeat control the range tracker decays this many times faster. Empirical: less loses a wave that has shrunk
+/// for several cycles, and more counts ripples.
+const DEADBEAT_DECAY: f64 = 3.0;
 /// In cycles. It is longer than any `max_interval`, so the first crossing of a note corrects nothing.
 const NO_CROSSING_YET: f32 = 1e4;
 
@@ -100,6 +103,14 @@ pub struct LockSettings {
     /// For an LFO off its table, whose cycles are too slow to wait for. Each period error is corrected whole, which is
     /// deadbeat control, and a note starts from what was last measured.
     pub is_deadbeat: bool,
+}
+
+impl LockSettings {
+    /// With several markers in a period, one interval does not tell the period.
+    #[inline(always)]
+    fn corrects_whole_error(&self) -> bool {
+        self.is_deadbeat && self.markers.count == 1.0
+    }
 }
 
 /// What the loop compares the wave with in one block.
@@ -239,6 +250,11 @@ impl CycleLock {
         self.filter.correction
     }
 
+    /// The lanes whose last counted crossing is at most a frame old.
+    pub fn at_marker(&self) -> Mask {
+        self.reference.map_or(Mask::NONE, |reference| self.filter.interval.is_below(reference.crossings_per_frame))
+    }
+
     /// The table's `period` or mean `cycle_time`, corrected. `offset` is added to the correction.
     #[inline(always)]
     pub fn period(&self, period: Pack, cycle_time: Pack, offset: Pack) -> Pack {
@@ -253,7 +269,8 @@ impl CycleLock {
         match detector {
             Detector::Level { trigger, range, hysteresis } => {
                 if off_table.any() {
-                    range.measure(frames, reference.crossings_per_frame);
+                    let decay = if settings.corrects_whole_error() { DEADBEAT_DECAY } else { 1.0 };
+                    range.measure(frames, reference.crossings_per_frame * decay);
                 }
                 let upper = off_table.select(range.level(), reference.level);
                 let lower = upper - off_table.select(range.hysteresis(), reference.span * Pack::splat(*hysteresis));
@@ -311,8 +328,7 @@ impl LoopFilter {
             off_table.select((self.mean_error.abs() / FULL_GAIN_ERROR + MIN_GAIN).min(Pack::ONE), Pack::ONE);
         let limit = gain!(max_octaves) * Pack::splat(LN_2);
         let mut corrected = error.mul_add(gain!(integral) * scheduled, self.correction + trend);
-        // With several markers in a period, one interval does not tell the period.
-        if settings.is_deadbeat && count == 1.0 {
+        if settings.corrects_whole_error() {
             let ratio = (self.interval - overshoot).limited(1.0 / MAX_DEADBEAT_RATIO, MAX_DEADBEAT_RATIO);
             corrected = off_table.select(self.correction + ratio.ln(), corrected);
         }

@@ -115,6 +115,11 @@ impl PitchControl {
         }
     }
 
+    /// The lanes that passed a marker in the last frame that was measured.
+    pub fn at_marker(&self) -> Mask {
+        self.cycle_lock().map_or(Mask::NONE, CycleLock::at_marker)
+    }
+
     /// For a block that is played at `ratio` times the key's frequency.
     pub fn transpose(&mut self, ratio: Pack) {
         if let Some(reference) = self.cycle_lock_mut().and_then(|lock| lock.reference.as_mut()) {
