@@ -292,15 +292,14 @@ impl Engine {
         self.is_echo_shortened
     }
 
-    /// How often an oscillator has diverged and been restarted.
+    /// How often an oscillator or an LFO has diverged and been restarted.
     pub(crate) fn faults(&self) -> u64 {
         self.racks.faults()
     }
 
-    /// For each oscillator that has been restarted, its slot and the latest reason.
+    /// For each oscillator or LFO that has been restarted, its slot and the latest reason.
     pub(crate) fn fault_reasons(&self) -> impl Iterator<Item = (usize, String)> {
-        self.racks.present().oscillators.iter().enumerate().filter_map(|(slot, oscillator)| {
-            let oscillator = oscillator.as_ref()?;
+        self.racks.present().systems().filter_map(|(slot, oscillator)| {
             Some((slot, oscillator.last_fault?.words(&oscillator.setup.model.about().variables)))
         })
     }

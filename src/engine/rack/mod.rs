@@ -164,8 +164,14 @@ impl Rack {
         self.router.listens_to(AUDIO_INPUT) || self.controls.uses.input_level || self.controls.uses.input_analysis
     }
 
+    /// The oscillators and the LFOs that play a system, each with its slot.
+    pub fn systems(&self) -> impl Iterator<Item = (usize, &Oscillator)> {
+        let slots = self.oscillators.iter().chain(&self.lfos).enumerate();
+        slots.filter_map(|(slot, oscillator)| Some((slot, oscillator.as_ref()?)))
+    }
+
     pub fn faults(&self) -> u64 {
-        self.oscillators.iter().flatten().map(|oscillator| oscillator.faults).sum()
+        self.systems().map(|(_, oscillator)| oscillator.faults).sum()
     }
 
     /// A parameter of the mix, such as an effect's, follows the latest note.

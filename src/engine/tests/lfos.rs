@@ -238,3 +238,12 @@ fn a_typed_lfo_that_dies_away_does_so_without_a_table_too() {
     let [early, late] = [0.1, 4.0].map(|from| values_from(&sound, from).into_iter().fold(0.0, f64::max));
     assert!(early > 0.5 && late < 0.15 * early, "{early} and then {late}");
 }
+
+#[test]
+fn an_lfo_that_a_knob_makes_run_away_is_reported_by_its_slot() {
+    let text = "x'=y\ny'=(1-x^2)*y-x\nu'=mu*(1+u^2)-u\npar mu=0\n#range mu 0 9\ninit x=2";
+    let mut engine = playing(&modulated_lfo(text, ""));
+    assert!(peak(&left(&mut engine, 1.0)) < 0.5 && engine.faults() > 0);
+    let reasons: Vec<(usize, String)> = engine.fault_reasons().collect();
+    assert!(matches!(&reasons[..], [(OSCILLATORS, reason)] if reason.starts_with("u ")), "{reasons:?}");
+}
