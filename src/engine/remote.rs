@@ -44,7 +44,6 @@ pub enum Command {
 pub struct Gauges {
     /// In thousandths of the time available.
     pub load: AtomicU32,
-    pub faults: AtomicU64,
     /// An index into `Fallback::ALL`.
     fallback: AtomicU8,
     /// Callbacks that took longer than their sound lasts. Any other underrun is the system's doing.
@@ -184,7 +183,6 @@ impl RemoteEngine {
             let piece = samples.split_off_mut(..count * channels).unwrap_or_default();
             self.engine.process_input(piece, input.split_off(..count).unwrap_or_default(), &[]);
         }
-        self.gauges.faults.store(self.engine.faults(), Relaxed);
         self.gauges.input_peak.fetch_max(std::mem::take(&mut self.engine.input.metered_peak).to_bits(), Relaxed);
         self.insert_mishaps.push_iter(self.engine.take_insert_mishap().into_iter());
         self.gauges.member_channels.store(self.engine.keyboard.channels.members().0, Relaxed);
