@@ -32,7 +32,7 @@ use super::tuning::fit::{Fit, Manner};
 use super::tuning::{Model, PHASES, Table, catalogue};
 use crate::analysis::behaviour::Regime;
 use crate::equations::Equations;
-use crate::solver::{ADAPTIVE_BOUND, Solver, Stepping, Typed};
+use crate::solver::{ADAPTIVE_BOUND, Method, Solver, Stepping, Typed};
 use crate::systems::Play;
 use crate::workers::{Cancelled, Progress};
 
@@ -191,6 +191,7 @@ impl Calibration {
             crossing_hysteresis: if fit.stepping.is_some() { HYSTERESIS as f32 } else { model.crossing_hysteresis },
             untabulated,
             is_steered: request.is_steered,
+            starts_with_past: request.is_by_ear && shape.method == Method::Delay && fit.manner == Manner::Cycle,
             start_program: equations.start_program.clone().filter(|_| fit.written_start.is_some()),
             fit: Some(fit),
             ..model

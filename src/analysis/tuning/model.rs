@@ -30,6 +30,9 @@ pub struct Model {
     pub untabulated: Vec<(usize, f32)>,
     /// Whether the period and the range are measured as it plays, within a few cycles, as for an LFO without a table.
     pub is_steered: bool,
+    /// Whether a note that starts on a cycle with delays is also given that cycle as its past. Older presets start
+    /// with a constant past, which may lead to another cycle.
+    pub starts_with_past: bool,
     /// Present if each note computes its own start, as the fit's `written_start` says.
     pub start_program: Option<StartProgram>,
     /// The operating point at the reference parameters, which *Free* tuning uses.
@@ -59,6 +62,7 @@ impl Model {
             fit: None,
             untabulated: Vec::new(),
             is_steered: false,
+            starts_with_past: false,
             start_program: None,
             crossing_hysteresis: CROSSING_HYSTERESIS,
             reference: OperatingPoint::default(),

@@ -7,7 +7,7 @@ use super::{Oscillator, Pending};
 use crate::analysis::PHASES;
 use crate::dsp::Mask;
 use crate::patch::Start;
-use crate::systems::MAX_PARAMETERS;
+use crate::systems::{MAX_PARAMETERS, MAX_VARIABLES};
 
 /// A start from rest is this fraction of the way from the fixed point to the cycle (−54 dB). Empirical: more clicks,
 /// and less delays the attack.
@@ -31,6 +31,15 @@ const STEP_AFTER_KICK: f32 = 0.25;
 /// reuses states far from the new cycle, and less restarts held notes on small edits.
 const MAX_PARAMETER_CHANGE: f32 = 0.25;
 
+/// A variable's value after any number of `cycles`, by linear interpolation between the states of one period.
+#[inline(always)]
+fn interpolated(states: &[[f32; MAX_VARIABLES]; PHASES], variable: usize, cycles: f64) -> f32 {
+    let place = ((cycles - cycles.floor()) * PHASES as f64) as f32;
+    let earlier = place as u8;
+    let [from, to] = [0, 1].map(|step| states[(usize::from(earlier) + step) % PHASES][variable]);
+    from + (to - from) * (place - f32::from(earlier))
+}
+
 impl Oscillator {
     fn parameters_now(&self, pack: usize, lane: usize) -> [f32; MAX_PARAMETERS] {
         let mut values = [0.0; MAX_PARAMETERS];
@@ -53,6 +62,7 @@ impl Oscillator {
             .filter(|state| state.iter().all(|value| value.abs() < model.bound.into()));
         let strike = written.zip(model.fit.as_ref().and_then(|fit| fit.written_start.as_ref()));
         self.copies[group].level.strength[lane] = strike.map_or(1.0, |(state, start)| start.strength(state));
+        let mut on_cycle = None;
         match (model.tables.get(cycle), start) {
             _ if let Some(state) = written => {
                 self.bank.place(group, lane, |index, _| *state.get(index).unwrap_or(&usual[index]) as f32);
@@ -65,6 +75,7 @@ impl Oscillator {
                 let state = model.state(table, &parameters, phase);
                 let stretch = 1.0 + f32::from(points.aperiodic.has(lane)) * SCATTER_ON_CHAOS * random.f32();
                 self.bank.place(group, lane, |index, _| state[index] * stretch);
+                on_cycle = Some((table, phase));
             }
             (Some(_), Start::FromRest) if model.about().kicked && points.oscillates.has(lane) => {
                 self.bank.place(group, lane, |index, _| usual[index] as f32);
@@ -81,6 +92,14 @@ impl Oscillator {
             }),
         }
         self.bank.restart_history(group, lane);
+        if let Some((table, phase)) = on_cycle
+            && model.starts_with_past
+            && (points.oscillates & !points.aperiodic & !points.off_table).has(lane)
+        {
+            let states = std::array::from_fn(|later| model.state(table, &parameters, (phase + later) % PHASES));
+            let per_period = f64::from(points.period[lane].recip());
+            self.bank.set_past(group, lane, |variable, time| interpolated(&states, variable, time * per_period));
+        }
         self.note_feeds.get_mut(group).into_iter().for_each(|feed| feed.clear(lane));
         let copy = &mut self.copies[group];
         copy.cycles.place(lane, cycle);

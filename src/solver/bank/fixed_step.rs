@@ -70,6 +70,14 @@ impl FixedStep {
         }
     }
 
+    pub fn set_past(&mut self, common: &Common, group: usize, lane: usize, value: impl Fn(usize, f64) -> f32) {
+        if let Some(history) = &mut self.groups[group].history {
+            let variables = &common.solver.shape().remembered;
+            let present = |line: usize| common.states[group][variables[line]][lane];
+            history.restart_after(lane, |line, time| value(variables[line], time), present);
+        }
+    }
+
     /// A batch with delays is one group, whose history the workspace holds while it is loaded.
     #[inline(always)]
     fn swap_history(&mut self, common: &mut Common, plan: &StepPlan) {

@@ -144,6 +144,13 @@ impl Bank {
         with_stepper!(&mut self.stepper, stepper => stepper.restart_history(&self.common, group, lane));
     }
 
+    /// Replaces that past with `value(variable, time)` for times up to zero, if the delays take fixed steps.
+    pub fn set_past(&mut self, group: usize, lane: usize, value: impl Fn(usize, f64) -> f32) {
+        if let AnyStepper::Fixed(stepper) = &mut self.stepper {
+            stepper.set_past(&self.common, group, lane, value);
+        }
+    }
+
     pub fn set_delay_units(&mut self, group: usize, units: Pack) {
         with_stepper!(&mut self.stepper, stepper => stepper.set_delay_units(group, units));
     }

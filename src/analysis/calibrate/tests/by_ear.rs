@@ -177,3 +177,27 @@ fn bursts_that_have_no_period_take_adaptive_steps_under_period_with_or_without_a
         assert!(fit.manner == Manner::Fastest && fit.stepping.is_some(), "{:?} with {moving:?}", fit.manner);
     }
 }
+
+/// It has several cycles, in which the string slips once, twice or three times in a round trip.
+const BOWED_WAVEGUIDE: &str = include_str!("../../../../benches/speed/models/waveguide.ode");
+
+/// The lowest harmonic of the key that is within 30 dB of the strongest, after a second.
+fn lowest_harmonic(patch: &Patch, key: u8) -> usize {
+    let sound = note(patch, key, 100, 1.3).split_off(RATE as usize);
+    let size = |harmonic: usize| {
+        let turn = std::f64::consts::TAU * harmonic as f64 * hertz(key) / f64::from(RATE);
+        let part = |of: fn(f64) -> f64| -> f64 {
+            sound.iter().enumerate().map(|(index, &it)| f64::from(it) * of(turn * index as f64)).sum()
+        };
+        part(f64::sin).hypot(part(f64::cos))
+    };
+    let sizes: Vec<f64> = (1..=6).map(size).collect();
+    1 + sizes.iter().position(|&it| it > 0.03 * largest(sizes.iter().copied())).unwrap()
+}
+
+#[test]
+fn a_note_with_delays_stays_on_the_cycle_that_was_tuned_and_a_saved_preset_keeps_its_octave() {
+    for key in [48, 69] {
+        assert_eq!([typed(BOWED_WAVEGUIDE), saved(BOWED_WAVEGUIDE)].map(|it| lowest_harmonic(&it, key)), [1, 2]);
+    }
+}
