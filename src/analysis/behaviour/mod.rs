@@ -7,6 +7,7 @@
 
 pub mod crossings;
 pub mod integrator;
+pub mod repeats;
 pub mod section;
 pub mod trajectory;
 pub mod transient;

@@ -8,13 +8,12 @@ use super::{Calibration, Request, Unplayable, drift, fixed_steps, tolerance};
 use crate::analysis::behaviour::Regime;
 use crate::analysis::behaviour::crossings::{Crossings, HYSTERESIS};
 use crate::analysis::behaviour::integrator::Integrator;
+use crate::analysis::behaviour::repeats::repeats_in_period;
 use crate::analysis::behaviour::section::{Effort, find_attractor};
 use crate::analysis::behaviour::trajectory::Trajectory;
 use crate::analysis::behaviour::transient::Behaviour;
-use crate::analysis::spectrum::harmonics;
 use crate::analysis::tuning::fit::Manner;
 use crate::analysis::tuning::tabulate::period_of_peak;
-use crate::analysis::wave::resampled;
 use crate::solver::{Orbit, Solver, Stepping, Typed};
 use crate::systems::{Play, Tuning};
 
@@ -33,11 +32,6 @@ const NOISE_DETUNING: f64 = 0.004;
 const MAX_FIXED_STEPS: f64 = 2500.0;
 const MAX_CYCLE_WORK: f64 = 1.5e5;
 const MAX_CHAOS_WORK: f64 = 1.2e4;
-/// An output is heard to repeat within the period if the harmonics that say so have this share of its power. The rest
-/// are then 20 dB down. Empirical: with less, a weak fundamental is lost.
-const REPEATING_SHARE: f64 = 0.99;
-/// This share is enough if the fundamental itself is 20 dB down. Empirical: with less, a formant is taken for the pitch.
-const REPEATING_SHARE_ALONE: f64 = 0.8;
 /// A relative error starts from this tolerance, which is then loosened as far as nothing is heard.
 const RELATIVE_TOLERANCE: f64 = 1e-7;
 /// A burst of this many evenly timed spikes has a pitch of its own. Empirical: with fewer, the loops of a double scroll
@@ -181,16 +175,6 @@ fn has_pitch_from_the_start(subject: &Subject, max_steps: usize) -> bool {
     integrator
         .record(MEASURED_CYCLES * peak.period, 1, max_steps)
         .is_ok_and(|record| listening::holds(&record.power(record.column(record.output_column(0))), 1.0 / peak.period))
-}
-
-/// How often the output repeats within one period of the state, as the square of a symmetric wave does twice.
-fn repeats_in_period(trajectory: &Trajectory, period: f64) -> usize {
-    let samples = resampled(trajectory.timed(trajectory.output_column(0)), period, 4096);
-    let powers: Vec<f64> = harmonics(samples.into_iter().map(f64::from).collect()).iter().map(|it| it * it).collect();
-    let of_multiples = |count: usize| powers.iter().skip(count - 1).step_by(count).sum::<f64>();
-    let has_fundamental = powers.first().is_some_and(|&first| first > (1.0 - REPEATING_SHARE) * of_multiples(1));
-    let share = if has_fundamental { REPEATING_SHARE } else { REPEATING_SHARE_ALONE };
-    (2..=64).rfind(|&count| of_multiples(count) > share * of_multiples(1)).unwrap_or(1)
 }
 
 #[derive(Clone, Copy, PartialEq)]
