@@ -1,5 +1,7 @@
 //! Finds an output that is heard to repeat more often than its state does.
 
+use super::Regime;
+use super::integrator::Integrator;
 use super::trajectory::Trajectory;
 use crate::analysis::spectrum::harmonics;
 use crate::analysis::wave::resampled;
@@ -18,4 +20,15 @@ pub fn repeats_in_period(trajectory: &Trajectory, period: f64) -> usize {
     let has_fundamental = powers.first().is_some_and(|&first| first > (1.0 - REPEATING_SHARE) * of_multiples(1));
     let share = if has_fundamental { REPEATING_SHARE } else { REPEATING_SHARE_ALONE };
     (2..=64).rfind(|&count| of_multiples(count) > share * of_multiples(1)).unwrap_or(1)
+}
+
+/// A cycle with the period in which its output is heard to repeat. Any other regime is unchanged.
+///
+/// A delay carries small differences between cycles round for long, so a wave repeats exactly after one round trip
+/// well before it does after each cycle.
+pub fn with_heard_period(regime: Regime, integrator: &Integrator) -> Regime {
+    let Regime::Periodic { period, crossings } = regime else { return regime };
+    let record = integrator.clone().record(period, 512, 1_000_000);
+    let repeats = record.map_or(1, |record| repeats_in_period(&record, period));
+    Regime::Periodic { period: period / repeats as f64, crossings: crossings.div_ceil(repeats) }
 }

@@ -6,12 +6,13 @@ use super::subject::Subject;
 use crate::analysis::behaviour::Regime;
 use crate::analysis::behaviour::crossings::{Crossings, HYSTERESIS, Markers};
 use crate::analysis::behaviour::integrator::Integrator;
+use crate::analysis::behaviour::repeats::with_heard_period;
 use crate::analysis::behaviour::section::{Effort, find_attractor};
 use crate::analysis::behaviour::trajectory::Trajectory;
 use crate::analysis::tuning::MAX_AXES;
 use crate::analysis::tuning::fit::{Fit, Manner};
 use crate::analysis::tuning::tabulate::{Plan, Tabulation};
-use crate::solver::Solver;
+use crate::solver::{Method, Solver};
 use crate::systems::{Play, Scaling};
 use crate::workers::Cancelled;
 
@@ -47,6 +48,10 @@ pub fn calibrate(subject: &Subject) -> Result<Option<Calibration>, Cancelled> {
         affordable.min(if solver.equations().is_flow() { SEARCH_WORK / 12 / solver.shape().work } else { u64::MAX });
     let effort = Effort { max_steps: affordable.min(Effort::EXACT.max_steps as u64) as usize, ..Effort::EXACT };
     let (regime, mut integrator) = find_attractor(&solver, &subject.parameters, start, effort);
+    // A flow's repeats have been counted with adaptive steps.
+    let takes_heard_period =
+        solver.shape().method == Method::Delay && subject.request.is_by_ear && subject.request.play != Play::Period;
+    let regime = if takes_heard_period { with_heard_period(regime, &integrator) } else { regime };
     let (search_work, search_steps) = (integrator.work(), integrator.steps);
     let (time, crossings) = match regime {
         Regime::Oscillating | Regime::Diverges { .. } | Regime::Undecided => return Ok(None),
@@ -78,6 +83,7 @@ pub fn calibrate(subject: &Subject) -> Result<Option<Calibration>, Cancelled> {
         max_knots: 0,
         max_work: TABLE_WORK,
         peak: subject.peak,
+        takes_heard_period,
         longest_window: (PATIENCE * steps_per_cycle.min(search_steps / 10)).max(50_000) as usize,
     };
     let Some(Tabulation { table, has_capped_steps, coarse_rows, .. }) =

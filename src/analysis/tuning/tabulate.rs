@@ -8,6 +8,7 @@ use super::table::{Axis, PHASES, Table};
 use super::{OperatingPoint, steps};
 use crate::analysis::behaviour::Regime;
 use crate::analysis::behaviour::integrator::Integrator;
+use crate::analysis::behaviour::repeats::with_heard_period;
 use crate::analysis::behaviour::section::{Effort, find_attractor};
 use crate::analysis::behaviour::trajectory::Level;
 use crate::analysis::behaviour::trajectory::Trajectory;
@@ -49,6 +50,8 @@ pub struct Plan<'a> {
     pub is_interactive: bool,
     /// As in `Effort`. It keeps a parameter that can diverge from stalling the table.
     pub longest_window: usize,
+    /// Whether a cycle's period is the one in which its output is heard to repeat, and not that of its state.
+    pub takes_heard_period: bool,
     /// The budget in plain operations. Knots are added only while it lasts.
     pub max_work: f64,
     /// For a table with no axes: its one point's attractor, if that has been found already.
@@ -111,8 +114,10 @@ impl Plan<'_> {
         // A step with an error estimate is three plain ones.
         let max_steps = effort.max_steps.min((self.max_steps_at_a_point() / 3.0) as usize);
         let effort = Effort { longest_window: self.longest_window, max_steps, ..effort };
-        let (regime, mut integrator) =
-            self.known.clone().unwrap_or_else(|| find_attractor(self.solver, &parameters, self.start, effort));
+        let (regime, mut integrator) = self.known.clone().unwrap_or_else(|| {
+            let (regime, integrator) = find_attractor(self.solver, &parameters, self.start, effort);
+            (if self.takes_heard_period { with_heard_period(regime, &integrator) } else { regime }, integrator)
+        });
         let outputs = 0..self.solver.about().outputs.len();
         let mut point = Point { work: integrator.work() as f64, ..Point::default() };
         let recorded = match regime {

@@ -201,3 +201,11 @@ fn a_note_with_delays_stays_on_the_cycle_that_was_tuned_and_a_saved_preset_keeps
         assert_eq!([typed(BOWED_WAVEGUIDE), saved(BOWED_WAVEGUIDE)].map(|it| lowest_harmonic(&it, key)), [1, 2]);
     }
 }
+
+#[test]
+fn a_string_that_slips_twice_or_three_times_in_a_round_trip_is_tuned_by_its_slips() {
+    for force in [0.2, 0.15] {
+        let patch = with(typed(BOWED_WAVEGUIDE), &format!("osc1.param.force={force}"));
+        assert_eq!(lowest_harmonic(&patch, 57), 1, "{force}");
+    }
+}
