@@ -49,9 +49,9 @@ pub fn calibrate(subject: &Subject) -> Result<Option<Calibration>, Cancelled> {
     let effort = Effort { max_steps: affordable.min(Effort::EXACT.max_steps as u64) as usize, ..Effort::EXACT };
     let (regime, mut integrator) = find_attractor(&solver, &subject.parameters, start, effort);
     // A flow's repeats have been counted with adaptive steps.
-    let takes_heard_period =
-        solver.shape().method == Method::Delay && subject.request.is_by_ear && subject.request.play != Play::Period;
-    let regime = if takes_heard_period { with_heard_period(regime, &integrator) } else { regime };
+    let is_heard = solver.shape().method == Method::Delay && subject.request.is_by_ear && subject.peak.is_none();
+    let heard_as = is_heard.then_some(subject.request.play);
+    let regime = heard_as.map_or(regime, |play| with_heard_period(regime, &mut integrator, play));
     let (search_work, search_steps) = (integrator.work(), integrator.steps);
     let (time, crossings) = match regime {
         Regime::Oscillating | Regime::Diverges { .. } | Regime::Undecided => return Ok(None),
@@ -83,7 +83,7 @@ pub fn calibrate(subject: &Subject) -> Result<Option<Calibration>, Cancelled> {
         max_knots: 0,
         max_work: TABLE_WORK,
         peak: subject.peak,
-        takes_heard_period,
+        heard_as,
         longest_window: (PATIENCE * steps_per_cycle.min(search_steps / 10)).max(50_000) as usize,
     };
     let Some(Tabulation { table, has_capped_steps, coarse_rows, .. }) =

@@ -75,7 +75,7 @@ impl Builtin {
             pitch_variable: about.pitch_variable,
             max_knots: if about.main_parameters == 1 { 160 } else { 56 },
             is_interactive: false,
-            takes_heard_period: false,
+            heard_as: None,
             longest_window: usize::MAX,
             max_work: f64::INFINITY,
             known: None,

@@ -14,7 +14,7 @@ use crate::analysis::behaviour::trajectory::Level;
 use crate::analysis::behaviour::trajectory::Trajectory;
 use crate::analysis::fixed_points;
 use crate::solver::Solver;
-use crate::systems::Scaling;
+use crate::systems::{Play, Scaling};
 use crate::workers::{Cancelled, Progress};
 
 /// A crossing counts once the variable has been this fraction of its range below its mean. Empirical: more misses the
@@ -50,8 +50,8 @@ pub struct Plan<'a> {
     pub is_interactive: bool,
     /// As in `Effort`. It keeps a parameter that can diverge from stalling the table.
     pub longest_window: usize,
-    /// Whether a cycle's period is the one in which its output is heard to repeat, and not that of its state.
-    pub takes_heard_period: bool,
+    /// How it is played, if a cycle's period is to be found by `with_heard_period`.
+    pub heard_as: Option<Play>,
     /// The budget in plain operations. Knots are added only while it lasts.
     pub max_work: f64,
     /// For a table with no axes: its one point's attractor, if that has been found already.
@@ -115,8 +115,8 @@ impl Plan<'_> {
         let max_steps = effort.max_steps.min((self.max_steps_at_a_point() / 3.0) as usize);
         let effort = Effort { longest_window: self.longest_window, max_steps, ..effort };
         let (regime, mut integrator) = self.known.clone().unwrap_or_else(|| {
-            let (regime, integrator) = find_attractor(self.solver, &parameters, self.start, effort);
-            (if self.takes_heard_period { with_heard_period(regime, &integrator) } else { regime }, integrator)
+            let (regime, mut integrator) = find_attractor(self.solver, &parameters, self.start, effort);
+            (self.heard_as.map_or(regime, |play| with_heard_period(regime, &mut integrator, play)), integrator)
         });
         let outputs = 0..self.solver.about().outputs.len();
         let mut point = Point { work: integrator.work() as f64, ..Point::default() };

@@ -209,3 +209,13 @@ fn a_string_that_slips_twice_or_three_times_in_a_round_trip_is_tuned_by_its_slip
         assert_eq!(lowest_harmonic(&patch, 57), 1, "{force}");
     }
 }
+
+#[test]
+fn a_single_variable_with_a_delay_is_tuned_after_its_transient() {
+    let pipe = "p'=60*(-tanh(3*delay(p,1))-p)\ninit p=0.1\n@ delay=4";
+    for play in ["auto", "period"] {
+        let sound = note(&with(typed(pipe), &format!("osc1.play={play}")), 57, 100, 1.5);
+        let off = cents(rises_per_second(&sound[24_000..]), hertz(57));
+        assert!(off.abs() < 0.5, "{off:.2} cents under {play}");
+    }
+}
