@@ -41,6 +41,8 @@ impl Priority {
             }
             State::New => ask(thread),
             State::Asked | State::Granted(_) if is_realtime => State::Granted(Instant::now()),
+            // It may have been granted and lost again between two calls.
+            State::Asked if scheduler::was_demoted() => State::Granted(Instant::now()),
             // It is lost in an overload, and rtkit takes it back when the computer wakes from sleep.
             State::Granted(seen) if seen.elapsed() > RETRY => ask(thread),
             state => state,

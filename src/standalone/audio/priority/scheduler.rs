@@ -7,7 +7,7 @@
 #![expect(unsafe_code, reason = "scheduling by thread id, and signal handlers, have no safe interface")]
 
 use std::num::NonZero;
-use std::sync::atomic::{AtomicI32, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI32, Ordering::Relaxed};
 
 use libc::{SCHED_FIFO, SCHED_OTHER, SCHED_RESET_ON_FORK, SCHED_RR, SIGXCPU, c_int};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
@@ -17,6 +17,8 @@ const MIN_LIMIT_MICROSECONDS: u64 = 50_000;
 
 /// The id of the thread that SIGXCPU demotes, or zero.
 static GUARDED: AtomicI32 = AtomicI32::new(0);
+/// Whether it has done so since that was arranged.
+static WAS_DEMOTED: AtomicBool = AtomicBool::new(false);
 
 /// One of this process's threads, by the kernel's id for it.
 #[derive(Clone, Copy)]
@@ -50,7 +52,8 @@ impl Thread {
     /// The kernel raises the soft limit whenever it sends the signal, so this is needed before each promotion.
     pub fn demote_before_limit(self) -> bool {
         GUARDED.store(self.0.get(), Relaxed);
-        // SAFETY: the handler only reads an atomic and makes one system call, which is safe in a signal handler.
+        WAS_DEMOTED.store(false, Relaxed);
+        // SAFETY: the handler only uses atomics and makes one system call, which is safe in a signal handler.
         unsafe { libc::signal(SIGXCPU, demote as extern "C" fn(c_int) as libc::sighandler_t) };
         getrlimit(Resource::Rttime).maximum.is_none_or(limit_running_time)
     }
@@ -59,7 +62,12 @@ impl Thread {
 extern "C" fn demote(_signal: c_int) {
     if let Some(id) = NonZero::new(GUARDED.load(Relaxed)) {
         Thread(id).set_policy(SCHED_OTHER, 0);
+        WAS_DEMOTED.store(true, Relaxed);
     }
+}
+
+pub fn was_demoted() -> bool {
+    WAS_DEMOTED.load(Relaxed)
 }
 
 /// For a thread that is ending, whose id may be given to another.
